@@ -8,11 +8,10 @@ import numpy as np
 from timing import best_seconds, machine
 
 from dispersal_lab.settings import PAPER_SWEEP
-from model.engines import replicate_totals
-from model.fast import engine
-from model.recording import new_recording
-from model.setup import Setup, make_setup
-from model.start import cohorts_for, landscape_for
+from model.engines.fast import engine
+from model.engines.recording import new_recording
+from model.engines.running import replicate_totals
+from model.setup import Setup, cohorts_for, landscape_for, make_setup
 
 
 def kernel(setup: Setup, seeds: range) -> tuple[float, int]:

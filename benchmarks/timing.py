@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import psutil
 
-from dispersal_lab.study.workers import usable_cores
+from dispersal_lab.workers import usable_cores
 
 ROOT = Path(__file__).parents[1]
 

@@ -10,8 +10,8 @@ from dispersal_lab.study.design_file import read_design
 from dispersal_lab.study.planning import plan, request_for
 from dispersal_lab.study.results import Results
 from dispersal_lab.study.runner import carry_out, carry_out_run
-from model.errors import InputError
 from model.setup import Setup
+from model.support.errors import InputError
 
 Location = str | Path | None
 Sweep = Mapping[str, Sequence[Any]] | None

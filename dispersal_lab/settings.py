@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from model.parameters import MOST_ANIMATS
-from model.values import Choice, Number, Setting, Settings, setting
+from model.support.values import Choice, Number, Setting, Settings, setting
 
 REPLICATES = Setting(
     "replicates", 30, Number(1, 1_000_000, whole=True), "", "Landscapes for each condition."

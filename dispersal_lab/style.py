@@ -5,7 +5,7 @@ from itertools import cycle
 from typing import TYPE_CHECKING, TypedDict
 
 if TYPE_CHECKING:
-    from model.strategy import Strategy
+    from model.inputs.strategy import Strategy
 
 STRATUM_COLOURS = {"barrier": "#c3d0dc", "bad": "#96704c", "medium": "#e0cb9c", "good": "#6fae5c"}
 NEUTRAL_COLOUR = "#3d4f63"  # for what belongs to no strategy

@@ -6,9 +6,9 @@ from agents._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from model.dispersal_model import DispersalModel
-    from model.errors import InputError
-    from model.maps.habitat_map import read_landscape
+    from model.inputs.habitat_map import read_landscape
     from model.parameters import Parameters
+    from model.support.errors import InputError
 
 __all__ = ["DispersalModel", "InputError", "Parameters", "read_landscape"]
 
@@ -17,7 +17,7 @@ __getattr__ = lazy_exports(
     {
         "dispersal_model": ["DispersalModel"],
         "errors": ["InputError"],
-        "maps.habitat_map": ["read_landscape"],
+        "inputs.habitat_map": ["read_landscape"],
         "parameters": ["Parameters"],
     },
 )

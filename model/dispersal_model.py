@@ -14,14 +14,13 @@ from agents import rules
 from agents.animat import Animat
 from agents.walk import Cell
 from model.collector import Collector
-from model.errors import InputError
+from model.inputs.strategy import error_in_users_code, users_files
 from model.landscape import Landscape
 from model.metrics import TOTALS, add_survivor, metric_matrix, metric_names
 from model.parameters import SEED, SEEDS
 from model.season import season
-from model.setup import Setup, make_setup
-from model.start import cohorts_for, landscape_for
-from model.strategy import error_in_users_code, users_files
+from model.setup import Setup, cohorts_for, landscape_for, make_setup
+from model.support.errors import InputError
 
 
 class DispersalModel(mesa.Model):

@@ -9,9 +9,9 @@ import numpy as np
 
 from agents.rules import BAD, BARRIER, GOOD, MEDIUM
 from agents.stream import draw, label, unit
-from model.compiling import compiled, helper
 from model.parameters import Parameters
-from model.values import DRAWN
+from model.support.compiling import compiled, helper
+from model.support.values import DRAWN
 
 _MAP, _ENERGY = np.uint64(label("the map")), np.uint64(label("cell energies"))
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from model.errors import InputError
-from model.values import (
+from model.support.errors import InputError
+from model.support.values import (
     MAPS,
     MOST_ENERGY,
     STRATA,

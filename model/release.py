@@ -6,9 +6,9 @@ import numpy as np
 
 from agents.stream import draw, unit
 from agents.walk import Cell
-from model.compiling import compiled
-from model.errors import InputError
 from model.parameters import Parameters
+from model.support.compiling import compiled
+from model.support.errors import InputError
 
 ANIMAT = np.dtype(
     [

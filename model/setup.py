@@ -1,4 +1,7 @@
-"""A setup: all that a run needs but its seed, checked, loaded, and able to travel to a worker."""
+"""A setup, and how a run starts from it.
+
+A setup is all that a run needs but its seed: checked, loaded, and able to travel to a worker.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -6,15 +9,20 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from agents.stream import label
 from agents.walk import Cell
-from model.errors import InputError
-from model.maps.classes import read_rule
-from model.maps.habitat_map import HabitatMap, read_landscape
-from model.maps.raster import Georeference
-from model.maps.sites import Site, cell_at, read_sites
+from model.inputs.classes import read_rule
+from model.inputs.habitat_map import HabitatMap, read_landscape
+from model.inputs.raster import Georeference
+from model.inputs.sites import Site, cell_at, read_sites
+from model.inputs.strategy import Strategy, read_strategies
+from model.landscape import Landscape, Recipe, generated_recipe, given_recipe, make_landscape
 from model.parameters import MAP_MAKING, OPTIONS, PARAMETERS, Parameters, check_run_size
-from model.strategy import Strategy, read_strategies
-from model.values import known_names
+from model.release import plan_release, release
+from model.support.errors import InputError
+from model.support.values import known_names
 
 _MOST_ZONE_CELLS = 200_000_000
 
@@ -106,3 +114,22 @@ def _habitat(given: dict[str, Any], folder: Mapping[str, Path]) -> HabitatMap | 
     if landscape is not None and not isinstance(landscape, HabitatMap):
         raise InputError("landscape must be the path of one file, or come from read_landscape.")
     return landscape
+
+
+def recipe_for(setup: Setup) -> Recipe:
+    if setup.habitat:
+        return given_recipe(setup.parameters, setup.habitat.strata, setup.habitat.fixed_quality)
+    return generated_recipe(setup.parameters)
+
+
+def landscape_for(setup: Setup, seed: int) -> Landscape:
+    return make_landscape(recipe_for(setup), np.uint64(seed))
+
+
+def cohorts_for(setup: Setup, landscape: Landscape, seed: int) -> list[np.ndarray]:
+    """Return a cohort for each strategy. None of them depends on which others there are."""
+    plan = plan_release(setup.parameters, setup.shape, setup.sites)
+    return [
+        release(plan, landscape.strata, np.uint64(seed), np.uint64(label(strategy.name)))
+        for strategy in setup.strategies
+    ]

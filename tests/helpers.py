@@ -9,7 +9,7 @@ from unittest import mock
 import numpy as np
 import pytest
 
-from model.engines import run_once
+from model.engines.running import run_once
 from model.setup import make_setup
 
 ROOT = Path(__file__).parents[1]
@@ -54,7 +54,9 @@ def write_grid(path, rows):
 def assert_engines_agree(options, seed=1):
     setup = make_setup(options)
     everything = {"series": True, "tracks": 4, "visits": True}
-    with mock.patch("model.mesa_engine.live", side_effect=AssertionError("it fell back to Mesa")):
+    with mock.patch(
+        "model.engines.mesa_engine.live", side_effect=AssertionError("it fell back to Mesa")
+    ):
         fast = run_once(setup, seed, "fast", **everything)
     mesa = run_once(setup, seed, "mesa", **everything)
     for ours, theirs in zip(fast.cohorts, mesa.cohorts, strict=True):

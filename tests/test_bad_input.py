@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from dispersal_lab import run, run_study
 from model import DispersalModel, InputError, Parameters
 from model.parameters import PARAMETERS
-from model.values import Number
+from model.support.values import Number
 
 NUMBERS = [name for name, about in PARAMETERS.items() if isinstance(about.kind, Number)]
 

@@ -7,7 +7,7 @@ import pytest
 from helpers import DATA, SETTLER, VALLEY, both_engines
 
 from dispersal_lab import run_evolution, run_study
-from model.engines import run_once
+from model.engines.running import run_once
 from model.setup import make_setup
 
 CASES = {

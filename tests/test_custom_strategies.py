@@ -22,7 +22,7 @@ from agents import GOOD, Animat, Dreamer
 from dispersal_lab import run, run_study
 from dispersal_lab.style import looks
 from model import InputError
-from model.engines import needing_mesa
+from model.engines.running import needing_mesa
 from model.setup import make_setup
 
 

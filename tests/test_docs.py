@@ -17,7 +17,7 @@ from dispersal_lab.api import prepare
 from dispersal_lab.claims.checking import check_claims
 from dispersal_lab.cli.arguments import parse
 from dispersal_lab.settings import DEFAULT_RANGES, REPLICATES, Sampling
-from model.life_cycle import LifeCycle
+from model.evolution.life_cycle import LifeCycle
 from model.parameters import ENGINE, INPUTS, PARAMETERS, SEED
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -71,7 +71,7 @@ def test_links_lead_somewhere(page):
     "name",
     [
         *("agents.animat", "model.dispersal_model", "model.parameters", "model.season"),
-        *("model.maps.habitat_map", "dispersal_lab.api"),
+        *("model.inputs.habitat_map", "dispersal_lab.api"),
     ],
 )
 def test_docstring_examples(name):

@@ -6,7 +6,7 @@ from helpers import SETTLER, VALLEY, assert_engines_agree, write_grid
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from model.engines import replicate_totals, run_once
+from model.engines.running import replicate_totals, run_once
 from model.setup import make_setup
 
 BEHAVIOUR = {

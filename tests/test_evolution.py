@@ -11,8 +11,8 @@ from dispersal_lab import run, run_evolution, run_invasion
 from dispersal_lab.api import prepare
 from dispersal_lab.methods.fronts import front_speeds
 from dispersal_lab.methods.invasion import NO_RESIDENT, verdict
-from model.generations import World, poisson
-from model.life_cycle import LifeCycle
+from model.evolution.generations import World, poisson
+from model.evolution.life_cycle import LifeCycle
 from model.setup import make_setup
 
 QUICK = {"size": 40, "steps": 100, "season_length": 100, "map": "good"}

@@ -4,8 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage, stats
 
-from model.setup import make_setup
-from model.start import cohorts_for, landscape_for
+from model.setup import cohorts_for, landscape_for, make_setup
 
 
 def make(seed=1, **options):

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from dispersal_lab import load_results, run_study
 from dispersal_lab.methods.sweep import Sweep
-from dispersal_lab.study.journal import Progress, appending, read_journal
+from dispersal_lab.storage.journal import Progress, appending, read_journal
 
 STUDY = ["study", "--no-report", "--replicates", 150]
 EVOLVE = ["evolve", "--no-report", "--replicates", 24, "--generations", 30]

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from model import InputError, read_landscape
-from model.maps.habitat_map import north_up
+from model.inputs.habitat_map import north_up
 
 ROWS = [[3, 3, 2, 1], [2, 0, 1, 1], [1, 2, 2, 3]]
 HEADER = "ncols 4\nnrows 3\nxllcorner 1000\nyllcorner 2000\ncellsize 10\nNODATA_value -9999\n"

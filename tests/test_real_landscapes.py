@@ -12,9 +12,8 @@ from helpers import ROOT, VALLEY, assert_engines_agree, flags, write_grid
 
 from dispersal_lab import run, run_study
 from model import InputError, read_landscape
-from model.maps import habitat_map
-from model.setup import make_setup
-from model.start import landscape_for
+from model.inputs import habitat_map
+from model.setup import landscape_for, make_setup
 
 RASTERS = ROOT.parent / "shared" / "rasters"
 

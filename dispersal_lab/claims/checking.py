@@ -9,7 +9,7 @@ import pandas as pd
 from dispersal_lab.claims.evidence import Evidence, NotCovered
 from dispersal_lab.claims.paper import CLAIMS
 from dispersal_lab.methods.sweep import as_averaged
-from dispersal_lab.study.design import Design
+from dispersal_lab.storage.design import Design
 from model.parameters import PARAMETERS
 
 COLUMNS = ["id", "section", "claim", "rules", "verdict", "measured", "value", "low", "high"]

@@ -14,7 +14,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from dispersal_lab.settings import PAPER_SWEEP
-from model.strategy import BUILT_IN
+from model.inputs.strategy import BUILT_IN
 
 Estimate = np.ndarray
 MAPS, WINTERS = PAPER_SWEEP["map"], PAPER_SWEEP["winter"]

@@ -25,7 +25,7 @@ from dispersal_lab.claims.words import (
     winter_effect,
     within,
 )
-from model.strategy import BUILT_IN
+from model.inputs.strategy import BUILT_IN
 
 S, D, E, Q = "survival", "dispersal_sum", "energy_sum", "quality_sum"
 D_MEAN, E_MEAN, Q_MEAN = "dispersal_mean", "energy_mean", "quality_mean"

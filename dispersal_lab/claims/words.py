@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dispersal_lab.claims.evidence import WINTERS, Evidence, Part
-from model.strategy import BUILT_IN
+from model.inputs.strategy import BUILT_IN
 
 MILD, HARSH = WINTERS[0], WINTERS[-1]
 ALMOST, MUCH, ALMOST_NONE, VIABLE = 0.10, 0.25, 0.01, 0.5

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from dispersal_lab.cli.arguments import parse
-from model.errors import InputError, WorkerDied
+from model.support.errors import InputError, WorkerDied
 
 __all__ = ["main"]
 

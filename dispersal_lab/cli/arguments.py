@@ -7,10 +7,10 @@ from dataclasses import replace
 from typing import Any, NoReturn
 
 from dispersal_lab.settings import DEFAULT_REPLICATES, PORT, REPLICATES, TRACKS, WORKERS, Sampling
-from model.errors import InputError, shown, suggestion, unknown
-from model.life_cycle import LifeCycle
+from model.evolution.life_cycle import LifeCycle
 from model.parameters import ENGINE, INPUTS, MAP_MAKING, MOST_ANIMATS, PARAMETERS, SEED
-from model.values import Setting
+from model.support.errors import InputError, shown, suggestion, unknown
+from model.support.values import Setting
 
 _READING = ("classes", "invert", "coarsen")
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from dispersal_lab.files import write_file
-from model.errors import InputError
+from dispersal_lab.storage.files import write_file
 from model.parameters import SEED
 from model.setup import make_setup
-from model.values import STRATA
+from model.support.errors import InputError
+from model.support.values import STRATA
 
 _EXPORTS = {".tif": ".tif", ".tiff": ".tif", ".asc": ".asc", ".txt": ".asc", ".csv": ".csv"}
 
@@ -25,7 +25,7 @@ def landscape(arguments: Namespace) -> None:
     if setup.habitat:
         strata, description = setup.habitat.strata, setup.habitat.description()
     else:
-        from model.start import landscape_for
+        from model.setup import landscape_for
 
         strata = landscape_for(setup, seed).strata
         description = {
@@ -37,7 +37,7 @@ def landscape(arguments: Namespace) -> None:
         description |= dict(zip(STRATA, setup.parameters.cell_counts(), strict=True), blocked=0)
 
     if export:
-        from dispersal_lab.geo import raster_file
+        from dispersal_lab.storage.geo import raster_file
 
         cells = np.where(strata, strata, np.nan)
         _save(export, raster_file(cells, setup.georeference, _EXPORTS[export.suffix.lower()]))

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from dispersal_lab.settings import WORKERS
-from model.errors import InputError
 from model.parameters import PARAMETERS
-from model.values import Subset
+from model.support.errors import InputError
+from model.support.values import Subset
 
 
 def study(arguments: Namespace) -> None:
@@ -23,10 +23,10 @@ def study(arguments: Namespace) -> None:
     from dispersal_lab.api import prepare
     from dispersal_lab.cli import tables
     from dispersal_lab.methods.base import Job
+    from dispersal_lab.storage.folder import default_folder
     from dispersal_lab.study.estimate import estimate_seconds
-    from dispersal_lab.study.folder import default_folder
     from dispersal_lab.study.runner import carry_out
-    from dispersal_lab.study.workers import usable_cores
+    from dispersal_lab.workers import usable_cores
 
     kind = "invasion" if getattr(arguments, "invasion", False) else arguments.command
     method, setup = prepare(kind, arguments.design, options, sweep)

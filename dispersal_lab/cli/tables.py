@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from dispersal_lab.describing import design_rows, headline
 from dispersal_lab.methods.base import Method
+from dispersal_lab.study.describing import design_rows, headline
 from dispersal_lab.study.results import Results
 
 _MOST_ROWS = 90

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from dispersal_lab.settings import REPLICATES
-from dispersal_lab.study.design import Design
-from dispersal_lab.study.journal import Progress
-from dispersal_lab.study.workers import Pool
+from dispersal_lab.storage.design import Design
+from dispersal_lab.storage.journal import Progress
+from dispersal_lab.workers import Pool
 from model.parameters import PARAMETERS
 from model.setup import Setup
 

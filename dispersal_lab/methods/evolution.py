@@ -12,10 +12,10 @@ from dispersal_lab.methods.base import Job, Method
 from dispersal_lab.methods.fronts import FRONT, FRONT_IN_MAP_UNITS, front_speeds
 from dispersal_lab.methods.samples import Samples
 from dispersal_lab.settings import DEFAULT_REPLICATES
-from dispersal_lab.study.journal import Progress
-from dispersal_lab.study.workers import Pool
-from model.generations import Generation, World
-from model.life_cycle import LifeCycle
+from dispersal_lab.storage.journal import Progress
+from dispersal_lab.workers import Pool
+from model.evolution.generations import Generation, World
+from model.evolution.life_cycle import LifeCycle
 from model.setup import Setup
 
 _COUNTS = ("born", "survivors", "breeders", "occupied_range", "new_territories", "outposts")

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dispersal_lab.statistics import describe
-from dispersal_lab.study.design import Design
+from dispersal_lab.methods.statistics import describe
+from dispersal_lab.storage.design import Design
 
 FRONT = 0.95
 """The share of breeders that lie behind the front."""

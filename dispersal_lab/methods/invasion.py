@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from dispersal_lab.methods.evolution import Evolution
-from dispersal_lab.statistics import describe
-from dispersal_lab.study.journal import Progress
-from dispersal_lab.study.workers import Pool
-from model.errors import InputError
-from model.generations import World
-from model.invasion import MEASURED_YEARS, SETTLING_YEARS, invasion_growth
+from dispersal_lab.methods.statistics import describe
+from dispersal_lab.storage.journal import Progress
+from dispersal_lab.workers import Pool
+from model.evolution.generations import World
+from model.evolution.invasion import MEASURED_YEARS, SETTLING_YEARS, invasion_growth
 from model.setup import Setup
+from model.support.errors import InputError
 
 NO_RESIDENT = "(empty map)"
 

@@ -10,10 +10,10 @@ from zipfile import BadZipFile
 import numpy as np
 
 from dispersal_lab.methods.base import Job
-from model.engines import Outcome, needing_mesa, run_once, separate_runs
-from model.errors import InputError
+from model.engines.running import Outcome, needing_mesa, run_once, separate_runs
 from model.landscape import Landscape
-from model.start import landscape_for
+from model.setup import landscape_for
+from model.support.errors import InputError
 
 SAMPLES = "samples.npz"
 TRACKED = 3

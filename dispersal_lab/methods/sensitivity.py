@@ -18,14 +18,14 @@ import pandas as pd
 
 from dispersal_lab.methods.sweep import Sweep
 from dispersal_lab.settings import DEFAULT_RANGES, DEFAULT_REPLICATES, Sampling
-from dispersal_lab.study.journal import Progress
-from dispersal_lab.study.workers import Pool
-from model.errors import InputError, import_extra, shown
+from dispersal_lab.storage.journal import Progress
+from dispersal_lab.workers import Pool
+from model.inputs.strategy import BUILT_IN
 from model.metrics import metric_names
 from model.parameters import MAP_MAKING, PARAMETERS
 from model.setup import Setup
-from model.strategy import BUILT_IN
-from model.values import Number, known_names
+from model.support.errors import InputError, import_extra, shown
+from model.support.values import Number, known_names
 
 NOISE = "noise"
 CONCLUSION = "(conclusion)"

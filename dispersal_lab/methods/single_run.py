@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dispersal_lab.geo import tracks_geojson
 from dispersal_lab.methods.base import Job
 from dispersal_lab.methods.samples import Samples, displacement
 from dispersal_lab.methods.surfaces import cell_counts, rasters_of
 from dispersal_lab.methods.sweep import Sweep
-from model.engines import Outcome
+from dispersal_lab.storage.geo import tracks_geojson
+from model.engines.running import Outcome
 from model.metrics import IN_MAP_UNITS, metrics_of
 from model.setup import Setup
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from dispersal_lab.geo import raster_file, raster_suffix
 from dispersal_lab.methods.base import Job
 from dispersal_lab.methods.samples import Samples, thinning
-from dispersal_lab.study.workers import Pool
-from model.engines import Outcome, run_once
+from dispersal_lab.storage.geo import raster_file, raster_suffix
+from dispersal_lab.workers import Pool
+from model.engines.running import Outcome, run_once
 
 SURFACES = ("visits", "settlement")
 MOST_CONDITIONS = 100

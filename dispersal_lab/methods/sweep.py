@@ -8,13 +8,13 @@ import pandas as pd
 
 from dispersal_lab.methods.base import Job, Method
 from dispersal_lab.methods.samples import Samples
+from dispersal_lab.methods.statistics import describe
 from dispersal_lab.methods.surfaces import surface_files
 from dispersal_lab.settings import PAPER_SWEEP
-from dispersal_lab.statistics import describe
-from dispersal_lab.study.design import Design
-from dispersal_lab.study.journal import Progress
-from dispersal_lab.study.workers import Pool
-from model.engines import replicate_totals
+from dispersal_lab.storage.design import Design
+from dispersal_lab.storage.journal import Progress
+from dispersal_lab.workers import Pool
+from model.engines.running import replicate_totals
 from model.metrics import TOTALS, metric_names, metrics_of
 from model.setup import Setup
 

@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.lines import Line2D
 
 from dispersal_lab.methods.samples import Samples
+from dispersal_lab.methods.statistics import describe
 from dispersal_lab.report.drawing import (
     Plate,
     add_legend,
@@ -19,12 +20,11 @@ from dispersal_lab.report.drawing import (
     short_numbers,
     spread,
 )
-from dispersal_lab.statistics import describe
-from dispersal_lab.study.design import Design
+from dispersal_lab.storage.design import Design
 from dispersal_lab.style import KINDS, LABELS, NEUTRAL_COLOUR, STRATUM_COLOURS
 from model.parameters import PARAMETERS
 from model.season import season
-from model.values import STRATA
+from model.support.values import STRATA
 
 FEW_SURVIVORS = 30
 FEW_NOTE = f"Hollow markers are means over fewer than {FEW_SURVIVORS} survivors in all."

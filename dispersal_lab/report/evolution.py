@@ -8,6 +8,7 @@ import pandas as pd
 
 from dispersal_lab.methods.fronts import FRONT
 from dispersal_lab.methods.invasion import NO_RESIDENT
+from dispersal_lab.methods.statistics import describe
 from dispersal_lab.report.drawing import (
     Plate,
     add_legend,
@@ -18,8 +19,7 @@ from dispersal_lab.report.drawing import (
     short_numbers,
     spread,
 )
-from dispersal_lab.statistics import describe
-from dispersal_lab.study.design import Design
+from dispersal_lab.storage.design import Design
 
 _BAND = "Lines are means over replicates, with 95% intervals."
 _TRAITS = {"dream": "Mean dream", "levy_mu": "Mean Levy exponent"}

@@ -20,10 +20,10 @@ from dispersal_lab.report.drawing import (
     pen,
     short_numbers,
 )
-from dispersal_lab.study.design import Design
+from dispersal_lab.storage.design import Design
 from dispersal_lab.style import STRATUM_COLOURS
-from model.maps.habitat_map import north_up
-from model.values import STRATA
+from model.inputs.habitat_map import north_up
+from model.support.values import STRATA
 
 _STRATA = ListedColormap(list(STRATUM_COLOURS.values()))
 _OUTLINE = [patheffects.withStroke(linewidth=1.6, foreground="white")]

@@ -10,14 +10,14 @@ import pandas as pd
 from dispersal_lab.claims.checking import check_claims, variance_table
 from dispersal_lab.claims.paper import CLAIMS
 from dispersal_lab.claims.words import MEANINGS
-from dispersal_lab.describing import design_rows, headline, with_interval
-from dispersal_lab.files import write_file
 from dispersal_lab.methods import METHODS
 from dispersal_lab.methods.fronts import front_measures
 from dispersal_lab.methods.samples import Samples
 from dispersal_lab.report.drawing import MOST_PANELS, encode, house_style
 from dispersal_lab.report.plates import all_plates
-from dispersal_lab.study.folder import read_manifest
+from dispersal_lab.storage.files import write_file
+from dispersal_lab.storage.folder import read_manifest
+from dispersal_lab.study.describing import design_rows, headline, with_interval
 from dispersal_lab.study.results import Results, load_results
 
 _TITLES = {

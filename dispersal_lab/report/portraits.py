@@ -15,7 +15,7 @@ from dispersal_lab.report.curves import (
     metric_column,
 )
 from dispersal_lab.report.drawing import Plate, add_legend, map_title, paled, panels, pen, spread
-from dispersal_lab.study.design import Design
+from dispersal_lab.storage.design import Design
 from dispersal_lab.style import KINDS, LABELS, NEUTRAL_COLOUR
 
 _SPOKES = ("survival", "dispersal", "energy", "quality", "fitness")

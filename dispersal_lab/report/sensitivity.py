@@ -17,7 +17,7 @@ from dispersal_lab.report.drawing import (
     short_numbers,
     spread,
 )
-from dispersal_lab.study.design import Design
+from dispersal_lab.storage.design import Design
 from dispersal_lab.style import NEUTRAL_COLOUR, Look
 
 _INDICES = {"mu_star": "Morris mu*", "ST": "Sobol total index", "S1": "Sobol first-order index"}

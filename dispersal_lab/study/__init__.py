@@ -1,1 +1,1 @@
-"""The machinery of every study: its design, its folder, and the workers that fill it."""
+"""From a request to results: design files, planning, running and reading back."""

@@ -8,13 +8,13 @@ from typing import Any
 import tomli_w
 
 from dispersal_lab.methods import METHODS
-from dispersal_lab.study.design import Design
+from dispersal_lab.storage.design import Design
 from dispersal_lab.study.planning import STUDY_OPTIONS, Request, request_for
-from model.errors import InputError
+from model.inputs.textfiles import existing_file, plain, read_text
 from model.parameters import INPUTS, PARAMETERS
 from model.setup import Setup
-from model.textfiles import existing_file, plain, read_text
-from model.values import known_names
+from model.support.errors import InputError
+from model.support.values import known_names
 
 COMMANDS = {kind: kind for kind in METHODS} | {"invasion": "evolve --invasion"}
 _SIDE_FILES = (".prj", ".tfw", ".tif.aux.xml")

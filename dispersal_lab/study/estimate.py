@@ -5,8 +5,8 @@ import time
 import numpy as np
 
 from dispersal_lab.methods.base import Job
-from model.engines import needing_mesa, replicate_totals
-from model.start import landscape_for
+from model.engines.running import needing_mesa, replicate_totals
+from model.setup import landscape_for
 
 
 def estimate_seconds(job: Job, workers: int) -> float:

@@ -9,12 +9,12 @@ from typing import Any
 from dispersal_lab.methods import METHODS
 from dispersal_lab.methods.base import Method
 from dispersal_lab.settings import REPLICATES
-from dispersal_lab.study.design import Design
+from dispersal_lab.storage.design import Design
 from dispersal_lab.style import looks
-from model.errors import InputError
 from model.parameters import ENGINE, INPUTS, PARAMETERS, SEED
 from model.setup import Setup, make_setup
-from model.values import Number, known_names
+from model.support.errors import InputError
+from model.support.values import Number, known_names
 
 MOST_CONDITIONS = 200_000
 MOST_STORED_NUMBERS = 60_000_000

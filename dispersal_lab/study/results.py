@@ -5,12 +5,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from dispersal_lab.files import checksum
 from dispersal_lab.methods import METHODS
-from dispersal_lab.study.design import Design
-from dispersal_lab.study.folder import read_manifest
-from dispersal_lab.study.journal import JOURNAL, read_journal
-from model.errors import InputError
+from dispersal_lab.storage.design import Design
+from dispersal_lab.storage.files import checksum
+from dispersal_lab.storage.folder import read_manifest
+from dispersal_lab.storage.journal import JOURNAL, read_journal
+from model.support.errors import InputError
 
 _log = logging.getLogger("dispersal_lab")
 

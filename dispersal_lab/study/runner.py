@@ -12,14 +12,14 @@ from dispersal_lab.methods.base import Job, Method
 from dispersal_lab.methods.samples import TRACKED
 from dispersal_lab.methods.single_run import SingleRun
 from dispersal_lab.settings import TRACKS, WORKERS
+from dispersal_lab.storage.folder import ResultFolder, claimed
+from dispersal_lab.storage.journal import JOURNAL, Progress, Save, appending, read_journal
 from dispersal_lab.study.design_file import design_files
-from dispersal_lab.study.folder import ResultFolder, claimed
-from dispersal_lab.study.journal import JOURNAL, Progress, Save, appending, read_journal
 from dispersal_lab.study.results import Results
-from dispersal_lab.study.workers import open_pool, usable_cores
-from model.engines import needing_mesa, run_once
-from model.errors import InputError
+from dispersal_lab.workers import open_pool, usable_cores
+from model.engines.running import needing_mesa, run_once
 from model.setup import Setup
+from model.support.errors import InputError
 
 MOST_TRACK_POINTS = 10_000_000
 _STEPS_PER_CHUNK = 40_000_000  # a fraction of a second: little to lose, little overhead

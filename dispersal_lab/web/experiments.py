@@ -7,18 +7,18 @@ from collections.abc import Mapping
 from typing import Any
 
 from dispersal_lab.api import prepare
-from dispersal_lab.describing import headline
-from dispersal_lab.files import csv_text
 from dispersal_lab.methods.base import Method
+from dispersal_lab.storage.files import csv_text
+from dispersal_lab.study.describing import headline
 from dispersal_lab.study.results import Results
 from dispersal_lab.study.runner import carry_out
-from dispersal_lab.study.workers import usable_cores
 from dispersal_lab.web.offer import FIELDS, OWN_MAP, Offer
-from model.engines import needing_mesa
-from model.errors import InputError
-from model.life_cycle import LifeCycle
+from dispersal_lab.workers import usable_cores
+from model.engines.running import needing_mesa
+from model.evolution.life_cycle import LifeCycle
 from model.setup import Setup
-from model.values import MAPS, Choice
+from model.support.errors import InputError
+from model.support.values import MAPS, Choice
 
 MOST_ANIMAT_STEPS = 3_000_000_000
 MOST_RUNS = 20_000

@@ -9,12 +9,12 @@ from dispersal_lab.settings import PAPER_SWEEP, REPLICATES
 from dispersal_lab.style import STRATUM_COLOURS, WINTER_COLOUR, looks
 from dispersal_lab.web.lessons import LESSONS, RULES
 from dispersal_lab.web.watching import STATES
-from model.errors import InputError, shown
-from model.life_cycle import LifeCycle
-from model.maps.habitat_map import HabitatMap
+from model.evolution.life_cycle import LifeCycle
+from model.inputs.habitat_map import HabitatMap
+from model.inputs.strategy import BUILT_IN, Strategy
 from model.parameters import COARSEN, INPUTS, MAP_MAKING, PARAMETERS, SEED
-from model.strategy import BUILT_IN, Strategy
-from model.values import MAPS, Choice, Number, Setting, known_names
+from model.support.errors import InputError, shown
+from model.support.values import MAPS, Choice, Number, Setting, known_names
 
 OWN_MAP = "own"
 MOST_CELLS = 250_000

@@ -11,9 +11,9 @@ from typing import Any
 import psutil
 
 from dispersal_lab.web.offer import MOST_CELLS, Offer
-from model.engines import replicate_totals, run_once
-from model.errors import InputError
+from model.engines.running import replicate_totals, run_once
 from model.setup import make_setup
+from model.support.errors import InputError
 
 offer = Offer()
 """What every tab is offered. Solara imports the page by name, so this is how it is passed."""

@@ -9,8 +9,8 @@ from dispersal_lab.web.experiments import Experiment, plan_evolution, plan_exper
 from dispersal_lab.web.offer import Offer
 from dispersal_lab.web.uploads import read_upload
 from dispersal_lab.web.watching import Watched
-from model.errors import InputError
 from model.setup import make_setup
+from model.support.errors import InputError
 
 _PLANNERS = {"experiment": plan_experiment, "evolve": plan_evolution}
 _log = logging.getLogger("dispersal_lab")

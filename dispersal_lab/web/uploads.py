@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from dispersal_lab.web.offer import MOST_CELLS, MOST_UPLOAD_BYTES
-from model.errors import InputError, shown
-from model.maps.classes import PRESETS, Rule, read_rule
-from model.maps.habitat_map import HabitatMap, load_map
-from model.maps.raster import Limits
+from model.inputs.classes import PRESETS, Rule, read_rule
+from model.inputs.habitat_map import HabitatMap, load_map
+from model.inputs.raster import Limits
 from model.parameters import COARSEN, INVERT
+from model.support.errors import InputError, shown
 
 _MOST_FILE_CELLS = 16_000_000
 _LONGEST_SIDE = 2000

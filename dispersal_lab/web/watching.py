@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from agents import Animat, Dreamer, rules
-from dispersal_lab.files import csv_text
+from dispersal_lab.storage.files import csv_text
 from model.dispersal_model import DispersalModel
-from model.maps.habitat_map import north_up
+from model.inputs.habitat_map import north_up
 from model.metrics import metric_names
 from model.parameters import PARAMETERS
 from model.setup import Setup

@@ -1,0 +1,114 @@
+"""Designs and results as short tables of text, for the console, the report and the page."""
+
+from typing import Any
+
+import pandas as pd
+
+from dispersal_lab.methods.base import Method
+from dispersal_lab.methods.sensitivity import NOISE
+from dispersal_lab.storage.design import Design
+from dispersal_lab.study.results import Results
+from model.metrics import IN_MAP_UNITS, MEASURES
+
+MISSING = "-"
+
+
+def number(value: Any) -> str:
+    """Return a number with as many decimals as its size warrants."""
+    if pd.isna(value):
+        return MISSING
+    size = abs(value)
+    if size >= 100 or size == 0:
+        return f"{value:,.0f}"
+    return f"{value:.1f}" if size >= 10 else f"{value:.2f}" if size >= 0.1 else f"{value:.2g}"
+
+
+def with_interval(value: Any, low: Any, high: Any) -> str:
+    return number(value) + ("" if pd.isna(low) else f" ({number(low)} to {number(high)})")
+
+
+def design_rows(method: Method) -> dict[str, str]:
+    design = method.design
+    rows = {name: _listed(values) for name, values in design.varied.items()}
+    if landscape := design.landscape:
+        rows["map"] += f" ({landscape['columns']} x {landscape['rows']}; {landscape['classes']})"
+    rows["strategy"] = _listed(design.names)
+    if design.sites:
+        rows["sites"] = _listed([f"({x}, {y})" for x, y in design.sites])
+    rows |= {k: str(v) for k, v in design.settings.items() if k in method.setting_names}
+    if ranges := design.settings.get("ranges"):
+        rows["ranges"] = ", ".join(
+            f"{name} {low} to {high}" for name, (low, high) in ranges.items()
+        )
+    rows |= {name: str(getattr(design, name)) for name in ("replicates", "seed", "engine")}
+    return rows | {"runs": f"{method.run_count:,}"}
+
+
+def _listed(values: list[Any]) -> str:
+    if len(values) > 12:
+        return f"{_listed(values[:5])}, ... {values[-1]} ({len(values):,} values)"
+    return ", ".join(map(str, values))
+
+
+def headline(results: Results) -> tuple[str, pd.DataFrame]:
+    """Return the one table that answers a study's question, and its caption."""
+    design = results._design
+    make = {"evolve": _final_shares, "invasion": _verdicts, "sensitivity": _main_influences}
+    caption, table = make.get(design.kind, _means)(results, design)
+    constant = [name for name in design.varied if name not in ("map", "winter", *design.swept)]
+    return caption, table.drop(columns=constant).astype(str)
+
+
+def _means(results: Results, design: Design) -> tuple[str, pd.DataFrame]:
+    summary = results.summary
+    table = summary[list(summary.columns[: list(summary).index("replicates")])].copy()
+    table["survival"] = summary["survival_mean"].map("{:.1%}".format)
+    for measure in (*MEASURES, *[IN_MAP_UNITS] * design.has_map_units):
+        table[measure] = summary[f"{measure}_mean_mean"].map(number)
+    caption = f"Survival, and means over survivors ({MISSING} where none survived)."
+    if design.replicates > 1:
+        table["n"] = summary["dispersal_mean_n"]
+        caption += " n is the replicates behind those means."
+    return caption, table
+
+
+def _final_shares(results: Results, design: Design) -> tuple[str, pd.DataFrame]:
+    generations = results.generations
+    last = generations[generations["generation"] == design.settings["generations"]]
+    groups = last.assign(present=last["born"] > 0).groupby([*design.varied, "strategy"], sort=False)
+    table = pd.DataFrame(
+        {
+            "share": groups["share"].mean().map(lambda x: MISSING if pd.isna(x) else f"{x:.1%}"),
+            "born": groups["born"].mean().map(number),
+            "present in": groups["present"].agg(lambda x: f"{x.sum()} of {len(x)}"),
+        }
+    )
+    for trait in ("dream", "levy_mu"):
+        if trait in design.settings["traits"]:
+            table[trait] = groups[f"{trait}_mean"].mean().map(number)
+    if design.sites:
+        speeds = results.fronts[["speed_mean", "speed_low", "speed_high"]].to_numpy()
+        table["front, cells a year"] = [with_interval(*row) for row in speeds]
+    return "The last generation, averaged over replicates.", table.reset_index()
+
+
+def _verdicts(results: Results, design: Design) -> tuple[str, pd.DataFrame]:
+    table = results.verdicts.copy()
+    table["persisted_alone"] = table["persisted_alone"].map("{:.0%}".format)
+    return "Each strategy as the resident.", table
+
+
+def _main_influences(results: Results, design: Design) -> tuple[str, pd.DataFrame]:
+    by, rows = [*design.varied, "strategy", "metric"], []
+    indices = results.indices[results.indices["index"].isin(["mu_star", "ST"])]
+    for key, group in indices[~indices["metric"].str.endswith("_mean")].groupby(by, sort=False):
+        noise = group.loc[group["parameter"] == NOISE, "high"].iloc[0]
+        clear = group[group["low"] > noise].sort_values("value", ascending=False)
+        words = ", ".join(
+            f"{p} {number(v)}" for p, v in clear[["parameter", "value"]].to_numpy()[:3]
+        )
+        note = next(iter(group["note"].dropna()), "")
+        rows.append([*key, words or note or "none above noise"])
+    index = "Sobol total index" if design.settings["method"] == "sobol" else "Morris mu*"
+    caption = f"The parameters that matter most, by {index}, among those clear of the noise."
+    return caption, pd.DataFrame(rows, columns=[*by, "parameters"])

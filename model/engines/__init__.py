@@ -1,0 +1,1 @@
+"""Choosing an engine, running it, and recording what it does."""

@@ -1,0 +1,189 @@
+"""The kernel: fills the lanes from a cohort, steps them through a year, and collects the fates."""
+
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from agents import rules, walk
+from model.engines.fast import kabanimat, phases
+from model.engines.fast.lanes import (
+    CUSTOM,
+    INTERRUPTED,
+    LANES,
+    MEMORY_SLOT,
+    SLOTS_PER_PASS,
+    WIDTH,
+    Rule,
+    flat_index,
+    lay_ground,
+    quality_of,
+)
+from model.engines.recording import record
+from model.landscape import make_landscape
+from model.metrics import TOTALS, add_survivor
+from model.release import release
+from model.support.compiling import compiled, helper, lane_helper
+
+helper(add_survivor)
+lane_helper(record)
+
+_VECTOR = 8
+"""Loops run over a whole number of short vectors. Spare lanes walk too, with endless energy."""
+
+
+class RuleError(Exception):
+    """A compiled custom rule raised an error. Only Python can say where."""
+
+
+@compiled
+def replicate_totals(
+    recipe: Any, plan: Any, year: Any, names: Any, rule_rows: Any, seeds: Any, nothing: Any
+) -> np.ndarray:
+    """Return totals of shape (seeds, strategies, TOTALS).
+
+    The whole loop is compiled so that threads never wait for the GIL between runs.
+    """
+    totals = np.zeros((len(seeds), len(names), TOTALS))
+    for run in range(len(seeds)):
+        landscape = make_landscape(recipe, seeds[run])
+        for index in range(len(names)):
+            cohort = release(plan, landscape.strata, seeds[run], names[index])
+            rule = Rule(rule_rows[index, 0], rule_rows[index, 1], rule_rows[index, 2] != 0)
+            live(cohort, landscape, year, rule, nothing)
+            for animat in cohort:
+                if animat.death_step == 0:
+                    east, north = animat.x - animat.start_x, animat.y - animat.start_y
+                    row = totals[run, index]
+                    add_survivor(row, east, north, animat.energy, animat.quality, year.cell_size)
+    return totals
+
+
+@compiled
+def live(cohort: Any, landscape: Any, year: Any, rule: Rule, recording: Any) -> None:
+    """Run a cohort through the year and write each animat's fate into it."""
+    ground = lay_ground(landscape)
+    storage = np.zeros(1, LANES)
+    lanes = storage[0]
+    memory = np.zeros(_round_up(year.memory, SLOTS_PER_PASS), MEMORY_SLOT)
+    steps = len(year.seasons) - 1
+    records = recording.series.size + recording.tracks.size + recording.visits.size > 0
+
+    for first in range(0, len(cohort), WIDTH):
+        last = min(first + WIDTH, len(cohort))
+        alive = last - first
+        _fill(lanes, memory, cohort, first, alive, ground, year)
+        for step in range(steps + 1):
+            if step > 0 and _step(lanes, alive, ground, memory, year, rule, step, storage):
+                alive = _bury(lanes, memory, cohort, alive, step)
+            if records or step == steps:
+                for lane in range(alive):
+                    _write_fate(lanes, lane, cohort[lanes.animat[lane]])
+            if records:
+                record(recording, cohort, first, last, step, year.cell_size)
+            if alive == 0:
+                break
+
+
+@lane_helper
+def _step(
+    lanes: Any, alive: int, ground: Any, memory: Any, year: Any, rule: Any, step: int, storage: Any
+) -> int:
+    season, count = year.seasons[step], min(_round_up(alive, _VECTOR), WIDTH)
+    phases.begin_sections(lanes, count, year, step)
+    if year.kabanimat:
+        kabanimat.aim(lanes, count, ground)
+    else:
+        phases.aim(lanes, count, ground)
+    phases.find_obstacles(lanes, count, ground, memory)
+    if rule.kind != CUSTOM:
+        phases.decide(lanes, count, rule.kind, season)
+    elif not _call_rule(rule.address, storage.ctypes.data, alive, step, season):
+        raise RuleError
+    if year.kabanimat:
+        kabanimat.follow_lines(lanes, count, rule.pauses)
+    else:
+        phases.follow_lines(lanes, count)
+    starving = phases.move_and_feed(lanes, count, year, season)
+    if year.memory:
+        phases.remember(lanes, count, ground, memory, step % year.memory)
+    return starving
+
+
+@lane_helper
+def _fill(
+    lanes: Any, memory: Any, cohort: Any, first: int, count: int, ground: Any, year: Any
+) -> None:
+    for i in range(_round_up(count, _VECTOR)):
+        animat = cohort[first + min(i, count - 1)]
+        x, y = animat.start_x, animat.start_y
+        animat.death_step = 0
+        lanes.animat[i], lanes.key[i], lanes.dream[i] = first + i, animat.key, animat.dream
+        lanes.x[i], lanes.y[i] = x, y
+        lanes.point_x[i], lanes.point_y[i] = walk.centre(x), walk.centre(y)
+        lanes.here[i] = ground.cells[flat_index(x, y, ground.height)]
+        lanes.energy[i] = year.initial_energy if i < count else np.inf
+        lanes.moves[i], lanes.refusals[i] = year.moves_at_release, 0
+        lanes.heading[i], lanes.quantile[i] = walk.NO_HEADING, INTERRUPTED
+        table = 0
+        while year.levy_mus[table] < animat.levy_mu:
+            table += 1
+        lanes.length_table[i] = table * (len(year.lengths) // len(year.levy_mus))
+        lanes.length_entry[i] = lanes.length_table[i]
+        for slot in range(year.memory):
+            memory[slot].cells[i] = flat_index(x, y, ground.height)
+
+
+@lane_helper
+def _bury(lanes: Any, memory: Any, cohort: Any, alive: int, step: int) -> int:
+    """(g) Give each starved animat's lane to the last living one. Return how many live."""
+    for lane in range(alive - 1, -1, -1):
+        if rules.starves(lanes.energy[lane]):
+            animat = cohort[lanes.animat[lane]]
+            _write_fate(lanes, lane, animat)
+            animat.death_step = step
+            alive -= 1
+            _copy_lane(lanes, alive, lane)
+            for slot in range(len(memory)):
+                memory[slot].cells[lane] = memory[slot].cells[alive]
+            lanes.energy[alive] = np.inf
+    return alive
+
+
+@lane_helper
+def _copy_lane(lanes: Any, old: int, new: int) -> None:
+    lanes.key[new], lanes.energy[new] = lanes.key[old], lanes.energy[old]
+    lanes.dream[new], lanes.length_table[new] = lanes.dream[old], lanes.length_table[old]
+    lanes.animat[new], lanes.here[new] = lanes.animat[old], lanes.here[old]
+    lanes.x[new], lanes.y[new] = lanes.x[old], lanes.y[old]
+    lanes.moves[new], lanes.refusals[new] = lanes.moves[old], lanes.refusals[old]
+    lanes.heading[new], lanes.quantile[new] = lanes.heading[old], lanes.quantile[old]
+    lanes.point_x[new], lanes.point_y[new] = lanes.point_x[old], lanes.point_y[old]
+    lanes.length_entry[new] = lanes.length_entry[old]
+
+
+@lane_helper
+def _write_fate(lanes: Any, lane: int, animat: Any) -> None:
+    animat.x, animat.y = lanes.x[lane], lanes.y[lane]
+    animat.energy, animat.moves = lanes.energy[lane], lanes.moves[lane]
+    animat.quality = quality_of(lanes.here[lane])
+
+
+@lane_helper
+def _round_up(count: int, multiple: int) -> int:
+    return (count + multiple - 1) // multiple * multiple
+
+
+def _rule_call(typing: Any, address: Any, lanes: Any, count: Any, step: Any, season: Any) -> Any:
+    """Call a custom rule by its address, so that the cached kernel serves every rule."""
+    from llvmlite import ir
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.FunctionType(ir.IntType(64), [value.type for value in values[1:]])
+        return builder.call(builder.inttoptr(values[0], kind.as_pointer()), values[1:])
+
+    return types.int64(types.int64, types.uintp, types.int64, types.int64, types.float64), generate
+
+
+_call_rule: Any = intrinsic(_rule_call)

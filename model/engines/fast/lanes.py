@@ -1,0 +1,103 @@
+"""What the kernel works on.
+
+Animats advance together, a step at a time, each in a lane. Every field is an array over the
+lanes, inside one record: the compiler can then see that fields never overlap, and turns each
+loop over lanes into vector instructions.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from model.support.compiling import helper
+
+WIDTH = 128
+INTERRUPTED = -1
+"""A length quantile below every entry of a length table, so the section counts as over."""
+
+_FIELDS = {
+    # An animat's state. `here` is a packed cell. `length_entry` is its place in `Year.lengths`.
+    np.uint64: "key",
+    np.float64: "energy dream",
+    np.int32: "animat x y here moves refusals heading quantile point_x point_y "
+    "length_table length_entry "
+    # Passed from phase to phase. `target` is a flat index, and `there` the packed cell at it.
+    "section_end new_quantile heading_bits fresh stride "
+    "target_x target_y target there blocked refuses shifted",
+}
+LANES = np.dtype([(name, kind, WIDTH) for kind in _FIELDS for name in _FIELDS[kind].split()], True)
+
+MEMORY_SLOT = np.dtype([("cells", np.int32, WIDTH)], True)
+SLOTS_PER_PASS = 5
+"""Memory is searched this many slots at a time, so it is padded with slots that hold a barrier."""
+
+RANDOM, SMART, DREAMER, CUSTOM = range(4)
+
+
+class Rule(NamedTuple):
+    kind: int
+    address: int  # of a compiled custom rule
+    pauses: bool  # under the kabanimat rules, refusing pauses the section
+
+
+class Year(NamedTuple):
+    """The parameters of a run, and its tables."""
+
+    seasons: np.ndarray  # (steps + 1,)
+    strides: np.ndarray  # packed, by heading
+    levy_mus: np.ndarray  # sorted
+    lengths: np.ndarray  # a length table for each of levy_mus, end to end
+    initial_energy: float
+    move_cost: float
+    stay_cost: float
+    memory: int
+    moves_at_release: int
+    kabanimat: bool
+    cell_size: tuple[float, float]
+
+
+class Ground(NamedTuple):
+    """A landscape, flat and packed, inside a border of barriers."""
+
+    cells: np.ndarray
+    width: int
+    height: int
+    has_barriers: bool
+
+
+@helper
+def lay_ground(landscape: Any) -> Ground:
+    width, height = landscape.strata.shape
+    cells = np.zeros((width + 2) * (height + 2), np.int32)
+    barriers = 0
+    for x in range(width):
+        for y in range(height):
+            stratum = landscape.strata[x, y]
+            cells[np.uint64(flat_index(x, y, height))] = landscape.quality[x, y] << 2 | stratum
+            barriers += stratum == 0
+    return Ground(cells, width, height, barriers > 0)
+
+
+@helper
+def flat_index(x: int, y: int, height: int) -> int:
+    return (x + 1) * (height + 2) + y + 1
+
+
+@helper
+def stratum_of(packed: int) -> int:
+    return packed & 3
+
+
+@helper
+def quality_of(packed: int) -> Any:
+    return np.int32(packed >> 2)
+
+
+def pack_strides(strides: Any) -> np.ndarray:
+    """Put each (x, y) stride into one number, which takes one look-up."""
+    return np.array([(x << 16) | (y & 0xFFFF) for x, y in strides], np.int32)
+
+
+@helper
+def unpack_stride(packed: int) -> tuple[Any, Any]:
+    return np.int16(packed >> 16), np.int16(packed)

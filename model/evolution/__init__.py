@@ -1,0 +1,1 @@
+"""Our extension of the paper’s single year: generations, and invasion."""

@@ -1,0 +1,1 @@
+"""Readers of what users give: maps, class tables, sites and strategies."""

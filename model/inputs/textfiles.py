@@ -1,0 +1,165 @@
+"""Reading text and tables however they were saved: the one place that decodes and splits."""
+
+import codecs
+import csv
+import math
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from model.support.errors import InputError, shown
+
+MOST_TABLE_BYTES = 20_000_000
+_MISSING = {"", "na", "nan", "-nan", "n/a", "#n/a", "null", "none", "nodata", "<na>", "-nan(ind)"}
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_TYPOGRAPHY = str.maketrans({"\u00a0": " ", "\u202f": " ", "−": "-", "\u200b": "", "\x1a": ""})
+
+
+def existing_file(path: str | Path, what: str) -> Path:
+    """Return `path` if it is a file on this computer."""
+    file = Path(path).expanduser()
+    try:
+        if file.is_file():
+            return file
+    except OSError:
+        pass
+    raise InputError(f"There is no {what} file at {path}. Give the path of a local file.")
+
+
+def decode(data: bytes) -> str:
+    """Return text with plain line ends, from any Unicode encoding or Windows' Western one."""
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
+    if encoding is None and len(data) > 1 and 0 in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        text = data.decode(encoding or "cp1252", errors="replace")
+    return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff"))
+
+
+def read_text(path: Path, most_bytes: int = MOST_TABLE_BYTES) -> str:
+    """Return the text of a file that is neither empty, binary nor over-large."""
+    if path.stat().st_size > most_bytes:
+        raise InputError(f"{path.name} is over the limit of {most_bytes // 10**6:,} MB.")
+    text = decode(path.read_bytes())
+    if "\0" in text[:4096] or text.startswith("PK\x03\x04"):
+        raise InputError(f"{path.name} is not a text file. Unpack it, or export it as plain text.")
+    if not text.strip():
+        raise InputError(f"{path.name} is empty. Save or export it again.")
+    return text
+
+
+def plain(text: str) -> str:
+    """Replace the spaces and minus signs of word processors."""
+    return text if text.isascii() and "\x1a" not in text else text.translate(_TYPOGRAPHY)
+
+
+def number(field: str) -> float | None:
+    """Return a field's number, NaN if it marks a missing value, or None if it is other text."""
+    field = field.strip().removeprefix("'")
+    try:
+        return float(field.replace(",", "."))
+    except ValueError:
+        return math.nan if field.lower() in _MISSING else None
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    text: str
+    delimiter: str
+
+    def fields(self) -> list[str]:
+        if '"' in self.text:
+            text = self.text.strip() if self.delimiter == " " else self.text
+            parts = next(csv.reader([text], delimiter=self.delimiter, skipinitialspace=True))
+        else:
+            parts = self.text.split(None if self.delimiter == " " else self.delimiter)
+        return [part.strip() for part in parts]
+
+    def is_blank(self) -> bool:
+        return not self.text.strip(' \t,;|"')
+
+
+def split_rows(text: str) -> list[Row]:
+    """Return the rows of a delimited text, without comments, blank lines or trailing empty rows."""
+    lines: list[tuple[int, str]] = []
+    for line, content in enumerate(plain(text).split("\n"), 1):
+        if lines and _is_in_quotes(lines[-1][1]):
+            lines[-1] = (lines[-1][0], f"{lines[-1][1]} {content}")
+        # A comment's hash stands alone, unlike that of "#N/A" or of a site called "#1".
+        elif content.strip(" ") and not re.match(r'\s*"?(#+(\s|$)|sep=)', content):
+            lines.append((line, content))
+    while lines and Row(0, lines[-1][1], ",").is_blank():
+        lines.pop()
+    delimiter = _delimiter([content[:2000] for _, content in lines[:20] + lines[-20:]])
+    return [Row(line, content, delimiter) for line, content in lines]
+
+
+def _is_in_quotes(line: str) -> bool:
+    """Does the line end inside a quoted field, as when a spreadsheet's cell holds a line break?"""
+    return line.count('"') % 2 == 1 and bool(re.search(r'(^|[,;\t])"([^"]|"")*$', line))
+
+
+def _delimiter(lines: list[str]) -> str:
+    lines = [re.sub(r'"[^"]*"', "0", line).strip() for line in lines]
+    for mark in ";\t|":
+        if 2 * sum(mark in line for line in lines) > len(lines):
+            return mark
+    with_commas = [line for line in lines if "," in line]
+    # In "0,5 0,7" the commas are decimal.
+    spaced = all(
+        re.fullmatch(r"[-+\w]+(,[-+\w]+)?(\s+[-+\w]+(,[-+\w]+)?)+", x) for x in with_commas
+    )
+    if spaced and all(re.search(r"\d,\d", line) for line in with_commas):
+        return " "
+    return ","
+
+
+def read_columns(path: Path, columns: dict[str, tuple[str, ...]], required: int) -> list[tuple]:
+    """Return (line, field, ...) for each row of a table; a column that is absent gives "".
+
+    `columns` gives the headings that each column may have. The first `required` must be there.
+    A table without headings has its columns in that order.
+    """
+    rows = [row for row in split_rows(read_text(path)) if not row.is_blank()]
+    headings, places, body = _find_headings(path, rows, columns, required)
+    if not body:
+        raise InputError(f"{path.name} has headings but no rows. Add at least one.")
+    width = len(headings or columns)
+    # R's write.table puts quoted row names first, and leaves their heading out.
+    skipped = all(row.text[0] == '"' and len(row.fields()) == width + 1 for row in body)
+    table = []
+    for row in body:
+        fields = row.fields()[skipped:] + [""] * width
+        if any(fields[width:]):
+            raise InputError(
+                f"{path.name}, line {row.line}: {shown(row.text)} has more fields than there are "
+                "headings. Head every column; with decimal commas, separate fields by semicolons."
+            )
+        table.append((row.line, *("" if at is None else fields[at] for at in places)))
+    return table
+
+
+def _find_headings(
+    path: Path, rows: list[Row], columns: dict[str, tuple[str, ...]], required: int
+) -> tuple[list[str], list[int | None], list[Row]]:
+    """Return the headings, where each column is among them, and the rows below."""
+    for index, row in enumerate(rows):
+        headings = [re.sub(r"[\W_]+", "", field.lower()) for field in row.fields()]
+        places = [
+            next((headings.index(name) for name in names if name in headings), None)
+            for names in columns.values()
+        ]
+        if None not in places[:required]:
+            return headings, places, [each for each in rows[index + 1 :] if each.text != row.text]
+    if not rows or number(rows[0].fields()[0]) is None:
+        names = " and ".join(list(columns)[:required])
+        raise InputError(f"{path.name} needs columns headed {names}.")
+    return [], list(range(len(columns))), rows

@@ -1,1 +1,0 @@
-"""Real landscapes: reading rasters, turning values into strata, and finding sites."""

@@ -1,0 +1,1 @@
+"""What the model is built with: errors, checked values, and compiling."""
