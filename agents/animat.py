@@ -2,25 +2,18 @@
 
 from __future__ import annotations
 
-import itertools
 from collections import deque
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, ClassVar
-from weakref import WeakKeyDictionary
 
 import mesa
 
 from agents import rules, stream
+from agents._ids import UnusedIds
 from agents.kabanimat import WALKS
 from agents.walk import Cell
 
 if TYPE_CHECKING:
     from model.dispersal_model import DispersalModel
-
-
-class _IdCounters(WeakKeyDictionary):
-    def __getitem__(self, model: mesa.Model) -> Iterator[int]:
-        return self.setdefault(model, itertools.count(1))
 
 
 class Animat(mesa.Agent):
@@ -38,37 +31,48 @@ class Animat(mesa.Agent):
     """A colour such as "#aa3377" for figures and the page. Left out, one is chosen."""
 
     _pauses_when_refusing: ClassVar[bool] = False
-    # Mesa 3.3 keeps every model alive in a table of id counters; this one lets them go.
-    _ids = _IdCounters()
+    _ids = UnusedIds()
 
     model: DispersalModel
     pos: Cell
 
     def __init__(
-        self, model: DispersalModel, *, key: int, start: Cell, dream: float, levy_mu: float
+        self,
+        model: DispersalModel,
+        *,
+        key: int | None = None,
+        start: Cell | None = None,
+        dream: float | None = None,
+        levy_mu: float | None = None,
     ) -> None:
+        """Release an animat. What is left out is drawn, or set, as for the model's first ones."""
+        self._key, start, self.dream, levy_mu = model.newcomer(
+            type(self), key, start, dream, levy_mu
+        )
         super().__init__(model)
         parameters = model.parameters
         self.walk = WALKS[parameters.rules](start, levy_mu, (model.grid.width, model.grid.height))
         self.memory = deque([start], maxlen=parameters.memory if self.walk.has_memory else 0)
         self.energy = float(parameters.initial_energy)
-        self.dream = float(dream)
         self.moves = self.walk.moves_at_release
         self.refusals = 0
-        self.start = start
+        self.start = self._last_cell = start
         self.stopped_by: str | None = None
         self.death_step: int | None = None
-        self.stratum = model.stratum_at(start)
-        self._quality = model.quality_at(start)
-        self._key = key
+        self._has_stepped = False
+        model.released.setdefault(type(self).__name__.lower(), []).append(self)
         model.grid.place_agent(self, start)
 
     def step(self) -> None:
         """Live one step. The letters are those of Algorithm 2, step 4."""
+        if self._is_gone():
+            return
         if self.walk.steps_left == 0:  # (a)
             self.walk.begin_section(self.pos, self._random_bits())
         target = self.walk.next_cell(self.pos)  # (b)
         self.stopped_by = self._obstacle(target)
+        if self._is_gone():
+            return
         if self.stopped_by:  # (c)
             self._stay()
         else:  # (d)
@@ -76,7 +80,7 @@ class Animat(mesa.Agent):
         self.memory.append(self.pos)  # (e)
         self.energy += self.food  # (f)
         if rules.starves(self.energy):  # (g)
-            self._die()
+            self.remove()
 
     def refuses(self, target: int) -> bool:
         """Decide whether to stay rather than enter a cell of stratum `target`."""
@@ -85,7 +89,7 @@ class Animat(mesa.Agent):
     @property
     def food(self) -> float:
         """The energy that its own cell gives at this step."""
-        return self._quality * self.model.season
+        return self.cell_quality * self.model.season
 
     @property
     def hope(self) -> float:
@@ -107,18 +111,39 @@ class Animat(mesa.Agent):
         """A random number from 0 up to 1, from its own stream, new at each step."""
         return stream.chance(self._random_bits())
 
+    def remove(self) -> None:
+        """Die: leave the grid and the model. `pos` keeps the last cell."""
+        if self.death_step is None:
+            self.model.grid.remove_agent(self)
+            super().remove()
+            self.pos, self.death_step = self._last_cell, self.model.steps
+
+    def sense_cell(self) -> None:
+        """Copy its cell's stratum and quality. The grid calls this when it places an animat."""
+        if self.pos != self._last_cell:  # It was carried here, so its section leads nowhere.
+            self.walk.restart_from(self.pos)
+            self._last_cell = self.pos
+            if not self._has_stepped:
+                self.start = self.pos
+                self.memory.clear()
+                self.memory.append(self.pos)
+        self.stratum = self.model.stratum_at(self.pos)
+        self.cell_quality = self.model.quality_at(self.pos)
+
+    def _is_gone(self) -> bool:
+        # A predator, or its own rule, may have removed it during this very step.
+        return self.death_step is not None or self.pos is None
+
     def _random_bits(self) -> int:
         return stream.draw(self._key, self.model.steps)
 
     def _obstacle(self, target: Cell) -> str | None:
-        model, (x, y) = self.model, target
-        if not (0 <= x < model.grid.width and 0 <= y < model.grid.height):
-            return "edge"
-        if model._has_barriers and model._is_barred(self.pos, target):
-            return "barrier"
+        self._has_stepped = True
+        if obstacle := self.model.grid.obstacle(self.pos, target):
+            return obstacle
         if target in self.memory:
             return "memory"
-        if self.refuses(model.stratum_at(target)):
+        if self.refuses(self.model.stratum_at(target)):
             return "choice"
         return None
 
@@ -129,17 +154,10 @@ class Animat(mesa.Agent):
         self.energy -= self.model.parameters.stay_cost
 
     def _move_to(self, target: Cell) -> None:
-        model, parameters = self.model, self.model.parameters
+        grid, parameters = self.model.grid, self.model.parameters
         self.walk.advance()
         self.moves += 1
         # Only the kabanimat walk can aim at the animat's own cell.
         self.energy -= parameters.stay_cost if target == self.pos else parameters.move_cost
-        model.grid.remove_agent(self)
-        model.grid.place_agent(self, target)
-        self.stratum, self._quality = model.stratum_at(target), model.quality_at(target)
-
-    def _die(self) -> None:
-        last_cell = self.pos
-        self.model.grid.remove_agent(self)
-        self.remove()
-        self.pos, self.death_step = last_cell, self.model.steps
+        self._last_cell = target
+        grid.carry(self, target)

@@ -98,6 +98,11 @@ class LevyWalk:
         self.y += self.along_y
         self.steps_left -= 1
 
+    def restart_from(self, cell: Cell) -> None:
+        """Forget the section, after being put on another cell."""
+        self.x, self.y = centre(cell[0]), centre(cell[1])
+        self.steps_left, self.heading = 0, NO_HEADING
+
     def interrupt(self, *, resting: bool) -> None:
         """End the section; the next may head anywhere. `resting` marks a settled Dreamer."""
         self.steps_left = 0

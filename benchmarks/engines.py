@@ -11,18 +11,17 @@ from dispersal_lab.settings import PAPER_SWEEP
 from model.engines.fast import engine
 from model.engines.recording import new_recording
 from model.engines.running import replicate_totals
-from model.setup import Setup, cohorts_for, landscape_for, make_setup
+from model.setup import Setup, make_setup, start_of
 
 
 def kernel(setup: Setup, seeds: range) -> tuple[float, int]:
     """Return the seconds that living took, and the steps that animats lived."""
     seconds, steps = 0.0, 0
     for seed in seeds:
-        landscape = landscape_for(setup, seed)
-        cohorts = cohorts_for(setup, landscape, seed)
-        nothing = [new_recording()] * len(cohorts)
-        seconds += best_seconds(partial(engine.live, setup, landscape, cohorts, nothing), 3)
-        deaths = np.concatenate(cohorts)["death_step"]
+        start = start_of(setup, seed)
+        nothing = [new_recording()] * len(start.cohorts)
+        seconds += best_seconds(partial(engine.live, start, nothing), 3)
+        deaths = np.concatenate(start.cohorts)["death_step"]
         steps += int(np.where(deaths, deaths, setup.parameters.steps).sum())
     return seconds, steps
 

@@ -11,7 +11,7 @@ from agents._lazy import lazy_exports  # noqa: E402
 if TYPE_CHECKING:
     from dispersal_lab.api import run, run_evolution, run_invasion, run_sensitivity, run_study
     from dispersal_lab.report.page import write_report
-    from dispersal_lab.study.results import Results, load_results
+    from dispersal_lab.results import Results, load_results
 
 __all__ = [
     "Results",
@@ -29,6 +29,6 @@ __getattr__ = lazy_exports(
     {
         "api": ["run", "run_study", "run_evolution", "run_invasion", "run_sensitivity"],
         "report.page": ["write_report"],
-        "study.results": ["Results", "load_results"],
+        "results": ["Results", "load_results"],
     },
 )

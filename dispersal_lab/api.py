@@ -6,9 +6,9 @@ from typing import Any
 
 from dispersal_lab.methods.base import Method
 from dispersal_lab.methods.single_run import SingleRun
+from dispersal_lab.results import Results, as_results
 from dispersal_lab.study.design_file import read_design
 from dispersal_lab.study.planning import plan, request_for
-from dispersal_lab.study.results import Results
 from dispersal_lab.study.runner import carry_out, carry_out_run
 from model.setup import Setup
 from model.support.errors import InputError
@@ -41,7 +41,9 @@ def run(
     assert isinstance(method, SingleRun)
     if method.run_count > len(setup.strategies):
         raise InputError("A run takes one value of each parameter. For more, use a study.")
-    return carry_out_run(method, setup, out=_folder(out), tracks=tracks, rasters=rasters)
+    return as_results(
+        carry_out_run(method, setup, out=_folder(out), tracks=tracks, rasters=rasters)
+    )
 
 
 def run_study(
@@ -69,8 +71,8 @@ def run_study(
         options: `replicates`, `seed`, `engine`, and one value of any parameter or input.
     """
     method, setup = prepare("study", design, options, sweep)
-    return carry_out(
-        method, setup, out=_folder(out), workers=workers, client=client, rasters=rasters
+    return as_results(
+        carry_out(method, setup, out=_folder(out), workers=workers, client=client, rasters=rasters)
     )
 
 
@@ -113,7 +115,7 @@ def _run(
     **options: Any,
 ) -> Results:
     method, setup = prepare(kind, design, options, sweep)
-    return carry_out(method, setup, out=_folder(out), workers=workers, client=client)
+    return as_results(carry_out(method, setup, out=_folder(out), workers=workers, client=client))
 
 
 def prepare(

@@ -16,7 +16,7 @@ __getattr__ = lazy_exports(
     __name__,
     {
         "dispersal_model": ["DispersalModel"],
-        "errors": ["InputError"],
+        "support.errors": ["InputError"],
         "inputs.habitat_map": ["read_landscape"],
         "parameters": ["Parameters"],
     },

@@ -23,16 +23,32 @@ ANIMAT = np.dtype(
         ("energy", np.float64),
         ("quality", np.int64),
         ("moves", np.int64),
-        ("death_step", np.int64),  # 0 for a survivor
+        ("death_step", np.int64),  # 0 for a survivor, or DEAD_AT_RELEASE
     ],
     align=True,
 )
 """A cohort is an array of these: the animats of one strategy."""
 
+DEAD_AT_RELEASE = -1
+
 NOWHERE_TO_START = (
     "No cell of the release strata lies where animats may start. "
     "Choose another release, or other sites, or raise release_radius."
 )
+
+
+class Newcomer(NamedTuple):
+    """What an Animat is made from."""
+
+    key: int
+    start: Cell
+    dream: float
+    levy_mu: float
+
+
+def origins(cohort: np.ndarray) -> list[Newcomer]:
+    rows = cohort[["key", "start_x", "start_y", "dream", "levy_mu"]].tolist()
+    return [Newcomer(key, (x, y), dream, levy_mu) for key, x, y, dream, levy_mu in rows]
 
 
 class ReleasePlan(NamedTuple):

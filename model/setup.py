@@ -3,15 +3,16 @@
 A setup is all that a run needs but its seed: checked, loaded, and able to travel to a worker.
 """
 
+import secrets
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from agents.stream import label
+from agents.stream import draw, label
 from agents.walk import Cell
 from model.inputs.classes import read_rule
 from model.inputs.habitat_map import HabitatMap, read_landscape
@@ -19,10 +20,21 @@ from model.inputs.raster import Georeference
 from model.inputs.sites import Site, cell_at, read_sites
 from model.inputs.strategy import Strategy, read_strategies
 from model.landscape import Landscape, Recipe, generated_recipe, given_recipe, make_landscape
-from model.parameters import MAP_MAKING, OPTIONS, PARAMETERS, Parameters, check_run_size
-from model.release import plan_release, release
+from model.parameters import (
+    MAP_MAKING,
+    OPTIONS,
+    PARAMETERS,
+    SEED,
+    SEEDS,
+    Parameters,
+    check_run_size,
+)
+from model.release import Newcomer, origins, plan_release, release
 from model.support.errors import InputError
 from model.support.values import known_names
+
+if TYPE_CHECKING:
+    from model.grid import HabitatGrid
 
 _MOST_ZONE_CELLS = 200_000_000
 
@@ -77,6 +89,21 @@ class Setup:
 
     def only(self, *strategies: Strategy) -> "Setup":
         return replace(self, strategies=strategies)
+
+    def origin_of(
+        self, given: Newcomer, name: str, index: int, seed: int, grid: "HabitatGrid"
+    ) -> Newcomer:
+        """Fill what is None as if the strategy's first cohort had held one more animat."""
+        key, start, dream, levy_mu = given
+        if start is None:
+            plan = plan_release(self.parameters, self.shape, self.sites)._replace(animats=index + 1)
+            strata = np.ascontiguousarray(grid.strata.data, np.uint8)
+            cohort = release(plan, strata, np.uint64(seed), np.uint64(label(name)))
+            start = origins(cohort[-1:])[0].start
+        dream = self.parameters.dream if dream is None else dream
+        levy_mu = self.parameters.levy_mu if levy_mu is None else levy_mu
+        key = draw(draw(seed, label(name)), index) if key is None else int(key)
+        return Newcomer(key, grid.checked(start, to_stand_on=True), float(dream), float(levy_mu))
 
 
 def make_setup(options: Mapping[str, Any], folders: Mapping[str, Path] | None = None) -> Setup:
@@ -133,3 +160,36 @@ def cohorts_for(setup: Setup, landscape: Landscape, seed: int) -> list[np.ndarra
         release(plan, landscape.strata, np.uint64(seed), np.uint64(label(strategy.name)))
         for strategy in setup.strategies
     ]
+
+
+class Start(NamedTuple):
+    """A run at step 0. Both engines begin from one."""
+
+    setup: Setup
+    seed: int
+    landscape: Landscape
+    cohorts: list[np.ndarray]  # of ANIMAT, by strategy
+
+
+def start_of(setup: Setup, seed: int) -> Start:
+    landscape = landscape_for(setup, seed)
+    return Start(setup, seed, landscape, cohorts_for(setup, landscape, seed))
+
+
+def read_start(rng: Any, arguments: dict[str, Any]) -> Start:
+    """Return the start that a DispersalModel's arguments describe."""
+    from model.support.mesa_versions import scenario_values
+
+    options = dict(arguments)
+    scenario = scenario_values(options.pop("scenario", None))
+    # `seed` stays out of the model's signature: Mesa 3.5's batch_run would replace it with None.
+    seeds = [each for each in (rng, options.pop("seed", None)) if each is not None]
+    if len(seeds) > 1:
+        raise InputError("Give rng or seed, not both: they mean the same.")
+    seed = (
+        seeds[0] if seeds else scenario.get("seed", scenario.get("rng", secrets.randbelow(SEEDS)))
+    )
+    if isinstance(seed, np.random.Generator | np.random.BitGenerator | np.random.SeedSequence):
+        seed = int(np.random.default_rng(seed).integers(SEEDS))
+    options = {name: scenario[name] for name in OPTIONS if name in scenario} | options
+    return start_of(make_setup(options), SEED.read(seed))

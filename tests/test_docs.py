@@ -71,7 +71,7 @@ def test_links_lead_somewhere(page):
     "name",
     [
         *("agents.animat", "model.dispersal_model", "model.parameters", "model.season"),
-        *("model.inputs.habitat_map", "dispersal_lab.api"),
+        *("model.inputs.habitat_map", "dispersal_lab.api", "dispersal_lab.results"),
     ],
 )
 def test_docstring_examples(name):

@@ -9,10 +9,9 @@ from matplotlib.container import ErrorbarContainer
 from matplotlib.text import Text
 
 from dispersal_lab import run_study
-from dispersal_lab.methods.samples import Samples
 from dispersal_lab.report.curves import metric_grid
 from dispersal_lab.report.drawing import house_style
-from dispersal_lab.report.plates import all_plates
+from dispersal_lab.report.plates import all_painters
 
 
 def figures(folder):
@@ -79,7 +78,7 @@ def test_maps_close_in_on_a_release_and_show_no_raw_maths(sites, zoomed):
     options = {"steps": 12, "replicates": 1, "sweep": {"dream": [1, 1000]}}
     results = run_study(landscape=landscape, sites=sites, strategy="random", out="w", **options)
     with house_style():
-        plates = {plate.name: plate for plate in all_plates(results, Samples.load(Path("w")))}
+        plates = {name: paint() for name, paint in all_painters(results).items()}
         for plate in plates.values():
             plate.figure.draw_without_rendering()
             assert not [text for text in plate.figure.findobj(Text) if "$" in text.get_text()]

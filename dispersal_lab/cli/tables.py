@@ -4,7 +4,7 @@ from pathlib import Path
 
 from dispersal_lab.methods.base import Method
 from dispersal_lab.study.describing import design_rows, headline
-from dispersal_lab.study.results import Results
+from dispersal_lab.study.results import StudyTables
 
 _MOST_ROWS = 90
 
@@ -17,7 +17,7 @@ def design_text(method: Method) -> str:
     )
 
 
-def results_text(results: Results) -> str:
+def results_text(results: StudyTables) -> str:
     caption, table = headline(results)
     more = len(table) - _MOST_ROWS
     text = f"{caption}\n\n{table.head(_MOST_ROWS).to_string(index=False)}"

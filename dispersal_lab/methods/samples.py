@@ -31,10 +31,14 @@ class Samples:
         self.arrays = arrays or {}
 
     @classmethod
+    def read(cls, source: Path | io.BytesIO) -> "Samples":
+        with np.load(source) as file:
+            return cls(dict(file))
+
+    @classmethod
     def load(cls, folder: Path) -> "Samples":
         try:
-            with np.load(folder / SAMPLES) as file:
-                return cls(dict(file))
+            return cls.read(folder / SAMPLES)
         except FileNotFoundError:
             return cls()
         except (BadZipFile, ValueError, EOFError) as error:

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from dispersal_lab.methods.base import Job
-from dispersal_lab.methods.samples import Samples, displacement
+from dispersal_lab.methods.samples import TRACKED, Samples, displacement
 from dispersal_lab.methods.surfaces import cell_counts, rasters_of
 from dispersal_lab.methods.sweep import Sweep
 from dispersal_lab.storage.geo import tracks_geojson
-from model.engines.running import Outcome
+from dispersal_lab.workers import Pool
+from model.engines.running import Outcome, run_once
 from model.metrics import IN_MAP_UNITS, metrics_of
 from model.setup import Setup
 
@@ -24,10 +25,8 @@ class SingleRun(Sweep):
     def details(self, setup: Setup, outcome: Outcome, tracked: int) -> dict[str, pd.DataFrame]:
         """Return the tables that a study does not have."""
         names = self.design.names
-        last_step = max(
-            int(np.where(cohort["death_step"], cohort["death_step"], setup.parameters.steps).max())
-            for cohort in outcome.cohorts
-        )
+        deaths = np.concatenate([cohort["death_step"] for cohort in outcome.cohorts])
+        last_step = int(np.where(deaths, deaths, setup.parameters.steps).max(initial=0))
         parts: dict[str, list[pd.DataFrame]] = {"series": [], "animats": [], "tracks": []}
         for name, cohort, recording in zip(names, outcome.cohorts, outcome.recordings, strict=True):
             totals = recording.series[: last_step + 1]
@@ -40,18 +39,20 @@ class SingleRun(Sweep):
         return {name: pd.concat(part, ignore_index=True) for name, part in parts.items() if part}
 
     def files(
-        self, setup: Setup, outcome: Outcome, tracks: pd.DataFrame | None
+        self, setup: Setup, outcome: Outcome, tables: dict[str, pd.DataFrame]
     ) -> Iterator[tuple[str, Any]]:
         samples = Samples()
         samples.add_outcome(0, outcome, self.design.names)
-        if tracks is not None:
-            yield (
-                "tracks.geojson",
-                tracks_geojson(tracks, setup.georeference),
-            )
+        if "tracks" in tables:
+            alive = tables["animats"].set_index("id")["alive"]
+            yield "tracks.geojson", tracks_geojson(tables["tracks"], alive, setup.georeference)
         if outcome.recordings[0].visits.size:
             yield from rasters_of(Job(self, setup), 0, cell_counts(outcome), samples)
         yield samples.as_file()
+
+    def other_files(self, setup: Setup, pool: Pool | None) -> Iterator[tuple[str, Any]]:
+        outcome = run_once(setup, self.design.seed, tracks=TRACKED, visits=bool(setup.habitat))
+        return self.files(setup, outcome, {})
 
 
 def _ids(strategy: str, count: int) -> np.ndarray:
@@ -73,7 +74,7 @@ def _fates(setup: Setup, strategy: str, cohort: np.ndarray) -> pd.DataFrame:
             "id": _ids(strategy, len(cohort)),
             "strategy": strategy,
             "alive": alive,
-            "death_step": pd.Series(cohort["death_step"], dtype="Int64").mask(alive),
+            "death_step": pd.Series(cohort["death_step"].clip(0), dtype="Int64").mask(alive),
             **_position(setup, cohort["start_x"], cohort["start_y"], "start_"),
             **_position(setup, cohort["x"], cohort["y"]),
             "moves": cohort["moves"],

@@ -1,6 +1,5 @@
 """Figures of metrics against a parameter, the season wave, and the dispersal kernels."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -132,9 +131,9 @@ def season_wave(design: Design) -> Plate:
     return Plate("season_wave", "The seasons", caption, figure)
 
 
-def dispersal_kernels(samples: Samples, design: Design) -> Iterator[Plate]:
+def dispersal_kernels(samples: Samples, design: Design) -> Plate | None:
     if not (runs := samples.of("run")):
-        return
+        return None
     figure, [row] = panels(1, len(runs), 2.2, 2.1, sharex=True, sharey=True)
     distances = [[run[f"distances.{name}"] for name in design.names] for run in runs.values()]
     bins = np.linspace(0, max(each.max(initial=1) for run in distances for each in run), 21)
@@ -152,4 +151,4 @@ def dispersal_kernels(samples: Samples, design: Design) -> Iterator[Plate]:
             axes.text(0.5, 0.5, "No survivors", ha="center", transform=axes.transAxes)
     row[0].set(ylabel="Density", ylim=(0, None))
     caption = "How far survivors end from their release, pooled over the first replicates."
-    yield Plate("dispersal_kernels", "Dispersal kernels", caption, figure)
+    return Plate("dispersal_kernels", "Dispersal kernels", caption, figure)

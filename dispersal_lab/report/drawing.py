@@ -46,12 +46,20 @@ def house_style() -> Iterator[None]:
         yield
 
 
+class ShowingFigure(Figure):
+    """A figure that a notebook shows even if pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        with house_style():
+            return encode(self, "png", dpi=110)
+
+
 def panels(
     rows: int, columns: int, width: float, height: float, **options: Any
 ) -> tuple[Figure, Any]:
     """Return a figure of (rows, columns) axes, each about `width` by `height` inches."""
     size = (max(columns * width + 0.5, 4.2), rows * height + 0.6)
-    figure = Figure(figsize=size, layout="constrained")
+    figure = ShowingFigure(figsize=size, layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
 

@@ -1,6 +1,5 @@
 """Figures of generations and of invasions."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -55,17 +54,23 @@ def over_time(generations: pd.DataFrame, design: Design, labels: dict[str, str])
     return figure
 
 
-def generation_plates(generations: pd.DataFrame, design: Design) -> Iterator[Plate]:
+def shares_plate(generations: pd.DataFrame, design: Design) -> Plate:
     figure = over_time(generations, design, {"share": "Share of births", "born": "Births"})
-    yield Plate("shares", "Shares over time", _BAND, figure)
-    if traits := {f"{k}_mean": v for k, v in _TRAITS.items() if k in design.settings["traits"]}:
-        caption = f"{_BAND} Only a Dreamer uses its dream; in the others it drifts."
-        yield Plate("traits", "Trait evolution", caption, over_time(generations, design, traits))
+    return Plate("shares", "Shares over time", _BAND, figure)
+
+
+def traits_plate(generations: pd.DataFrame, design: Design) -> Plate:
+    traits = {f"{k}_mean": v for k, v in _TRAITS.items() if k in design.settings["traits"]}
+    caption = f"{_BAND} Only a Dreamer uses its dream; in the others it drifts."
+    return Plate("traits", "Trait evolution", caption, over_time(generations, design, traits))
+
+
+def expansion_plate(generations: pd.DataFrame, design: Design) -> Plate:
     labels = {"occupied_range": "Territories occupied", "front_distance": "Front distance (cells)"}
     caption = (
         f"{FRONT:.0%} of breeders are within the front distance of their lineage’s release. {_BAND}"
     )
-    yield Plate("expansion", "Range expansion", caption, over_time(generations, design, labels))
+    return Plate("expansion", "Range expansion", caption, over_time(generations, design, labels))
 
 
 def invasion_plate(invasion: pd.DataFrame, design: Design) -> Plate:

@@ -1,6 +1,5 @@
 """Figures that are maps, north up."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -82,31 +81,32 @@ def preview_figure(strata: np.ndarray, title: str) -> Figure:
     return figure
 
 
-def example_map(samples: Samples) -> Iterator[Plate]:
+def example_map(samples: Samples) -> Plate | None:
     example = samples.of("example")
-    for sample in list((example or samples.of("run")).values())[:1]:
-        strata, quality = sample["strata"], sample["quality"]
-        figure, [[left, right]] = panels(1, 2, 3.2, _height(strata.shape, 2.9))
-        show_strata(left, strata, sample["shape"])
-        left.set_title("Strata")
-        energies = np.ma.masked_where(strata == 0, quality)
-        colours = colormaps["viridis"].with_extremes(bad=STRATUM_COLOURS["barrier"])
-        image = _show(right, energies, sample["shape"], cmap=colours, vmin=0)
-        right.set_title("Base energy")
-        figure.colorbar(image, label="Energy of a cell in summer", shrink=0.85)
-        key = _strata_key(strata)
-        for stratum, patch in enumerate(key[:3], 1):
-            if (cells := quality[strata == stratum]).size:
-                patch.set_label(f"{patch.get_label()}, {cells.min()}–{cells.max()}")
-        add_legend(figure, [], *key)
-        caption = "A map with equal shares of the three strata" if example else "The landscape"
-        yield Plate("example_map", "The landscape", f"{caption}, and its energy scale.", figure)
+    if (sample := next(iter((example or samples.of("run")).values()), None)) is None:
+        return None
+    strata, quality = sample["strata"], sample["quality"]
+    figure, [[left, right]] = panels(1, 2, 3.2, _height(strata.shape, 2.9))
+    show_strata(left, strata, sample["shape"])
+    left.set_title("Strata")
+    energies = np.ma.masked_where(strata == 0, quality)
+    colours = colormaps["viridis"].with_extremes(bad=STRATUM_COLOURS["barrier"])
+    image = _show(right, energies, sample["shape"], cmap=colours, vmin=0)
+    right.set_title("Base energy")
+    figure.colorbar(image, label="Energy of a cell in summer", shrink=0.85)
+    key = _strata_key(strata)
+    for stratum, patch in enumerate(key[:3], 1):
+        if (cells := quality[strata == stratum]).size:
+            patch.set_label(f"{patch.get_label()}, {cells.min()}–{cells.max()}")
+    add_legend(figure, [], *key)
+    caption = "A map with equal shares of the three strata" if example else "The landscape"
+    return Plate("example_map", "The landscape", f"{caption}, and its energy scale.", figure)
 
 
-def sample_tracks(samples: Samples, design: Design) -> Iterator[Plate]:
+def sample_tracks(samples: Samples, design: Design) -> Plate | None:
     runs, conditions = samples.of("run"), design.conditions()
     if not runs:
-        return
+        return None
     shape = next(iter(runs.values()))["shape"]
     figure, grid = panels(len(runs), len(design.strategies), 2.2, _height(shape, 2.2))
     walked = []
@@ -128,35 +128,34 @@ def sample_tracks(samples: Samples, design: Design) -> Iterator[Plate]:
         "the end of the year, and a cross a death."
     )
     caption += _zoom(grid, np.concatenate(walked), shape)
-    yield Plate("sample_tracks", "Sample tracks", caption, figure)
+    return Plate("sample_tracks", "Sample tracks", caption, figure)
 
 
-def surface_maps(samples: Samples, design: Design) -> Iterator[Plate]:
+def surface_map(surface: str, samples: Samples, design: Design) -> Plate | None:
     # The palest end is left out, as it looks like the white of "never".
     ramp = ListedColormap(colormaps["magma_r"](np.linspace(0.1, 1, 256)))
     colours = ramp.with_extremes(bad=STRATUM_COLOURS["barrier"], under="white")
-    for surface, meaning in _SURFACES.items():
-        if not (pictured := samples.of(surface)):
-            continue
-        cells = np.array([list(shares.values()) for shares in pictured.values()])
-        positive = cells[cells > 0] if (cells > 0).any() else np.array([0.1])
-        lowest = 0.99 * positive.min()
-        scale = LogNorm(lowest, max(positive.max(), 10 * lowest))
-        figure, grid = panels(len(pictured), len(design.names), 2.2, _height(design.shape, 2.1))
-        for row, (condition, shares) in zip(grid, pictured.items(), strict=True):
-            values = design.conditions()[condition]
-            row[0].set_ylabel("\n".join(f"{name} {values[name]}" for name in design.swept))
-            for axes, look in zip(row, design.strategies, strict=True):
-                share = np.maximum(shares[f"share.{look['name']}"], lowest / 10)
-                _show(axes, share, design.shape, cmap=colours, norm=scale)
-                axes.set_title(look["title"] if axes in grid[0] else "")
-        _add_log_key(figure, grid, ScalarMappable(scale, colours))
-        reached = np.argwhere((cells > 0).any(axis=(0, 1))) * thinning(design.shape)
-        caption = f"For each cell, {meaning}.{_zoom(grid, reached, design.shape)}"
-        caption += " The rasters folder has every condition in full."
-        yield Plate(
-            f"{surface}_map", f"{surface.title().removesuffix('s')} probability", caption, figure
-        )
+    if not (pictured := samples.of(surface)):
+        return None
+    cells = np.array([list(shares.values()) for shares in pictured.values()])
+    positive = cells[cells > 0] if (cells > 0).any() else np.array([0.1])
+    lowest = 0.99 * positive.min()
+    scale = LogNorm(lowest, max(positive.max(), 10 * lowest))
+    figure, grid = panels(len(pictured), len(design.names), 2.2, _height(design.shape, 2.1))
+    for row, (condition, shares) in zip(grid, pictured.items(), strict=True):
+        values = design.conditions()[condition]
+        row[0].set_ylabel("\n".join(f"{name} {values[name]}" for name in design.swept))
+        for axes, look in zip(row, design.strategies, strict=True):
+            share = np.maximum(shares[f"share.{look['name']}"], lowest / 10)
+            _show(axes, share, design.shape, cmap=colours, norm=scale)
+            axes.set_title(look["title"] if axes in grid[0] else "")
+    _add_log_key(figure, grid, ScalarMappable(scale, colours))
+    reached = np.argwhere((cells > 0).any(axis=(0, 1))) * thinning(design.shape)
+    caption = f"For each cell, {_SURFACES[surface]}.{_zoom(grid, reached, design.shape)}"
+    caption += " The rasters folder has every condition in full."
+    return Plate(
+        f"{surface}_map", f"{surface.title().removesuffix('s')} probability", caption, figure
+    )
 
 
 def _add_log_key(figure: Figure, grid: Any, scale: Any) -> None:
@@ -169,10 +168,10 @@ def _add_log_key(figure: Figure, grid: Any, scale: Any) -> None:
     key.minorticks_off()
 
 
-def range_maps(samples: Samples, design: Design) -> Iterator[Plate]:
+def range_maps(samples: Samples, design: Design) -> Plate | None:
     generations = samples.of("breeders")
     if not generations:
-        return
+        return None
     ground = samples.of("run")[0]
     figure, [row] = panels(1, len(generations), 1.9, _height(ground["shape"], 1.9) + 0.2)
     for axes, (number, sample) in zip(row, generations.items(), strict=True):
@@ -185,4 +184,4 @@ def range_maps(samples: Samples, design: Design) -> Iterator[Plate]:
         axes.set_title(f"Generation {number}")
     add_legend(figure, design.strategies)
     first = condition_title(design.conditions()[0], design.swept)
-    yield Plate("range_maps", "Ranges", f"Breeders in the first replicate: {first}.", figure)
+    return Plate("range_maps", "Ranges", f"Breeders in the first replicate: {first}.", figure)

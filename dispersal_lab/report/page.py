@@ -12,13 +12,12 @@ from dispersal_lab.claims.paper import CLAIMS
 from dispersal_lab.claims.words import MEANINGS
 from dispersal_lab.methods import METHODS
 from dispersal_lab.methods.fronts import front_measures
-from dispersal_lab.methods.samples import Samples
 from dispersal_lab.report.drawing import MOST_PANELS, encode, house_style
-from dispersal_lab.report.plates import all_plates
+from dispersal_lab.report.plates import all_painters
 from dispersal_lab.storage.files import write_file
 from dispersal_lab.storage.folder import read_manifest
 from dispersal_lab.study.describing import design_rows, headline, with_interval
-from dispersal_lab.study.results import Results, load_results
+from dispersal_lab.study.results import StudyTables, read_tables
 
 _TITLES = {
     "study": "Dispersal study",
@@ -35,7 +34,7 @@ def write_report(folder: str | Path) -> Path:
 
     A study also gets claims.csv.
     """
-    results, path = load_results(folder), Path(folder).expanduser()
+    results, path = read_tables(folder), Path(folder).expanduser()
     design = results._design
     claims = None
     if design.kind == "study" and results.complete:
@@ -44,7 +43,7 @@ def write_report(folder: str | Path) -> Path:
 
     figures = []
     with house_style():
-        for plate in all_plates(results, Samples.load(path) if results.complete else Samples()):
+        for plate in filter(None, (paint() for paint in all_painters(results).values())):
             png = encode(plate.figure, "png")
             write_file(path / "figures" / f"{plate.name}.png", png)
             write_file(path / "figures" / f"{plate.name}.pdf", encode(plate.figure, "pdf"))
@@ -75,7 +74,7 @@ def write_report(folder: str | Path) -> Path:
     return path / "report.html"
 
 
-def _further_tables(results: Results) -> list[tuple[str, pd.DataFrame]]:
+def _further_tables(results: StudyTables) -> list[tuple[str, pd.DataFrame]]:
     kind = results._design.kind
     if kind == "evolve":
         caption = (

@@ -1,43 +1,67 @@
-"""Which figures each kind of study gets, in the order of its report."""
+"""Which figures each kind of study gets, by name. The main one comes first."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from functools import partial
 
-from dispersal_lab.methods.samples import Samples
+from dispersal_lab.methods.surfaces import SURFACES
 from dispersal_lab.methods.sweep import as_averaged
 from dispersal_lab.report import curves, evolution, maps, portraits, sensitivity
 from dispersal_lab.report.drawing import Plate
-from dispersal_lab.study.results import Results
+from dispersal_lab.study.results import StudyTables
 from dispersal_lab.style import KINDS
 
+Painters = dict[str, Callable[[], Plate | None]]
+"""A painter returns None if the samples that it pictures were not saved."""
 
-def comparison_plates(results: Results) -> Iterator[Plate]:
-    """Yield the figures that answer the study's question, and need only its tables."""
-    design = results._design
+
+def comparison_painters(results: StudyTables) -> Painters:
+    """Return the figures that answer the study's question, and need only its tables."""
+    design, painters = results._design, Painters()
     if design.kind == "evolve":
-        yield from evolution.generation_plates(results.generations, design)
+        painters["shares"] = partial(evolution.shares_plate, results.generations, design)
+        if design.settings["traits"] != "none":
+            painters["traits"] = partial(evolution.traits_plate, results.generations, design)
+        painters["expansion"] = partial(evolution.expansion_plate, results.generations, design)
     elif design.kind == "invasion":
-        yield evolution.invasion_plate(results.invasion, design)
+        painters["invasion"] = partial(evolution.invasion_plate, results.invasion, design)
     elif design.kind == "sensitivity":
-        yield from sensitivity.index_plates(results.indices, design)
+        indices = results.indices
+        for index in indices["index"].unique():
+            painters[f"indices_{index}"] = partial(sensitivity.index_plate, indices, design, index)
+        if len(results.conclusions):
+            painters["conclusions"] = partial(sensitivity.conclusions_plate, indices, design)
     else:
+        runs = as_averaged(results.runs, design)
         for against in curves.axes_of(design):
-            for kind in ("mean", "sum"):
-                yield curves.metric_grid(as_averaged(results.runs, design), design, kind, against)
-        yield portraits.fitness_against_dispersal(results.summary, design)
+            for kind in KINDS:
+                painters[f"{kind}s_by_{against}"] = partial(
+                    curves.metric_grid, runs, design, kind, against
+                )
+        painters["fitness_dispersal"] = partial(
+            portraits.fitness_against_dispersal, results.summary, design
+        )
+    return painters
 
 
-def all_plates(results: Results, samples: Samples) -> Iterator[Plate]:
-    design = results._design
+def all_painters(results: StudyTables) -> Painters:
+    design, painters = results._design, comparison_painters(results)
+
+    def from_samples(paint: Callable[..., Plate | None]) -> Callable[[], Plate | None]:
+        return lambda: paint(results._samples, design)
+
+    if design.kind == "evolve":
+        painters["range_maps"] = from_samples(maps.range_maps)
     if design.kind not in ("study", "run"):
-        yield from comparison_plates(results)
-        yield from maps.range_maps(samples, design)
-        return
-    yield from maps.example_map(samples)
-    yield curves.season_wave(design)
-    yield from maps.sample_tracks(samples, design)
-    yield from curves.dispersal_kernels(samples, design)
-    yield from maps.surface_maps(samples, design)
-    yield from comparison_plates(results)
-    yield portraits.overall_radars(results.summary, design)
+        return painters
+    painters["example_map"] = lambda: maps.example_map(results._samples)
+    painters["season_wave"] = partial(curves.season_wave, design)
+    painters["sample_tracks"] = from_samples(maps.sample_tracks)
+    painters["dispersal_kernels"] = from_samples(curves.dispersal_kernels)
+    for surface in SURFACES if design.landscape else ():
+        painters[f"{surface}_map"] = from_samples(partial(maps.surface_map, surface))
+    painters["radars"] = partial(portraits.overall_radars, results.summary, design)
     for kind in KINDS:
-        yield portraits.detailed_radars(results.summary, design, kind)
+        painters[f"radars_of_{kind}s"] = partial(
+            portraits.detailed_radars, results.summary, design, kind
+        )
+    return painters

@@ -1,7 +1,5 @@
 """Figures of sensitivity indices."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -29,19 +27,20 @@ _NOTE = (
 _CONCLUSION = Look(name=CONCLUSION, title="", colour=NEUTRAL_COLOUR, marker="o")
 
 
-def index_plates(indices: pd.DataFrame, design: Design) -> Iterator[Plate]:
-    if indices.empty:
-        return
-    conclusions = list(indices.loc[indices["strategy"] == CONCLUSION, "metric"].unique())
-    for place, (index, table) in enumerate(indices.groupby("index", sort=False)):
-        label = _INDICES[str(index)]
-        figure = _dot_plots(table, design, list(_METRICS), design.strategies, label)
-        add_legend(figure, design.strategies)
-        yield Plate(f"indices_{index}", label, _NOTE, figure)
-        if conclusions and place == 0:
-            figure = _dot_plots(table, design, conclusions, [_CONCLUSION], label)
-            caption = f"Each conclusion scores 1 at a point where it holds, and else 0. {_NOTE}"
-            yield Plate("conclusions", "What the paper’s conclusions depend on", caption, figure)
+def index_plate(indices: pd.DataFrame, design: Design, index: str) -> Plate:
+    table, label = indices[indices["index"] == index], _INDICES[index]
+    figure = _dot_plots(table, design, list(_METRICS), design.strategies, label)
+    add_legend(figure, design.strategies)
+    return Plate(f"indices_{index}", label, _NOTE, figure)
+
+
+def conclusions_plate(indices: pd.DataFrame, design: Design) -> Plate:
+    index = indices["index"].iloc[0]
+    table = indices[(indices["index"] == index) & (indices["strategy"] == CONCLUSION)]
+    conclusions = list(table["metric"].unique())
+    figure = _dot_plots(table, design, conclusions, [_CONCLUSION], _INDICES[index])
+    caption = f"Each conclusion scores 1 at a point where it holds, and else 0. {_NOTE}"
+    return Plate("conclusions", "What the paper’s conclusions depend on", caption, figure)
 
 
 def _dot_plots(

@@ -80,7 +80,7 @@ def _crs(place: Georeference | None) -> object:
         return None
 
 
-def tracks_geojson(tracks: pd.DataFrame, place: Georeference | None) -> bytes:
+def tracks_geojson(tracks: pd.DataFrame, alive: pd.Series, place: Georeference | None) -> bytes:
     """Return a line for each animat, in longitude and latitude if the map's CRS is known."""
     points, crs = tracks[["x", "y"]].to_numpy(float), _crs(place)
     if crs and (crs.is_projected or crs.is_geographic):  # type: ignore[attr-defined]
@@ -95,7 +95,7 @@ def tracks_geojson(tracks: pd.DataFrame, place: Georeference | None) -> bytes:
             "properties": {
                 "id": name,
                 "strategy": tracks["strategy"].iloc[rows[0]],
-                "survived": bool(tracks["energy"].iloc[rows[-1]] > 0),
+                "survived": bool(alive[name]),
             },
             "geometry": {"type": "LineString", "coordinates": points[rows].tolist()},
         }

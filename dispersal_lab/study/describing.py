@@ -7,7 +7,7 @@ import pandas as pd
 from dispersal_lab.methods.base import Method
 from dispersal_lab.methods.sensitivity import NOISE
 from dispersal_lab.storage.design import Design
-from dispersal_lab.study.results import Results
+from dispersal_lab.study.results import StudyTables
 from model.metrics import IN_MAP_UNITS, MEASURES
 
 MISSING = "-"
@@ -50,7 +50,7 @@ def _listed(values: list[Any]) -> str:
     return ", ".join(map(str, values))
 
 
-def headline(results: Results) -> tuple[str, pd.DataFrame]:
+def headline(results: StudyTables) -> tuple[str, pd.DataFrame]:
     """Return the one table that answers a study's question, and its caption."""
     design = results._design
     make = {"evolve": _final_shares, "invasion": _verdicts, "sensitivity": _main_influences}
@@ -59,7 +59,7 @@ def headline(results: Results) -> tuple[str, pd.DataFrame]:
     return caption, table.drop(columns=constant).astype(str)
 
 
-def _means(results: Results, design: Design) -> tuple[str, pd.DataFrame]:
+def _means(results: StudyTables, design: Design) -> tuple[str, pd.DataFrame]:
     summary = results.summary
     table = summary[list(summary.columns[: list(summary).index("replicates")])].copy()
     table["survival"] = summary["survival_mean"].map("{:.1%}".format)
@@ -72,7 +72,7 @@ def _means(results: Results, design: Design) -> tuple[str, pd.DataFrame]:
     return caption, table
 
 
-def _final_shares(results: Results, design: Design) -> tuple[str, pd.DataFrame]:
+def _final_shares(results: StudyTables, design: Design) -> tuple[str, pd.DataFrame]:
     generations = results.generations
     last = generations[generations["generation"] == design.settings["generations"]]
     groups = last.assign(present=last["born"] > 0).groupby([*design.varied, "strategy"], sort=False)
@@ -92,13 +92,13 @@ def _final_shares(results: Results, design: Design) -> tuple[str, pd.DataFrame]:
     return "The last generation, averaged over replicates.", table.reset_index()
 
 
-def _verdicts(results: Results, design: Design) -> tuple[str, pd.DataFrame]:
+def _verdicts(results: StudyTables, design: Design) -> tuple[str, pd.DataFrame]:
     table = results.verdicts.copy()
     table["persisted_alone"] = table["persisted_alone"].map("{:.0%}".format)
     return "Each strategy as the resident.", table
 
 
-def _main_influences(results: Results, design: Design) -> tuple[str, pd.DataFrame]:
+def _main_influences(results: StudyTables, design: Design) -> tuple[str, pd.DataFrame]:
     by, rows = [*design.varied, "strategy", "metric"], []
     indices = results.indices[results.indices["index"].isin(["mu_star", "ST"])]
     for key, group in indices[~indices["metric"].str.endswith("_mean")].groupby(by, sort=False):

@@ -1,28 +1,27 @@
 """Results, fresh or read back from their folder."""
 
+import io
 import logging
+from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
 
 from dispersal_lab.methods import METHODS
+from dispersal_lab.methods.base import Job
+from dispersal_lab.methods.samples import SAMPLES, Samples
 from dispersal_lab.storage.design import Design
 from dispersal_lab.storage.files import checksum
 from dispersal_lab.storage.folder import read_manifest
 from dispersal_lab.storage.journal import JOURNAL, read_journal
+from dispersal_lab.workers import open_pool, usable_cores
 from model.support.errors import InputError
 
 _log = logging.getLogger("dispersal_lab")
 
 
-class Results:
-    """A study's tables, as pandas frames named after their files: `runs`, `summary` and so on.
-
-    Attributes:
-        tables: Every table, by name.
-        folder: Where they are saved, or None.
-        complete: False if the study was interrupted, and the tables hold only part of it.
-    """
+class StudyTables:
+    """A study's tables. The public `Results` adds what needs the report's code."""
 
     def __init__(
         self,
@@ -31,8 +30,20 @@ class Results:
         folder: Path | None,
         *,
         complete: bool = True,
+        job: Job | None = None,
     ) -> None:
         self._design, self.tables, self.folder, self.complete = design, tables, folder, complete
+        self._job = job
+
+    @cached_property
+    def _samples(self) -> Samples:
+        """What the figures picture: replayed if the study is at hand, and otherwise as saved."""
+        if self._job:
+            with open_pool(self._job, workers=usable_cores(), processes=False) as pool:
+                files = self._job.method.other_files(self._job.setup, pool)
+                saved = [content for name, content in files if name == SAMPLES]
+            return Samples.read(io.BytesIO(saved[0])) if saved else Samples()
+        return Samples.load(self.folder) if self.folder and self.complete else Samples()
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         tables = self.__dict__.get("tables", {})
@@ -40,17 +51,9 @@ class Results:
             raise AttributeError(f"There is no table {name}. These results have: {list(tables)}.")
         return tables[name]
 
-    def __repr__(self) -> str:
-        sizes = ", ".join(f"{name} ({len(table):,} rows)" for name, table in self.tables.items())
-        return f"<Results: {sizes}>"
 
-
-def load_results(folder: str | Path) -> Results:
-    """Read a result folder. No code in it is run, and the landscape is not needed.
-
-    A table that has been edited or removed, or that an interruption left unwritten, is rebuilt
-    from the folder's journal.
-    """
+def read_tables(folder: str | Path) -> StudyTables:
+    """Read a folder's tables, or rebuild them from its journal."""
     path = Path(folder).expanduser()
     design, state = read_manifest(path)
     method = METHODS[design.kind](design)
@@ -59,7 +62,9 @@ def load_results(folder: str | Path) -> Results:
     if state["complete"] and intact:
         if (path / "tracks.csv").is_file():
             files["tracks"] = path / "tracks.csv"
-        return Results(design, {name: _read(file, design) for name, file in files.items()}, path)
+        return StudyTables(
+            design, {name: _read(file, design) for name, file in files.items()}, path
+        )
 
     if state["complete"]:
         _log.warning("A table in %s was edited or removed, so the runs as computed are used.", path)
@@ -67,7 +72,7 @@ def load_results(folder: str | Path) -> Results:
     read_journal(path / JOURNAL, progress)
     if not progress.done.any():
         raise InputError(f"{path} holds no saved runs. Run its design.toml to make them.")
-    return Results(design, method.tables(progress), path, complete=bool(progress.done.all()))
+    return StudyTables(design, method.tables(progress), path, complete=bool(progress.done.all()))
 
 
 def _read(file: Path, design: Design) -> pd.DataFrame:

@@ -15,7 +15,7 @@ from dispersal_lab.settings import TRACKS, WORKERS
 from dispersal_lab.storage.folder import ResultFolder, claimed
 from dispersal_lab.storage.journal import JOURNAL, Progress, Save, appending, read_journal
 from dispersal_lab.study.design_file import design_files
-from dispersal_lab.study.results import Results
+from dispersal_lab.study.results import StudyTables
 from dispersal_lab.workers import open_pool, usable_cores
 from model.engines.running import needing_mesa, run_once
 from model.setup import Setup
@@ -37,7 +37,7 @@ def carry_out(
     client: Any = None,
     on_progress: OnProgress | None = None,
     rasters: bool = True,
-) -> Results:
+) -> StudyTables:
     design, job = method.design, Job(method, setup)
     workers = usable_cores() if workers is None else WORKERS.read(workers)
     progress = method.new_progress()
@@ -66,7 +66,7 @@ def carry_out(
         tables = method.tables(progress)
         if out is not None:
             _finish(folder, tables, method.other_files(setup, pool if rasters else None))
-    return Results(design, tables, out)
+    return StudyTables(design, tables, out, job=None if out else Job(method, setup))
 
 
 def _begin(folder: ResultFolder, setup: Setup) -> None:
@@ -102,7 +102,7 @@ def _announce_resumption(folder: ResultFolder, progress: Progress, method: Metho
 
 def carry_out_run(
     method: SingleRun, setup: Setup, *, out: Path | None, tracks: int, rasters: bool
-) -> Results:
+) -> StudyTables:
     """Do a single run, which keeps more than a study's runs do."""
     design, parameters = method.design, setup.parameters
     tracks = min(TRACKS.read(tracks), parameters.animats)
@@ -128,8 +128,8 @@ def carry_out_run(
             _begin(folder, setup)
             with appending(out / JOURNAL, 0) as save:
                 save(0, range(1), totals)
-            _finish(folder, tables, method.files(setup, outcome, tables.get("tracks")))
-    return Results(design, tables, out)
+            _finish(folder, tables, method.files(setup, outcome, tables))
+    return StudyTables(design, tables, out, job=None if out else Job(method, setup))
 
 
 def _finish(folder: ResultFolder, tables: dict[str, Any], files: Iterable[tuple[str, Any]]) -> None:

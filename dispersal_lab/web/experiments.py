@@ -10,7 +10,7 @@ from dispersal_lab.api import prepare
 from dispersal_lab.methods.base import Method
 from dispersal_lab.storage.files import csv_text
 from dispersal_lab.study.describing import headline
-from dispersal_lab.study.results import Results
+from dispersal_lab.study.results import StudyTables
 from dispersal_lab.study.runner import carry_out
 from dispersal_lab.web.offer import FIELDS, OWN_MAP, Offer
 from dispersal_lab.workers import usable_cores
@@ -110,13 +110,13 @@ class Experiment:
             _log.exception("An experiment failed.")
             self.status = {"phase": "failed", "error": "It failed. The server’s console says why."}
 
-    def _presented(self, results: Results) -> dict[str, Any]:
+    def _presented(self, results: StudyTables) -> dict[str, Any]:
         from dispersal_lab.report.drawing import encode, house_style
-        from dispersal_lab.report.plates import comparison_plates
+        from dispersal_lab.report.plates import comparison_painters
 
         figures = []
         with house_style():
-            for plate in comparison_plates(results):
+            for plate in filter(None, (paint() for paint in comparison_painters(results).values())):
                 self._report()
                 image = base64.b64encode(encode(plate.figure, "png", dpi=150)).decode()
                 figures.append({"title": plate.title, "caption": plate.caption, "image": image})

@@ -9,11 +9,11 @@ import pandas as pd
 
 from agents import Animat, Dreamer, rules
 from dispersal_lab.storage.files import csv_text
-from model.dispersal_model import DispersalModel
+from model.engines.mesa_engine import PreparedModel
 from model.inputs.habitat_map import north_up
 from model.metrics import metric_names
 from model.parameters import PARAMETERS
-from model.setup import Setup
+from model.setup import Setup, start_of
 
 STATES = {"moved": 0, "edge": 1, "barrier": 2, "memory": 3, "choice": 4, "dead": 5, "settled": 8}
 """What an animat last did, or what stopped it. A settled Dreamer adds "settled" to that."""
@@ -33,7 +33,7 @@ def _state(animat: Animat) -> int:
 class Watched:
     def __init__(self, setup: Setup, seed: int) -> None:
         self.setup = setup
-        self.model = DispersalModel(rng=seed, _setup=setup)
+        self.model = PreparedModel(start_of(setup, seed))
         self._animats = [animat for group in self.model.released.values() for animat in group]
         self._metrics = metric_names(map_units=setup.has_map_units)
         self._history: list[np.ndarray] = []

@@ -1,53 +1,115 @@
 """The same two jobs as `model.engines.fast.engine`, done by the Mesa model."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
 
 import mesa
 import numpy as np
 
+from agents.animat import Animat
 from model.dispersal_model import DispersalModel
 from model.engines.recording import Recording, record
-from model.landscape import Landscape
+from model.inputs.strategy import error_in_users_code, users_files
 from model.metrics import IN_MAP_UNITS, MEASURES, TOTALS
-from model.setup import Setup
+from model.release import DEAD_AT_RELEASE
+from model.setup import Setup, Start, start_of
+from model.support.errors import InputError
+
+_FATE = ["start_x", "start_y", "x", "y", "energy", "quality", "moves", "death_step"]
 
 
-def live(
-    setup: Setup,
-    landscape: Landscape,
-    cohorts: list[np.ndarray],
-    recordings: list[Recording],
-    seed: int,
-) -> None:
-    model = DispersalModel(rng=seed, _setup=setup, _start=(landscape, cohorts))
+class PreparedModel(DispersalModel):
+    """The model from a start that is already made, for tables that follow its cohorts."""
+
+    def __init__(self, start: Start) -> None:
+        self._cohort_sizes = [len(cohort) for cohort in start.cohorts]
+        with _pointing_at_users_code(start.setup):
+            self._build(start, agent_data=False)
+        self._check_cohorts()
+
+    def step(self) -> None:
+        with _pointing_at_users_code(self._setup):
+            super().step()
+        self._check_cohorts()
+
+    def _check_cohorts(self) -> None:
+        if [len(animats) for animats in self.released.values()] != self._cohort_sizes:
+            raise InputError(
+                "A strategy released further animats, but these tables follow only those of the "
+                "first release. Use DispersalModel or mesa.batch_run, which count them all."
+            )
+
+
+class _Replicate(PreparedModel):
+    def __init__(self, setup: Setup, run_seed: int, rng: Any = None) -> None:
+        super().__init__(start_of(setup, run_seed))
+
+
+def live(start: Start, recordings: list[Recording]) -> None:
+    model = PreparedModel(start)
     records = any(part.size for recording in recordings for part in recording)
     while True:
         if records or not model.running:
             for animats, cohort, recording in zip(
-                model.released.values(), cohorts, recordings, strict=True
+                model.released.values(), start.cohorts, recordings, strict=True
             ):
-                if not animats:
-                    continue
-                cohort[["x", "y", "energy", "quality", "moves", "death_step"]] = [
-                    (*a.pos, a.energy, model.quality_at(a.pos), a.moves, a.death_step or 0)
-                    for a in animats
-                ]
-                record(recording, cohort, 0, len(cohort), model.steps, setup.cell_size)
+                if animats:
+                    cohort[_FATE] = [_fate(animat) for animat in animats]
+                    record(recording, cohort, 0, len(cohort), model.steps, start.setup.cell_size)
         if not model.running:
-            return
+            break
         model.step()
+    _check_finished(model.steps, model.metrics["survivors"], start.setup)
+
+
+def _fate(animat: Animat) -> tuple[Any, ...]:
+    if animat.pos is None:
+        animat.remove()
+    if animat.cell_quality % 1:
+        raise InputError(
+            f"A strategy gave a cell the quality {animat.cell_quality}. Round it to a whole number."
+        )
+    death = DEAD_AT_RELEASE if animat.death_step == 0 else animat.death_step or 0
+    return *animat.start, *animat.pos, animat.energy, animat.cell_quality, animat.moves, death
+
+
+def _check_finished(step: int, survivors: int, setup: Setup) -> None:
+    if survivors and step < setup.parameters.steps:
+        raise InputError(
+            f"A strategy stopped the run at step {step}, so the year has no result. Lower steps "
+            "instead, or use DispersalModel."
+        )
 
 
 def replicate_totals(setup: Setup, seeds: Sequence[int]) -> np.ndarray:
+    """Return totals of shape (seeds, strategies, TOTALS)."""
     rows = mesa.batch_run(
-        DispersalModel,
-        {"seed": list(seeds), "_setup": [setup.only(each) for each in setup.strategies]},
+        _Replicate,
+        {"run_seed": list(seeds), "setup": [setup.only(each) for each in setup.strategies]},
         max_steps=setup.parameters.steps,
         display_progress=False,
     )
+    for row in rows:
+        _check_finished(row["step"], row["survivors"], setup)
     sums = [
         f"{measure}_sum"
         for measure in (*MEASURES, IN_MAP_UNITS if setup.has_map_units else "dispersal")
     ]
     totals = [[row[name] for name in ("survivors", *sums)] for row in rows]
     return np.array(totals, np.float64).reshape(len(seeds), len(setup.strategies), TOTALS)
+
+
+@contextmanager
+def _pointing_at_users_code(setup: Setup) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        if theirs := error_in_users_code(error, users_files(setup.strategies)):
+            raise theirs from error
+        if isinstance(error, TypeError) and any(each.custom for each in setup.strategies):
+            raise InputError(
+                f"{error}. A strategy's methods are refuses(self, target) and, if it needs "
+                "one, __init__(self, model, **release), which passes both on to super()."
+            ) from error
+        raise

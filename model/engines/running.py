@@ -12,7 +12,7 @@ from model.engines.fast.kernel import RuleError
 from model.engines.recording import Recording, new_recording
 from model.landscape import Landscape
 from model.metrics import TOTALS
-from model.setup import Setup, cohorts_for, landscape_for
+from model.setup import Setup, Start, start_of
 
 
 class Outcome(NamedTuple):
@@ -37,25 +37,18 @@ def separate_runs(setup: Setup) -> list[Setup]:
     return [setup.only(each) for each in setup.strategies] if needing_mesa(setup) else [setup]
 
 
-def live(
-    setup: Setup,
-    landscape: Landscape,
-    cohorts: list[np.ndarray],
-    seed: int,
-    engine: str,
-    recordings: list[Recording] | None = None,
-) -> None:
+def live(start: Start, engine: str, recordings: list[Recording] | None = None) -> None:
     """Run cohorts together for a year, and fill in their fates."""
-    recordings = recordings or [new_recording()] * len(cohorts)
-    if engine == "fast" and not needing_mesa(setup):
+    recordings = recordings or [new_recording()] * len(start.cohorts)
+    if engine == "fast" and not needing_mesa(start.setup):
         # If a compiled rule fails, Mesa meets the same error, and can name the line.
         with suppress(RuleError):
-            return fast.live(setup, landscape, cohorts, recordings)
+            return fast.live(start, recordings)
         for recording in recordings:
             recording.series[:] = recording.visits[:] = 0
     from model.engines import mesa_engine
 
-    return mesa_engine.live(setup, landscape, cohorts, recordings, seed)
+    return mesa_engine.live(start, recordings)
 
 
 def run_once(
@@ -68,8 +61,7 @@ def run_once(
     visits: bool = False,
 ) -> Outcome:
     """Run all of a setup's strategies together. `tracks` is how many of each to follow."""
-    landscape = landscape_for(setup, seed)
-    cohorts = cohorts_for(setup, landscape, seed)
+    start = start_of(setup, seed)
     recordings = [
         new_recording(
             setup.parameters.steps,
@@ -77,10 +69,10 @@ def run_once(
             tracks=min(tracks, len(cohort)),
             visits=setup.shape if visits else (0, 0),
         )
-        for cohort in cohorts
+        for cohort in start.cohorts
     ]
-    live(setup, landscape, cohorts, seed, engine, recordings)
-    return Outcome(landscape, cohorts, recordings)
+    live(start, engine, recordings)
+    return Outcome(start.landscape, start.cohorts, recordings)
 
 
 def replicate_totals(setup: Setup, seeds: Sequence[int], engine: str = "fast") -> np.ndarray:

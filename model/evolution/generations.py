@@ -15,7 +15,7 @@ from model.evolution.life_cycle import LifeCycle
 from model.landscape import Landscape
 from model.parameters import PARAMETERS
 from model.release import ANIMAT
-from model.setup import Setup, cohorts_for, landscape_for
+from model.setup import Setup, Start, cohorts_for, landscape_for
 from model.support.errors import InputError
 
 MOST_BORN = 5_000_000
@@ -74,7 +74,7 @@ class World(NamedTuple):
         cohorts = [born["animat"][group] for group in groups]
         # Mesa's own generator, which a custom strategy may use, must not repeat every year.
         seed = int(born["animat"]["key"][0]) >> 1
-        live(self.setup, self.landscape, cohorts, seed, self.engine)
+        live(Start(self.setup, seed, self.landscape, cohorts), self.engine)
         for group, cohort in zip(groups, cohorts, strict=True):
             born["animat"][group] = cohort
         breeders = self._win_territories(born[born["animat"]["death_step"] == 0])

@@ -11,17 +11,15 @@ from model.engines.fast import kernel
 from model.engines.fast.custom import rule_for
 from model.engines.fast.lanes import Year, pack_strides
 from model.engines.recording import Recording, new_recording
-from model.landscape import Landscape
 from model.release import plan_release
 from model.season import season_table
-from model.setup import Setup, recipe_for
+from model.setup import Setup, Start, recipe_for
 
 _STRIDES = pack_strides(STRIDES)
 
 
-def live(
-    setup: Setup, landscape: Landscape, cohorts: list[np.ndarray], recordings: list[Recording]
-) -> None:
+def live(start: Start, recordings: list[Recording]) -> None:
+    setup, _, landscape, cohorts = start
     for strategy, cohort, recording in zip(setup.strategies, cohorts, recordings, strict=True):
         if len(cohort):
             year = _year(setup, np.unique(cohort["levy_mu"]))
