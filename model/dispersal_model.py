@@ -34,7 +34,7 @@ class DispersalModel(PortableModel):
         super().__init__(rng=start.seed)
         self._setup, self.seed = start.setup, start.seed
         self.parameters = start.setup.parameters
-        self.season = 1.0
+        self._season = (0, 1.0)  # a step, and the season at it
         self.grid = HabitatGrid(start.landscape)
 
         self.released: dict[str, list[Animat]] = {}
@@ -48,8 +48,7 @@ class DispersalModel(PortableModel):
         self.datacollector.collect(self)
 
     def step(self) -> None:
-        """Turn the season, let every animat take one step, and collect the metrics."""
-        self.season = season(self.steps, self.parameters.winter, self.parameters.season_length)
+        """Let every animat take one step, and collect the metrics."""
         for agent in list(self.agents):
             if agent in self.agents:  # An earlier one may have eaten it.
                 agent.step()
@@ -57,6 +56,17 @@ class DispersalModel(PortableModel):
         self.datacollector.collect(self)
         if self.steps >= self.parameters.steps or not alive:
             self.running = False
+
+    @property
+    def season(self) -> float:
+        """The share of their base energy that cells give now. Setting it holds for one step."""
+        if self._season[0] != self.steps:
+            self.season = season(self.steps, self.parameters.winter, self.parameters.season_length)
+        return self._season[1]
+
+    @season.setter
+    def season(self, share: float) -> None:
+        self._season = (self.steps, share)
 
     @property
     def metrics(self) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """What Mesa's tutorials teach people to do with a model."""
 
 import copy
+import dataclasses
 import json
 import pickle
 import runpy
@@ -191,10 +192,12 @@ def test_other_agents_do_not_keep_an_extinct_run_going():
     assert model.steps == 1
 
 
-def test_the_stock_viewer_steps_and_resets():
+def test_the_stock_viewer_steps_and_resets(monkeypatch):
     import ipyvuetify
     import solara
 
+    built, build = [], DispersalModel._build
+    monkeypatch.setattr(DispersalModel, "_build", lambda m, *a: (built.append(m), build(m, *a)))
     example = runpy.run_path(str(EXAMPLES / "solara_viz.py"))
     _, context = solara.render(solara.AppLayout(children=[example["page"]]), handle_error=False)
 
@@ -202,20 +205,13 @@ def test_the_stock_viewer_steps_and_resets():
         [button] = [b for b in context.find(ipyvuetify.Btn).widgets if label in b.children]
         button.click()
 
-    def shown():
-        return [
-            t.template
-            for t in context.find(ipyvuetify.VuetifyTemplate).widgets
-            if isinstance(t.template, str)
-        ]
-
     press("Step")
     assert example["model"].steps == 1
     press("Reset")
     press("Step")
     press("Step")
-    assert example["model"].steps == 1
-    assert any("Step: 2" in text for text in shown())
+    assert [built[0].steps, built[-1].steps] == [1, 2]
+    assert (built[-1].seed, built[-1].parameters) == (1, built[0].parameters)
     context.close()
 
 
@@ -223,3 +219,26 @@ def test_a_scenario_gives_the_seed_and_parameters():
     scenarios = pytest.importorskip("mesa.experimental.scenarios")
     model = DispersalModel(scenario=scenarios.Scenario(rng=7, winter=9), **SMALL)
     assert (model.seed, model.parameters.winter) == (7, 9)
+
+
+def test_a_tutorial_style_step_keeps_the_seasons():
+    class Shuffled(DispersalModel):
+        def step(self):
+            self.agents.shuffle_do("step")
+
+    models = [
+        kind(rng=1, winter=10, season_length=40, **SMALL) for kind in (Shuffled, DispersalModel)
+    ]
+    for model in models * 40:
+        model.step()
+    assert models[0].metrics == models[1].metrics
+
+
+def test_a_parameter_changes_through_parameters_or_warns():
+    model, harsh = small(), small(winter=10)
+    with pytest.warns(UserWarning, match="does not change the run"):
+        model.winter = 10
+    model.parameters = dataclasses.replace(model.parameters, winter=10)
+    for each in (model, harsh):
+        each.run_model()
+    assert model.metrics == harsh.metrics

@@ -1,5 +1,6 @@
-"""What differs between Mesa 3.3 and 3.5, so that the model need not know."""
+"""Mesa's habits and the differences between its versions, so that the model need not know."""
 
+import warnings
 from typing import Any
 
 import mesa
@@ -9,6 +10,17 @@ class PortableModel(mesa.Model):
     """A model whose agents' ids stay unique in a copy, as they do from Mesa 3.5."""
 
     _last_id = 0
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        # Mesa's examples keep parameters on the model itself, and users change them there.
+        fixed = getattr(vars(self).get("parameters"), "__dict__", {})
+        if name != "steps" and name in fixed and str(value) != str(fixed[name]):
+            warnings.warn(
+                f"Setting model.{name} does not change the run. Give {name}= to the model, or "
+                f"write model.parameters = dataclasses.replace(model.parameters, {name}=...).",
+                stacklevel=2,
+            )
+        super().__setattr__(name, value)
 
     def register_agent(self, agent: mesa.Agent) -> None:
         super().register_agent(agent)
