@@ -39,6 +39,20 @@ def growth(name: str, values: list[int], **fixed: Any) -> None:
     print(f"Time of a run by {name}: {steps}")
 
 
+RULES = (
+    "target < stratum or (age > 150 and food >= 95 * season)",
+    "chance < hope / energy and age % 7 < 3",
+    "exp(-energy / 1000) > chance",
+)
+
+
+def rules() -> None:
+    smart = run_seconds(make_setup({"map": "good", "strategy": "smart"}), 30, "fast", 9)
+    for rule in RULES:
+        setup = make_setup({"map": "good", "strategy": "own", "refuse_when": f"Own: {rule}"})
+        print(f"{run_seconds(setup, 30, 'fast', 9) / smart:.2f} times Smart's time: {rule}")
+
+
 def main() -> None:
     print(machine())
     setups = [
@@ -56,6 +70,7 @@ def main() -> None:
     print(f"Mesa run: {mesa.mean():.2f} s, and {mesa.max():.2f} s in the slowest condition")
     print(f"Fast against Mesa: {mesa.mean() / fast.mean():.0f} times")
 
+    rules()
     growth("animats", [100, 1000, 10_000, 100_000])
     growth("steps", [1000, 10_000, 100_000])
     growth("size", [100, 300, 1000, 2000])

@@ -21,12 +21,19 @@ class Landscape(NamedTuple):
     quality: np.ndarray  # int32 (width, height): base energy
 
 
+COAT = np.dtype(
+    [(name, np.int64) for name in ("over", "stratum", "cells", "radius", "from_new_starts")],
+    align=True,
+)
+"""One pass of the brushes: it turns so many cells of the stratum `over` into `stratum`."""
+
+
 class Recipe(NamedTuple):
     """All that a landscape is made from, but for the seed."""
 
     strata: np.ndarray  # what is there before any painting
     fixed_quality: np.ndarray  # int32, with DRAWN for most cells; may be empty
-    coats: np.ndarray  # a row for each pass: over, stratum, cells, radius, from new starts
+    coats: np.ndarray  # of COAT
     brushes: int
     ranges: np.ndarray  # (4, 2): lowest and highest energy of each stratum
 
@@ -42,7 +49,7 @@ def generated_recipe(parameters: Parameters) -> Recipe:
             (BAD, GOOD, good, parameters.good_radius, True),
         ]
     blank = np.full((parameters.size, parameters.size), coats[0][0], np.uint8)
-    return given_recipe(parameters, blank, None)._replace(coats=np.array(coats, np.int64))
+    return given_recipe(parameters, blank, None)._replace(coats=np.array(coats, COAT))
 
 
 def given_recipe(parameters: Parameters, strata: np.ndarray, fixed: np.ndarray | None) -> Recipe:
@@ -50,7 +57,7 @@ def given_recipe(parameters: Parameters, strata: np.ndarray, fixed: np.ndarray |
     return Recipe(
         strata=strata,
         fixed_quality=np.empty((0, 0), np.int32) if fixed is None else fixed,
-        coats=np.empty((0, 5), np.int64),
+        coats=np.empty(0, COAT),
         brushes=parameters.brushes,
         ranges=np.array([[0, 0], *parameters.energy_ranges()], np.int64),
     )
@@ -66,7 +73,7 @@ def make_landscape(recipe: Recipe, seed: np.uint64) -> Landscape:
     for index in range(len(recipe.coats)):
         key = draw(draw(seed, _MAP), np.uint64(index))
         _paint(strata, brushes, recipe.coats[index], available, key)
-        available = recipe.coats[index, 2]
+        available = recipe.coats[index].cells
 
     key = draw(seed, _ENERGY)
     quality = np.empty((width, height), np.int32)
@@ -81,11 +88,13 @@ def make_landscape(recipe: Recipe, seed: np.uint64) -> Landscape:
 
 
 @helper
-def _paint(strata: Any, brushes: Any, coat: Any, available: int, key: Any) -> None:
+def _paint(
+    strata: np.ndarray, brushes: np.ndarray, coat: Any, available: int, key: np.uint64
+) -> None:
     """Let the brushes take turns until exactly `cells` cells have changed stratum."""
-    over, stratum, cells, radius, from_new_starts = coat[0], coat[1], coat[2], coat[3], coat[4]
+    over, stratum, cells, radius = coat.over, coat.stratum, coat.cells, coat.radius
     side = strata.shape[0]
-    if from_new_starts:
+    if coat.from_new_starts:
         for brush in range(len(brushes)):
             for axis in range(2):
                 start = draw(draw(key, np.uint64(0)), np.uint64(2 * brush + axis))
@@ -109,7 +118,9 @@ def _paint(strata: Any, brushes: Any, coat: Any, available: int, key: Any) -> No
 
 
 @helper
-def _stamp(strata: Any, x: int, y: int, radius: int, over: int, stratum: int, cells: int) -> int:
+def _stamp(
+    strata: np.ndarray, x: int, y: int, radius: int, over: int, stratum: int, cells: int
+) -> int:
     """Paint a square, stopping in mid-stamp if need be; return the cells still to paint."""
     side = strata.shape[0]
     for column in range(max(x - radius, 0), min(x + radius + 1, side)):

@@ -118,6 +118,8 @@ INVERT = Setting("invert", False, Switch(), "", "Low values are good, as in a re
 
 INPUTS = {
     "strategy": "random, smart, dreamer, or FILE.py:Class for your own. Join a mix with +.",
+    "refuse_when": "Add a strategy by its rule, as in 'Cautious: energy < 2000 and target < "
+    "stratum'. Repeat it for more.",
     "landscape": "A habitat map to use: GeoTIFF, ESRI ASCII, or a CSV or text grid.",
     "classes": "How the map's values become strata: terciles, two thresholds such as 0.2,0.6, "
     "a CSV table, nlcd or corine.",

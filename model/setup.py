@@ -114,7 +114,9 @@ def make_setup(options: Mapping[str, Any], folders: Mapping[str, Path] | None = 
     folder = defaultdict(Path, folders or {})
     given = {k: v for k, v in known_names(options, OPTIONS).items() if v is not None}
     parameters = Parameters(**{name: given[name] for name in given if name in PARAMETERS})
-    strategies = read_strategies(given.get("strategy", "all"), folder["strategy"])
+    strategies = read_strategies(
+        given.get("strategy", "all"), folder["strategy"], given.get("refuse_when", ())
+    )
     habitat = _habitat(given, folder)
     shape = habitat.strata.shape if habitat else (parameters.size, parameters.size)
     sites = [

@@ -74,7 +74,7 @@ def test_a_plain_rule_is_compiled_and_gives_the_same_animats(strategy, rules):
 @pytest.mark.parametrize(
     ("strategy", "reason"),
     [
-        (SOCIABLE, "uses model"),
+        (SOCIABLE, "uses self.model"),
         (Stateful, "own __init__"),
         (Unseeded, "uses random"),
         (Hopeless, "own hope"),

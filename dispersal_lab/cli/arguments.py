@@ -28,7 +28,9 @@ class _Option(argparse.Action):
 
     def __call__(self, parser: Any, namespace: Any, value: Any, flag: Any = None) -> None:
         given = dict(namespace.options)
-        if self.dest in given:
+        if self.dest == "refuse_when":
+            value = [*given.get(self.dest, ()), value]
+        elif self.dest in given:
             joiners = {"strategy": ",", "sites": ";", "site_coordinates": ";"}
             value = given[self.dest] + joiners[self.dest] + value if self.dest in joiners else value
         namespace.options = given | {self.dest: True if self.nargs == 0 else value}
@@ -123,7 +125,7 @@ def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
     serve.add_argument("--port", default=PORT.default, help=f"{PORT.help} Default: {PORT.default}.")
     serve.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets other computers join.")
     serve.add_argument("--no-open", action="store_true", help="Do not open a browser.")
-    _add_inputs(serve, ("strategy", "landscape", *_READING))
+    _add_inputs(serve, ("strategy", "refuse_when", "landscape", *_READING))
     return main, subparsers.choices
 
 

@@ -11,7 +11,7 @@ from dispersal_lab.web.lessons import LESSONS, RULES
 from dispersal_lab.web.watching import STATES
 from model.evolution.life_cycle import LifeCycle
 from model.inputs.habitat_map import HabitatMap
-from model.inputs.strategy import BUILT_IN, Strategy
+from model.inputs.strategy import BUILT_IN, Strategy, built_in
 from model.parameters import COARSEN, INPUTS, MAP_MAKING, PARAMETERS, SEED
 from model.support.errors import InputError, shown
 from model.support.values import MAPS, Choice, Number, Setting, known_names
@@ -44,7 +44,7 @@ FIELDS = {
 class Offer:
     """Strategies and a map named when the server starts. A tab can name no file or code."""
 
-    strategies: tuple[Strategy, ...] = field(default_factory=lambda: tuple(map(Strategy, BUILT_IN)))
+    strategies: tuple[Strategy, ...] = field(default_factory=lambda: tuple(map(built_in, BUILT_IN)))
     habitat: HabitatMap | None = None
 
     def for_browser(self) -> dict[str, Any]:

@@ -8,9 +8,10 @@ import mesa
 import numpy as np
 
 from agents.animat import Animat
+from agents.language.text import RuleMistake
 from model.dispersal_model import DispersalModel
 from model.engines.recording import Recording, record
-from model.inputs.strategy import error_in_users_code, users_files
+from model.inputs.users_code import error_in_users_code, users_files
 from model.metrics import IN_MAP_UNITS, MEASURES, TOTALS
 from model.release import DEAD_AT_RELEASE
 from model.setup import Setup, Start, start_of
@@ -104,10 +105,13 @@ def replicate_totals(setup: Setup, seeds: Sequence[int]) -> np.ndarray:
 def _pointing_at_users_code(setup: Setup) -> Iterator[None]:
     try:
         yield
+    except RuleMistake as mistake:
+        raise InputError(str(mistake)) from mistake
     except Exception as error:
-        if theirs := error_in_users_code(error, users_files(setup.strategies)):
+        classes = [each.custom for each in setup.strategies if each.custom]
+        if theirs := error_in_users_code(error, users_files(classes)):
             raise theirs from error
-        if isinstance(error, TypeError) and any(each.custom for each in setup.strategies):
+        if isinstance(error, TypeError) and classes:
             raise InputError(
                 f"{error}. A strategy's methods are refuses(self, target) and, if it needs "
                 "one, __init__(self, model, **release), which passes both on to super()."

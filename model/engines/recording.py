@@ -14,6 +14,10 @@ class Recording(NamedTuple):
     tracks: np.ndarray  # (first animats, steps + 1, 3): x, y and energy; NaN after death
     visits: np.ndarray  # (width, height): steps spent on each cell
 
+    def clear(self) -> None:
+        self.series[:] = self.visits[:] = 0
+        self.tracks[:] = np.nan
+
 
 def new_recording(
     steps: int = 0, *, series: bool = False, tracks: int = 0, visits: tuple[int, int] = (0, 0)

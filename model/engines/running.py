@@ -1,18 +1,23 @@
 """Running a setup on either engine. What the fast one cannot run goes to Mesa."""
 
+import logging
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
+from weakref import WeakSet
 
 import numpy as np
 
 from model.engines.fast import engine as fast
-from model.engines.fast.custom import NotCompilable, rule_for
-from model.engines.fast.kernel import RuleError
+from model.engines.fast.kernel import Uncertain
 from model.engines.recording import Recording, new_recording
+from model.inputs.strategy import Strategy
 from model.landscape import Landscape
 from model.metrics import TOTALS
 from model.setup import Setup, Start, start_of
+
+_log = logging.getLogger("dispersal_lab")
+_stepped_aside: WeakSet[Strategy] = WeakSet()
 
 
 class Outcome(NamedTuple):
@@ -22,14 +27,8 @@ class Outcome(NamedTuple):
 
 
 def needing_mesa(setup: Setup) -> dict[str, str]:
-    """Return, by name, why each strategy that cannot be compiled cannot."""
-    reasons = {}
-    for strategy in setup.strategies:
-        try:
-            rule_for(strategy)
-        except NotCompilable as reason:
-            reasons[strategy.name] = str(reason)
-    return reasons
+    """Return, by name, why each strategy that the fast engine cannot run needs Mesa."""
+    return {each.name: reason for each in setup.strategies if (reason := fast.why_not(each))}
 
 
 def separate_runs(setup: Setup) -> list[Setup]:
@@ -41,14 +40,31 @@ def live(start: Start, engine: str, recordings: list[Recording] | None = None) -
     """Run cohorts together for a year, and fill in their fates."""
     recordings = recordings or [new_recording()] * len(start.cohorts)
     if engine == "fast" and not needing_mesa(start.setup):
-        # If a compiled rule fails, Mesa meets the same error, and can name the line.
-        with suppress(RuleError):
+        with suppress(Uncertain):
             return fast.live(start, recordings)
         for recording in recordings:
-            recording.series[:] = recording.visits[:] = 0
+            recording.clear()
+        _mesa().live(start, recordings)
+        return _say_it_stepped_aside(start.setup)
+    return _mesa().live(start, recordings)
+
+
+def _mesa() -> Any:
     from model.engines import mesa_engine
 
-    return mesa_engine.live(start, recordings)
+    return mesa_engine
+
+
+def _say_it_stepped_aside(setup: Setup) -> None:
+    """Call this after Mesa: if the rule had failed, Mesa would have raised, and named the line."""
+    written = [each for each in setup.strategies if each.fingerprint]
+    if not all(each in _stepped_aside for each in written):
+        _stepped_aside.update(written)
+        _log.warning(
+            "The strategy %s runs on Mesa at times, which is slower, because its rule meets a "
+            "value that the fast engine cannot hold exactly, such as a whole number of 16 digits.",
+            " or ".join(each.name for each in written),
+        )
 
 
 def run_once(
@@ -82,12 +98,20 @@ def replicate_totals(setup: Setup, seeds: Sequence[int], engine: str = "fast") -
     strategies = np.array(setup.strategies)
     totals = np.empty((len(seeds), len(strategies), TOTALS))
     if not on_mesa.all():
-        try:
-            totals[:, ~on_mesa] = fast.replicate_totals(setup.only(*strategies[~on_mesa]), seeds)
-        except RuleError:
-            on_mesa[:] = True
+        totals[:, ~on_mesa] = _fast_totals(setup.only(*strategies[~on_mesa]), seeds)
     if on_mesa.any():
-        from model.engines import mesa_engine
+        totals[:, on_mesa] = _mesa().replicate_totals(setup.only(*strategies[on_mesa]), seeds)
+    return totals
 
-        totals[:, on_mesa] = mesa_engine.replicate_totals(setup.only(*strategies[on_mesa]), seeds)
+
+def _fast_totals(setup: Setup, seeds: Sequence[int]) -> np.ndarray:
+    """Give Mesa only the very runs that the fast engine is not certain of."""
+    with suppress(Uncertain):
+        return fast.replicate_totals(setup, seeds)
+    if len(seeds) > 1:
+        return np.concatenate([_fast_totals(setup, [seed]) for seed in seeds])
+    if len(setup.strategies) > 1:
+        return np.hstack([_fast_totals(setup.only(each), seeds) for each in setup.strategies])
+    totals = _mesa().replicate_totals(setup, seeds)
+    _say_it_stepped_aside(setup)
     return totals

@@ -1,59 +1,82 @@
-"""Strategies by name, by class, or from a user's file."""
+"""Strategies: by name, as a class, from a user's file, or as a rule in text."""
 
+import ast
 import hashlib
-import inspect
 import re
 import sys
-import traceback
 import types
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cache
+from numbers import Number
 from pathlib import Path
 from typing import Any
 
 import agents
-from model.inputs.textfiles import existing_file, read_text
-from model.support.errors import InputError, suggestion, unknown
+from agents.language.formula import Formula, NotInTheLanguage
+from agents.language.text import RuleMistake, WrittenRule, read_rule_text
+from model.inputs.textfiles import existing_file
+from model.inputs.users_code import class_digest, load_file, own_classes
+from model.support.errors import InputError, shown, suggestion, unknown
 
-BUILT_IN = ("random", "smart", "dreamer")
+BUILT_IN_TEXTS = {"random": "False", "smart": "target < stratum", "dreamer": "hope < food"}
+BUILT_IN = tuple(BUILT_IN_TEXTS)
+BUILT_IN_RULES = {k: read_rule_text(f"{k}: {v}").formula for k, v in BUILT_IN_TEXTS.items()}
 MOST_STRATEGIES = 12
 _FILE_AND_CLASS = re.compile(r"(.+\.py)(?::(\w+))?", re.IGNORECASE)
 _SET_AT_RELEASE = (
-    "energy",
-    "dream",
-    "levy_mu",
-    "moves",
-    "refusals",
-    "stratum",
-    "memory",
-    "start",
-    "walk",
+    *("energy", "dream", "levy_mu", "moves", "refusals"),
+    *("stratum", "memory", "start", "walk"),
 )
+_AS_IN_THE_KERNEL = [
+    "return False",
+    "return rules.steps_down(self.stratum, target)",
+    "_pauses_when_refusing = True",
+    "return rules.is_content(self.hope, self.food)",
+]
 
 
 @dataclass(frozen=True)
 class Strategy:
-    """A strategy. The built-in ones are only names here, so they need no import of Mesa."""
+    """A strategy as it was when it was read. Only a custom class needs Mesa to be imported."""
 
     name: str
-    fingerprint: str = ""  # of a custom strategy's code
+    fingerprint: str = ""  # empty for one of the paper's
+    formula: Formula | None = field(default=None, compare=False)
+    beyond_the_language: str = field(default="", compare=False)  # why there is no formula
+    pauses: bool = field(default=False, compare=False)
     custom: Any = field(default=None, compare=False)  # its Animat subclass
     file: Path | None = field(default=None, compare=False)
+    written: WrittenRule | None = field(default=None, compare=False)
 
     @property
     def animat_class(self) -> Any:
+        if self.written:
+            from agents.language.classes import class_of
+
+            return class_of(str(self.written))
         return self.custom or getattr(agents, self.name.title())
 
     @property
     def title(self) -> str:
+        if self.written:
+            return self.written.title
         return self.custom.__name__ if self.custom else self.name.title()
 
+    def is_current(self) -> bool:
+        """Would it still run as it did when it was read? A notebook can change a class."""
+        return not self.custom or bool(self.file) or _from_class(self.custom) == self
+
     def __reduce__(self) -> tuple[Any, ...]:
-        # The class travels as code, since a worker may not have the user's file or notebook.
+        # The class travels as code, since a worker may have neither the user's file nor their
+        # kind of path.
         import cloudpickle
 
         for module in self._users_modules():
             cloudpickle.register_pickle_by_value(module)
-        return _restore, (self.name, self.fingerprint, cloudpickle.dumps(self.custom), self.file)
+        custom = self.custom
+        if custom and self.name in BUILT_IN:  # A patch would not travel with the class's name.
+            custom = type(custom.__name__, (custom,), {"refuses": custom.refuses})
+        return _restore, (vars(self) | {"custom": cloudpickle.dumps(custom), "file": None},)
 
     def _users_modules(self) -> list[types.ModuleType]:
         """Return the modules that define the class, and any loaded from beside its file."""
@@ -67,31 +90,30 @@ class Strategy:
         return [sys.modules[name] for name in names if name in sys.modules]
 
 
-def _restore(name: str, fingerprint: str, code: bytes, file: Path | None) -> Strategy:
+def _restore(fields: dict[str, Any]) -> Strategy:
     import cloudpickle
 
-    return Strategy(name, fingerprint, cloudpickle.loads(code), file)
+    return Strategy(**fields | {"custom": cloudpickle.loads(fields["custom"])})
 
 
-def own_classes(cls: type) -> list[type]:
-    """Return the classes, among `cls` and its bases, that the user wrote."""
-    ours = {*agents.Animat.__mro__, agents.Random, agents.Smart, agents.Dreamer}
-    return [base for base in cls.__mro__ if base not in ours]
+def read_strategies(given: Any, folder: Path, rules: Any = ()) -> tuple[Strategy, ...]:
+    """Read a name, "FILE.py:Class" or a class; or several, in a list or joined by + or a comma.
 
-
-def read_strategies(given: Any, folder: Path) -> tuple[Strategy, ...]:
-    """Read a name, "FILE.py:Class" or a class; or several, in a list or joined by + or a comma."""
+    `rules` are texts such as "Lazy: chance < 0.5". They come last, unless `given` names them.
+    """
+    written = [from_text(each) for each in (rules if isinstance(rules, list | tuple) else [rules])]
+    named = {each.name: each for each in written}
+    items = given if isinstance(given, list | tuple) else [given]
     strategies: dict[str, Strategy] = {}
-    for item in given if isinstance(given, list | tuple) else [given]:
-        for strategy in _read_item(item, folder):
-            if strategies.setdefault(strategy.name, strategy) != strategy:
-                raise InputError(f"Two strategies are called {strategy.name}. Rename one class.")
+    for strategy in (*(s for item in items for s in _read_item(item, folder, named)), *written):
+        if strategies.setdefault(strategy.name, strategy) != strategy:
+            raise InputError(f"Two strategies are called {strategy.name}. Rename one.")
     if not 1 <= len(strategies) <= MOST_STRATEGIES:
         raise InputError(f"strategy must name from 1 to {MOST_STRATEGIES} strategies.")
     return tuple(strategies.values())
 
 
-def _read_item(item: Any, folder: Path) -> list[Strategy]:
+def _read_item(item: Any, folder: Path, written: dict[str, Strategy]) -> list[Strategy]:
     if isinstance(item, Strategy):
         return [item]
     if isinstance(item, type):
@@ -103,35 +125,69 @@ def _read_item(item: Any, folder: Path) -> list[Strategy]:
         # A path may itself hold a plus or a comma.
         in_file = re.match(r"\s*(.+?\.py(?::\w+)?)\s*(?:[+,](.*))?$", rest, re.IGNORECASE)
         if name in (*BUILT_IN, "all"):
-            strategies += [Strategy(each) for each in BUILT_IN if name in (each, "all")]
+            strategies += [built_in(each) for each in BUILT_IN if name in (each, "all")]
+        elif name in written:
+            strategies.append(written[name])
         elif in_file:
             strategies.append(_from_file(in_file[1], folder))
             others = [in_file[2]] if in_file[2] else []
+        elif re.search(r":.*[<>=]", rest):
+            raise InputError(f"{shown(rest)} looks like a rule. Give it as --refuse-when.")
         else:
-            raise unknown("strategy", first.strip(), [*BUILT_IN, "all", "FILE.py:Class"])
+            raise unknown("strategy", first.strip(), [*BUILT_IN, *written, "all", "FILE.py:Class"])
         if not others:
             return strategies
         rest = others[0]
+
+
+def built_in(name: str) -> Strategy:
+    """Return one of the paper's three as it is now: Mesa users edit and patch such classes."""
+    if "agents.strategies" in sys.modules or _source_is_edited():
+        return _from_class(getattr(agents, name.title()))
+    return Strategy(name, formula=BUILT_IN_RULES[name], pauses=name == "dreamer")
+
+
+@cache
+def _source_is_edited() -> bool:
+    """Read the classes without importing them, which would import Mesa and take a second."""
+    module = ast.parse(Path(agents.__file__).with_name("strategies.py").read_bytes())
+    statements = [
+        ast.unparse(statement)
+        for part in module.body
+        if not isinstance(part, ast.ImportFrom | ast.Expr)
+        for member in getattr(part, "body", [part])
+        for statement in (member.body if getattr(member, "name", "") == "refuses" else [member])
+        if not (isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Constant))
+    ]
+    return statements != _AS_IN_THE_KERNEL
+
+
+def from_text(text: Any) -> Strategy:
+    if not isinstance(text, str):
+        raise InputError(f'refuse_when takes text like "Lazy: chance < 0.5", not {shown(text)}.')
+    try:
+        rule = read_rule_text(text)
+    except RuleMistake as mistake:
+        raise InputError(f"refuse_when: {mistake}") from mistake
+    name = _free_name(rule.title)
+    return Strategy(name, _rule_digest(rule.formula, False), rule.formula, written=rule)
+
+
+def _free_name(title: str) -> str:
+    if title.lower() in (*BUILT_IN, "all") or not title.isidentifier():
+        raise InputError(f"A strategy cannot be called {title}. Rename it.")
+    return title.lower()
+
+
+def _rule_digest(formula: Formula, pauses: bool) -> str:
+    return "rule:" + hashlib.sha256(repr((formula, pauses)).encode()).hexdigest()
 
 
 def _from_file(text: str, folder: Path) -> Strategy:
     match = _FILE_AND_CLASS.fullmatch(text)
     assert match
     path = existing_file(folder / Path(match[1]).expanduser(), "strategy").absolute()
-    source = read_text(path)
-    digest = hashlib.sha256(source.encode()).hexdigest()
-    # Under a name of its own, so that the file may be called agents.py or model.py.
-    module = types.ModuleType(f"_strategy_{digest[:16]}")
-    module.__file__ = str(path)
-    sys.modules[module.__name__] = module
-    sys.path.append(str(path.parent))
-    try:
-        exec(compile(source, str(path), "exec"), module.__dict__)
-    except (Exception, SystemExit) as error:
-        raise error_in_users_code(error, {str(path)}) or error from error
-    finally:
-        sys.path.remove(str(path.parent))
-
+    module, digest = load_file(path)
     classes = {
         name.lower(): value
         for name, value in vars(module).items()
@@ -144,81 +200,35 @@ def _from_file(text: str, folder: Path) -> Strategy:
             f"{path.name} has no Animat subclass called '{match[2] or ''}'. "
             f"{suggestion(wanted, classes)}Give it as {path.name}:Class. It has: {found}."
         )
-    strategy = _from_class(classes[wanted])
-    return Strategy(strategy.name, digest, strategy.custom, path)
+    return replace(_from_class(classes[wanted]), fingerprint=digest, file=path)
 
 
-def _from_class(cls: type) -> Strategy:
+def _from_class(cls: Any) -> Strategy:
+    from agents.language.classes import formula_of
+
+    _check_class(cls)
+    name = _free_name(cls.__name__) if own_classes(cls) else cls.__name__.lower()
+    pauses = bool(cls._pauses_when_refusing)
+    try:
+        formula = formula_of(cls)
+    except NotInTheLanguage as reason:
+        return Strategy(name, f"class:{class_digest(cls)}", None, str(reason), custom=cls)
+    if repr(formula) == repr(BUILT_IN_RULES.get(name)) and pauses == (name == "dreamer"):
+        return Strategy(name, formula=formula, pauses=pauses)
+    return Strategy(name, _rule_digest(formula, pauses), formula, pauses=pauses, custom=cls)
+
+
+def _check_class(cls: Any) -> None:
     if not issubclass(cls, agents.Animat):
         raise InputError(f"The strategy {cls.__name__} must be a subclass of agents.Animat.")
     if cls.refuses is agents.Animat.refuses and cls.step is agents.Animat.step:
         raise InputError(f"The strategy {cls.__name__} needs a method refuses(self, target).")
-    name = cls.__name__.lower()
-    if not own_classes(cls):
-        return Strategy(name)
-    if name in (*BUILT_IN, "all") or not name.isidentifier():
-        raise InputError(f"A strategy cannot be called {cls.__name__}. Rename the class.")
     members = {key: value for base in own_classes(cls)[::-1] for key, value in vars(base).items()}
     for key in _SET_AT_RELEASE:
-        if isinstance(members.get(key), int | float):
+        if isinstance(members.get(key), Number):
             raise InputError(
                 f"{cls.__name__}.{key} would have no effect, because the model sets {key} at "
                 "release. Give your constant another name, and use it in refuses."
             )
     if cls.colour is not None and not re.fullmatch("#[0-9a-fA-F]{6}", str(cls.colour)):
         raise InputError(f'{cls.__name__}.colour must be written like "#aa3377".')
-    code = [(key, _essence(value)) for key, value in members.items() if not key.startswith("__")]
-    code.append(("init", _essence(members.get("__init__"))))
-    return Strategy(name, hashlib.sha256(repr(code).encode()).hexdigest(), cls)
-
-
-def _essence(value: Any, depth: int = 0) -> Any:
-    """Return what a class member does, in a form that is the same in every process."""
-    value = value.fget if isinstance(value, property) else value
-    if isinstance(value, types.FunctionType) and depth < 5:
-        reads = inspect.getclosurevars(value)
-        used = [*reads.globals.values(), *reads.nonlocals.values(), *(value.__defaults__ or ())]
-        return [_essence(part, depth + 1) for part in (value.__code__, *used)]
-    if isinstance(value, types.CodeType):
-        return value.co_code, value.co_names, _essence(value.co_consts, depth)
-    if isinstance(value, list | tuple):
-        return [_essence(part, depth) for part in value]
-    if isinstance(value, dict):
-        return _essence(list(value.items()), depth)
-    return value if isinstance(value, int | float | str) else None
-
-
-def users_files(strategies: tuple[Strategy, ...]) -> set[str]:
-    """Return the files, or notebook cells, that hold custom strategies' code."""
-    return {
-        function.__code__.co_filename
-        for strategy in strategies
-        if strategy.custom
-        for cls in own_classes(strategy.custom)
-        for member in vars(cls).values()
-        if isinstance(function := getattr(member, "fget", member), types.FunctionType)
-    }
-
-
-def error_in_users_code(error: BaseException, files: set[str]) -> InputError | None:
-    """Return an error that points at the user's own line, if `error` came from one."""
-    if isinstance(error, SyntaxError) and error.filename in files:
-        file, line, text, message = error.filename, error.lineno, None, error.msg
-    else:
-        frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename in files]
-        if not frames:
-            return None
-        file, line, text, message = (
-            frames[-1].filename,
-            frames[-1].lineno,
-            frames[-1].line,
-            str(error),
-        )
-    if not (text or "").strip() and line and Path(file).is_file():
-        text = read_text(Path(file)).split("\n")[line - 1]  # Python itself reads only UTF-8.
-    if isinstance(error, AttributeError) and error.name:
-        message += ". " + suggestion(error.name, [n for n in dir(error.obj) if n[0] != "_"])
-    return InputError(
-        f"{Path(file).name}, line {line}: {type(error).__name__}: {message}\n"
-        f"    {(text or '').strip()}".rstrip()
-    )

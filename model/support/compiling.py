@@ -26,6 +26,9 @@ lane_helper: Callable[[Any], Any] = register_jitable(
 )
 """The same for one that allocates nothing, and so can skip counting references to arrays."""
 
+loop_helper: Callable[[Any], Any] = register_jitable(error_model="numpy", _nrt=False)
+"""The same for a large one, which would crowd its caller if it were inlined."""
+
 for _shared_rule in (
     *(stream.draw, stream.unit, stream.heading_bits, stream.length_quantile, stream.chance),
     *(rules.steps_down, rules.hope, rules.is_content, rules.is_barred, rules.starves),
@@ -42,7 +45,7 @@ def _cache_folder() -> str:
     model = Path(__file__).parents[1]
     others = ("support/compiling", "landscape", "metrics", "engines/recording", "release")
     for source in (
-        *sorted(Path(rules.__file__).parent.rglob("*.py")),
+        *sorted(Path(rules.__file__).parent.glob("*.py")),
         *sorted(model.glob("engines/fast/*.py")),
         *(model / f"{name}.py" for name in others),
     ):

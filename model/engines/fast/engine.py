@@ -5,25 +5,34 @@ from collections.abc import Sequence
 import numpy as np
 
 from agents.kabanimat import WALKS
+from agents.language.formula import NotInTheLanguage
 from agents.stream import label
 from agents.walk import STRIDES, length_table
 from model.engines.fast import kernel
-from model.engines.fast.custom import rule_for
-from model.engines.fast.lanes import Year, pack_strides
+from model.engines.fast.interpreter import INSTRUCTION
+from model.engines.fast.lanes import CUSTOM, DREAMER, RANDOM, RULE, SMART, Year, pack_strides
+from model.engines.fast.program import program_of
 from model.engines.recording import Recording, new_recording
+from model.inputs.strategy import BUILT_IN, BUILT_IN_RULES, Strategy
 from model.release import plan_release
 from model.season import season_table
 from model.setup import Setup, Start, recipe_for
 
 _STRIDES = pack_strides(STRIDES)
+# The paper's three rules have loops of their own, whatever the strategy that follows one is called.
+_KINDS = {
+    repr(BUILT_IN_RULES[name]): kind
+    for name, kind in zip(BUILT_IN, (RANDOM, SMART, DREAMER), strict=True)
+}
 
 
 def live(start: Start, recordings: list[Recording]) -> None:
     setup, _, landscape, cohorts = start
-    for strategy, cohort, recording in zip(setup.strategies, cohorts, recordings, strict=True):
+    rules = _rules(setup)
+    for index, (cohort, recording) in enumerate(zip(cohorts, recordings, strict=True)):
         if len(cohort):
             year = _year(setup, np.unique(cohort["levy_mu"]))
-            kernel.live(cohort, landscape, year, rule_for(strategy), recording)
+            kernel.live(cohort, landscape, year, *rules, index, recording)
 
 
 def replicate_totals(setup: Setup, seeds: Sequence[int]) -> np.ndarray:
@@ -31,11 +40,35 @@ def replicate_totals(setup: Setup, seeds: Sequence[int]) -> np.ndarray:
         recipe_for(setup),
         plan_release(setup.parameters, setup.shape, setup.sites),
         _year(setup, np.array([setup.parameters.levy_mu], np.float64)),
-        np.array([label(strategy.name) for strategy in setup.strategies], np.uint64),
-        np.array([rule_for(strategy) for strategy in setup.strategies], np.int64),
+        *_rules(setup),
         np.array(seeds, np.uint64),
         new_recording(),
     )
+
+
+def why_not(strategy: Strategy) -> str | None:
+    """Say what keeps a strategy off this engine, if anything does."""
+    if strategy.formula is None:
+        return strategy.beyond_the_language
+    try:
+        program_of(strategy.formula)
+    except NotInTheLanguage as reason:
+        return str(reason)
+    return None
+
+
+def _rules(setup: Setup) -> tuple[np.ndarray, np.ndarray | None]:
+    """Return a RULE for each strategy, and any instructions, rule after rule."""
+    rows, programs, first = [], [np.empty(0, INSTRUCTION)], 0
+    for strategy in setup.strategies:
+        assert strategy.formula
+        kind = _KINDS.get(repr(strategy.formula), CUSTOM)
+        if kind == CUSTOM:
+            programs.append(program_of(strategy.formula))
+        last = sum(map(len, programs))
+        rows.append((label(strategy.name), kind, strategy.pauses, first, last))
+        first = last
+    return np.array(rows, RULE), np.concatenate(programs, dtype=INSTRUCTION) if first else None
 
 
 def _year(setup: Setup, levy_mus: np.ndarray) -> Year:

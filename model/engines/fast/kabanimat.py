@@ -1,14 +1,12 @@
 """The two phases that differ under `rules="kabanimat"`. See `agents.kabanimat`."""
 
-from typing import Any
-
 from agents.kabanimat import lagging_target, mirrored
-from model.engines.fast.lanes import INTERRUPTED, flat_index, unpack_stride
+from model.engines.fast.lanes import INTERRUPTED, Ground, Lanes, flat_index, unpack_stride
 from model.support.compiling import lane_helper
 
 
 @lane_helper
-def aim(lanes: Any, count: int, ground: Any) -> None:
+def aim(lanes: Lanes, count: int, ground: Ground) -> None:
     for i in range(count):
         along_x, along_y = mirrored(*unpack_stride(lanes.stride[i]))
         x = lagging_target(lanes.x[i], lanes.point_x[i], along_x, ground.width)
@@ -18,7 +16,7 @@ def aim(lanes: Any, count: int, ground: Any) -> None:
 
 
 @lane_helper
-def follow_lines(lanes: Any, count: int, pauses: bool) -> None:
+def follow_lines(lanes: Lanes, count: int, pauses: bool) -> None:
     for i in range(count):
         if lanes.blocked[i] or (lanes.refuses[i] and not pauses):
             lanes.quantile[i] = INTERRUPTED

@@ -3,11 +3,10 @@
 from typing import Any
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 
 from agents import rules, walk
 from model.engines.fast import kabanimat, phases
+from model.engines.fast.interpreter import Machine, interpret, machine_for
 from model.engines.fast.lanes import (
     CUSTOM,
     INTERRUPTED,
@@ -15,15 +14,18 @@ from model.engines.fast.lanes import (
     MEMORY_SLOT,
     SLOTS_PER_PASS,
     WIDTH,
-    Rule,
+    Ground,
+    Lanes,
+    Memory,
+    Year,
     flat_index,
     lay_ground,
     quality_of,
 )
-from model.engines.recording import record
-from model.landscape import make_landscape
+from model.engines.recording import Recording, record
+from model.landscape import Landscape, Recipe, make_landscape
 from model.metrics import TOTALS, add_survivor
-from model.release import release
+from model.release import ReleasePlan, release
 from model.support.compiling import compiled, helper, lane_helper
 
 helper(add_survivor)
@@ -33,25 +35,30 @@ _VECTOR = 8
 """Loops run over a whole number of short vectors. Spare lanes walk too, with endless energy."""
 
 
-class RuleError(Exception):
-    """A compiled custom rule raised an error. Only Python can say where."""
+class Uncertain(Exception):
+    """A rule fails, or outgrows a float. Only Python can say which, and where."""
 
 
 @compiled
 def replicate_totals(
-    recipe: Any, plan: Any, year: Any, names: Any, rule_rows: Any, seeds: Any, nothing: Any
+    recipe: Recipe,
+    plan: ReleasePlan,
+    year: Year,
+    strategies: np.ndarray,
+    instructions: np.ndarray | None,
+    seeds: np.ndarray,
+    nothing: Recording,
 ) -> np.ndarray:
     """Return totals of shape (seeds, strategies, TOTALS).
 
     The whole loop is compiled so that threads never wait for the GIL between runs.
     """
-    totals = np.zeros((len(seeds), len(names), TOTALS))
+    totals = np.zeros((len(seeds), len(strategies), TOTALS))
     for run in range(len(seeds)):
         landscape = make_landscape(recipe, seeds[run])
-        for index in range(len(names)):
-            cohort = release(plan, landscape.strata, seeds[run], names[index])
-            rule = Rule(rule_rows[index, 0], rule_rows[index, 1], rule_rows[index, 2] != 0)
-            live(cohort, landscape, year, rule, nothing)
+        for index in range(len(strategies)):
+            cohort = release(plan, landscape.strata, seeds[run], strategies[index].name)
+            live(cohort, landscape, year, strategies, instructions, index, nothing)
             for animat in cohort:
                 if animat.death_step == 0:
                     east, north = animat.x - animat.start_x, animat.y - animat.start_y
@@ -61,21 +68,31 @@ def replicate_totals(
 
 
 @compiled
-def live(cohort: Any, landscape: Any, year: Any, rule: Rule, recording: Any) -> None:
+def live(
+    cohort: np.ndarray,
+    landscape: Landscape,
+    year: Year,
+    strategies: np.ndarray,
+    instructions: np.ndarray | None,
+    index: int,
+    recording: Recording,
+) -> None:
     """Run a cohort through the year and write each animat's fate into it."""
     ground = lay_ground(landscape)
     storage = np.zeros(1, LANES)
-    lanes = storage[0]
+    rule = strategies[index]
+    machine = machine_for(rule, instructions)
     memory = np.zeros(_round_up(year.memory, SLOTS_PER_PASS), MEMORY_SLOT)
     steps = len(year.seasons) - 1
     records = recording.series.size + recording.tracks.size + recording.visits.size > 0
 
     for first in range(0, len(cohort), WIDTH):
+        lanes = storage[0]  # Here, since a record does not keep its array alive.
         last = min(first + WIDTH, len(cohort))
         alive = last - first
         _fill(lanes, memory, cohort, first, alive, ground, year)
         for step in range(steps + 1):
-            if step > 0 and _step(lanes, alive, ground, memory, year, rule, step, storage):
+            if step > 0 and _step(lanes, alive, ground, memory, year, rule, step, machine):
                 alive = _bury(lanes, memory, cohort, alive, step)
             if records or step == steps:
                 for lane in range(alive):
@@ -88,7 +105,14 @@ def live(cohort: Any, landscape: Any, year: Any, rule: Rule, recording: Any) -> 
 
 @lane_helper
 def _step(
-    lanes: Any, alive: int, ground: Any, memory: Any, year: Any, rule: Any, step: int, storage: Any
+    lanes: Lanes,
+    alive: int,
+    ground: Ground,
+    memory: Memory,
+    year: Year,
+    rule: Any,
+    step: int,
+    machine: Machine | None,
 ) -> int:
     season, count = year.seasons[step], min(_round_up(alive, _VECTOR), WIDTH)
     phases.begin_sections(lanes, count, year, step)
@@ -97,10 +121,10 @@ def _step(
     else:
         phases.aim(lanes, count, ground)
     phases.find_obstacles(lanes, count, ground, memory)
-    if rule.kind != CUSTOM:
-        phases.decide(lanes, count, rule.kind, season)
-    elif not _call_rule(rule.address, storage.ctypes.data, alive, step, season):
-        raise RuleError
+    phases.decide(lanes, count, rule.kind, season)
+    if machine is not None:  # noqa: SIM102 (Numba drops only a test that stands alone.)
+        if rule.kind == CUSTOM and not interpret(machine, lanes, count, alive, step, season):
+            raise Uncertain
     if year.kabanimat:
         kabanimat.follow_lines(lanes, count, rule.pauses)
     else:
@@ -113,7 +137,13 @@ def _step(
 
 @lane_helper
 def _fill(
-    lanes: Any, memory: Any, cohort: Any, first: int, count: int, ground: Any, year: Any
+    lanes: Lanes,
+    memory: Memory,
+    cohort: np.ndarray,
+    first: int,
+    count: int,
+    ground: Ground,
+    year: Year,
 ) -> None:
     for i in range(_round_up(count, _VECTOR)):
         animat = cohort[first + min(i, count - 1)]
@@ -136,7 +166,7 @@ def _fill(
 
 
 @lane_helper
-def _bury(lanes: Any, memory: Any, cohort: Any, alive: int, step: int) -> int:
+def _bury(lanes: Lanes, memory: Memory, cohort: np.ndarray, alive: int, step: int) -> int:
     """(g) Give each starved animat's lane to the last living one. Return how many live."""
     for lane in range(alive - 1, -1, -1):
         if rules.starves(lanes.energy[lane]):
@@ -152,7 +182,7 @@ def _bury(lanes: Any, memory: Any, cohort: Any, alive: int, step: int) -> int:
 
 
 @lane_helper
-def _copy_lane(lanes: Any, old: int, new: int) -> None:
+def _copy_lane(lanes: Lanes, old: int, new: int) -> None:
     lanes.key[new], lanes.energy[new] = lanes.key[old], lanes.energy[old]
     lanes.dream[new], lanes.length_table[new] = lanes.dream[old], lanes.length_table[old]
     lanes.animat[new], lanes.here[new] = lanes.animat[old], lanes.here[old]
@@ -164,7 +194,7 @@ def _copy_lane(lanes: Any, old: int, new: int) -> None:
 
 
 @lane_helper
-def _write_fate(lanes: Any, lane: int, animat: Any) -> None:
+def _write_fate(lanes: Lanes, lane: int, animat: Any) -> None:
     animat.x, animat.y = lanes.x[lane], lanes.y[lane]
     animat.energy, animat.moves = lanes.energy[lane], lanes.moves[lane]
     animat.quality = quality_of(lanes.here[lane])
@@ -173,17 +203,3 @@ def _write_fate(lanes: Any, lane: int, animat: Any) -> None:
 @lane_helper
 def _round_up(count: int, multiple: int) -> int:
     return (count + multiple - 1) // multiple * multiple
-
-
-def _rule_call(typing: Any, address: Any, lanes: Any, count: Any, step: Any, season: Any) -> Any:
-    """Call a custom rule by its address, so that the cached kernel serves every rule."""
-    from llvmlite import ir
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        kind = ir.FunctionType(ir.IntType(64), [value.type for value in values[1:]])
-        return builder.call(builder.inttoptr(values[0], kind.as_pointer()), values[1:])
-
-    return types.int64(types.int64, types.uintp, types.int64, types.int64, types.float64), generate
-
-
-_call_rule: Any = intrinsic(_rule_call)

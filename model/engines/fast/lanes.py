@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from model.landscape import Landscape
 from model.support.compiling import helper
 
 WIDTH = 128
@@ -27,17 +28,29 @@ _FIELDS = {
 }
 LANES = np.dtype([(name, kind, WIDTH) for kind in _FIELDS for name in _FIELDS[kind].split()], True)
 
+Lanes = Any
+"""One LANES record. NumPy has no type for a record whose fields are attributes."""
+
 MEMORY_SLOT = np.dtype([("cells", np.int32, WIDTH)], True)
+Memory = np.ndarray
+"""A MEMORY_SLOT for each step remembered, holding each lane's cell as a flat index."""
+
 SLOTS_PER_PASS = 5
 """Memory is searched this many slots at a time, so it is padded with slots that hold a barrier."""
 
 RANDOM, SMART, DREAMER, CUSTOM = range(4)
 
 
-class Rule(NamedTuple):
-    kind: int
-    address: int  # of a compiled custom rule
-    pauses: bool  # under the kabanimat rules, refusing pauses the section
+RULE = np.dtype(
+    [
+        ("name", np.uint64),  # the label of the strategy's streams
+        ("kind", np.int64),
+        ("pauses", np.bool_),  # under the kabanimat rules, refusing pauses the section
+        ("first", np.int64),  # a CUSTOM rule's place among the instructions
+        ("last", np.int64),
+    ],
+    align=True,
+)
 
 
 class Year(NamedTuple):
@@ -66,7 +79,7 @@ class Ground(NamedTuple):
 
 
 @helper
-def lay_ground(landscape: Any) -> Ground:
+def lay_ground(landscape: Landscape) -> Ground:
     width, height = landscape.strata.shape
     cells = np.zeros((width + 2) * (height + 2), np.int32)
     barriers = 0

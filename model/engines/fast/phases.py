@@ -14,6 +14,10 @@ from model.engines.fast.lanes import (
     INTERRUPTED,
     SLOTS_PER_PASS,
     SMART,
+    Ground,
+    Lanes,
+    Memory,
+    Year,
     flat_index,
     quality_of,
     stratum_of,
@@ -23,7 +27,7 @@ from model.support.compiling import lane_helper
 
 
 @lane_helper
-def begin_sections(lanes: Any, count: int, year: Any, step: int) -> None:
+def begin_sections(lanes: Lanes, count: int, year: Year, step: int) -> None:
     """(a) Draw a length and a heading wherever a section is over.
 
     A lane keeps its length as a quantile, and finds the end by comparing it with the table.
@@ -48,7 +52,7 @@ def begin_sections(lanes: Any, count: int, year: Any, step: int) -> None:
 
 
 @lane_helper
-def aim(lanes: Any, count: int, ground: Any) -> None:
+def aim(lanes: Lanes, count: int, ground: Ground) -> None:
     """(b) Find the next cell of each line."""
     for i in range(count):
         fresh = lanes.fresh[i]
@@ -61,7 +65,7 @@ def aim(lanes: Any, count: int, ground: Any) -> None:
 
 
 @lane_helper
-def find_obstacles(lanes: Any, count: int, ground: Any, memory: Any) -> None:
+def find_obstacles(lanes: Lanes, count: int, ground: Ground, memory: Memory) -> None:
     """(c) Mark the targets that are off the map, barred or remembered."""
     cells, height = ground.cells, ground.height
     for i in range(count):
@@ -85,7 +89,7 @@ def find_obstacles(lanes: Any, count: int, ground: Any, memory: Any) -> None:
 
 
 @lane_helper
-def decide(lanes: Any, count: int, kind: int, season: float) -> None:
+def decide(lanes: Lanes, count: int, kind: int, season: float) -> None:
     """(c) Apply a built-in strategy. Random's lanes are left at "does not refuse"."""
     if kind == SMART:
         for i in range(count):
@@ -99,7 +103,7 @@ def decide(lanes: Any, count: int, kind: int, season: float) -> None:
 
 
 @lane_helper
-def follow_lines(lanes: Any, count: int) -> None:
+def follow_lines(lanes: Lanes, count: int) -> None:
     """(c, d) Interrupt the sections of those that stay, and advance the rest."""
     for i in range(count):
         stays = lanes.blocked[i] | lanes.refuses[i]
@@ -109,7 +113,7 @@ def follow_lines(lanes: Any, count: int) -> None:
 
 
 @lane_helper
-def move_and_feed(lanes: Any, count: int, year: Any, season: float) -> int:
+def move_and_feed(lanes: Lanes, count: int, year: Year, season: float) -> int:
     """(c, d, f) Stay or move, pay, and eat. Return how many starve."""
     move_cost, stay_cost = year.move_cost, year.stay_cost
     for i in range(count):
@@ -130,7 +134,7 @@ def move_and_feed(lanes: Any, count: int, year: Any, season: float) -> int:
 
 
 @lane_helper
-def remember(lanes: Any, count: int, ground: Any, memory: Any, slot: int) -> None:
+def remember(lanes: Lanes, count: int, ground: Ground, memory: Memory, slot: int) -> None:
     """(e) Write each position over the oldest one."""
     for i in range(count):
         memory[np.uint32(slot)].cells[i] = flat_index(lanes.x[i], lanes.y[i], ground.height)

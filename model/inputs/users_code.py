@@ -1,0 +1,134 @@
+"""A user's own Python: loading a file, telling a class's versions apart, and naming errors."""
+
+import hashlib
+import sys
+import traceback
+import types
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import agents
+from agents.language.source import remember_source
+from model.inputs.textfiles import read_text
+from model.support.errors import InputError, suggestion
+
+_DEEPEST = 12
+_INCIDENTAL = {"__module__", "__doc__", "__firstlineno__", "__slotnames__", "_datasets", "colour"}
+
+
+def load_file(path: Path) -> tuple[types.ModuleType, str]:
+    """Run a file, and return its module and the SHA-256 of its text."""
+    source = read_text(path)
+    digest = hashlib.sha256(source.encode()).hexdigest()
+    # Under a name of its own, so that the file may be called agents.py or model.py.
+    module = types.ModuleType(f"_strategy_{digest[:16]}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    sys.path.append(str(path.parent))
+    remember_source(str(path), source)
+    try:
+        exec(compile(source, str(path), "exec", dont_inherit=True), module.__dict__)
+    except (Exception, SystemExit) as error:
+        raise error_in_users_code(error, {str(path)}) or error from error
+    finally:
+        sys.path.remove(str(path.parent))
+    return module, digest
+
+
+def own_classes(cls: type) -> list[type]:
+    """Return the classes, among `cls` and its bases, that the user wrote."""
+    ours = {*agents.Animat.__mro__, agents.Random, agents.Smart, agents.Dreamer}
+    return [base for base in cls.__mro__ if base not in ours]
+
+
+def class_digest(cls: type) -> str:
+    """Return a hash of a class's code, and of the values and functions that the code names.
+
+    It tells most edits apart. For the rest, a study recomputes saved runs before it adds any.
+    """
+    return hashlib.sha256(repr(_essence(cls, cls.__module__, ())).encode()).hexdigest()
+
+
+def _essence(value: Any, home: str, above: tuple[int, ...]) -> Any:
+    """Return what a value holds, in a form that is the same in every process."""
+    if value is None or isinstance(value, int | float | complex | str | bytes | np.generic | range):
+        return repr(value)
+    if id(value) in above or len(above) > _DEEPEST:
+        return "..."
+
+    def each_of(parts: Iterable[Any]) -> list[Any]:
+        return [_essence(part, home, (*above, id(value))) for part in parts]
+
+    if isinstance(value, np.ndarray):
+        return each_of(value.flat) if value.dtype == object else (value.shape, value.tobytes())
+    if isinstance(value, set | frozenset):
+        return sorted(map(repr, each_of(value)))
+    if isinstance(value, list | tuple):
+        return each_of(value)
+    if isinstance(value, Mapping):
+        return each_of(value.items())
+    if isinstance(value, property | staticmethod | classmethod):
+        return each_of([value.fget if isinstance(value, property) else value.__func__])
+    if isinstance(value, types.CodeType):
+        return value.co_code, value.co_names, each_of(value.co_consts)
+    if isinstance(value, types.FunctionType) and value.__module__ == home:
+        cells = [cell.cell_contents for cell in value.__closure__ or () if _is_filled(cell)]
+        named = [value.__globals__.get(name) for name in _names_in(value.__code__)]
+        return each_of([value.__code__, *named, *cells, value.__defaults__, value.__kwdefaults__])
+    if isinstance(value, type) and (value.__module__ == home or issubclass(value, agents.Animat)):
+        return [
+            base.__name__
+            if base in agents.Animat.__mro__
+            else each_of((k, v) for k, v in vars(base).items() if k not in _INCIDENTAL)
+            for base in value.__mro__
+        ]
+    if type(value).__module__ in (home, "types") and hasattr(value, "__dict__"):
+        return each_of([type(value), vars(value)])
+    return getattr(value, "__name__", type(value).__name__)
+
+
+def _is_filled(cell: types.CellType) -> bool:
+    return cell != types.CellType()
+
+
+def _names_in(code: types.CodeType) -> list[str]:
+    inner = (each for each in code.co_consts if isinstance(each, types.CodeType))
+    return [*code.co_names, *(name for each in inner for name in _names_in(each))]
+
+
+def users_files(classes: Iterable[type]) -> set[str]:
+    """Return the files, or notebook cells, that hold these classes' own code."""
+    return {
+        function.__code__.co_filename
+        for cls in classes
+        for base in own_classes(cls)
+        for member in vars(base).values()
+        if isinstance(function := getattr(member, "fget", member), types.FunctionType)
+    }
+
+
+def error_in_users_code(error: BaseException, files: set[str]) -> InputError | None:
+    """Return an error that points at the user's own line, if `error` came from one."""
+    if isinstance(error, SyntaxError) and error.filename in files:
+        file, line, text, message = error.filename, error.lineno, None, error.msg
+    else:
+        frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename in files]
+        if not frames:
+            return None
+        file, line, text, message = (
+            frames[-1].filename,
+            frames[-1].lineno,
+            frames[-1].line,
+            str(error),
+        )
+    if not (text or "").strip() and line and Path(file).is_file():
+        text = read_text(Path(file)).split("\n")[line - 1]  # Python itself reads only UTF-8.
+    if isinstance(error, AttributeError) and error.name:
+        message += ". " + suggestion(error.name, [n for n in dir(error.obj) if n[0] != "_"])
+    return InputError(
+        f"{Path(file).name}, line {line}: {type(error).__name__}: {message}\n"
+        f"    {(text or '').strip()}".rstrip()
+    )
