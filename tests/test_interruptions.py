@@ -113,7 +113,7 @@ def test_more_replicates_compute_only_the_new_ones(dispersal, monkeypatch):
     seeds, compute = [], Sweep.compute
     monkeypatch.setattr(Sweep, "compute", lambda *a: seeds.extend(a[2]) or compute(*a))
     assert "135 of 225" in dispersal(*quick, "--replicates", 5, "--out", "grown").err
-    assert len(seeds) == 15 * 2
+    assert len(seeds) == 15 * (2 + 2), "two new, and two saved ones as a check"
     for name in ("runs.csv", "summary.csv", "design.toml"):
         assert Path("grown", name).read_bytes() == Path("whole", name).read_bytes()
     assert not list(Path("grown").glob("*kept*"))

@@ -46,7 +46,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             return _fail(f"Error: {cause}. Free some disk space. {remedy}", 1)
         return _fail(
-            f"Error: {cause}. Check its permissions, and close any program that has it open.",
+            f"Error: {cause}. Check its permissions, and close any program that has it open. "
+            + remedy,
             1,
         )
     return 0

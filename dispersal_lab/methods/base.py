@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
+from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -27,6 +28,7 @@ class Method(ABC):
 
     def __init__(self, design: Design) -> None:
         self.design = design
+        self.replay_engine = design.engine  # for samples and rasters
 
     @classmethod
     def read_settings(
@@ -51,6 +53,14 @@ class Method(ABC):
     def other_files(self, setup: Setup, pool: Pool | None) -> Iterator[tuple[str, Any]]:
         """Yield further files for the folder, by name. Without a pool, skip the costly ones."""
         return iter(())
+
+    def own_files(self) -> dict[str, bytes]:
+        """Return, by name, what the journal cannot be understood without."""
+        return {}
+
+    def as_saved(self, folder: Path, earlier: Design) -> "Method":
+        """Return this method with the `own_files` of a folder, if they are for the same study."""
+        return self
 
     @cached_property
     def conditions(self) -> list[dict[str, Any]]:

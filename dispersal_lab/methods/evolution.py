@@ -81,7 +81,8 @@ class Evolution(Method):
     def other_files(self, setup: Setup, pool: Pool | None) -> Iterator[tuple[str, Any]]:
         """Replay the first replicate, to picture its breeders at a few generations."""
         job, samples = Job(self, setup), Samples()
-        world = World.create(job.setup_for(0), self.cycle, job.seeds(0, range(1))[0], "fast")
+        seed = job.seeds(0, range(1))[0]
+        world = World.create(job.setup_for(0), self.cycle, seed, self.replay_engine)
         samples.add_landscape("run", 0, world.landscape)
         pictured = np.geomspace(1, self.cycle.generations, 4).round()
         for number, generation in enumerate(world.generations(world.founders()), 1):

@@ -66,16 +66,17 @@ class Samples:
 
     def add_runs(self, job: Job) -> None:
         """Replay the first replicates of each map's first condition."""
-        design = job.method.design
+        design, engine = job.method.design, job.method.replay_engine
         maps = len(design.varied["map"])
-        replicates = 1 if needing_mesa(job.setup) else min(design.replicates, _MOST_REPLICATES)
+        on_mesa = engine == "mesa" or needing_mesa(job.setup)
+        replicates = 1 if on_mesa else min(design.replicates, _MOST_REPLICATES)
         for place in range(min(maps, _MOST_CONDITIONS)):
             condition = place * design.condition_count // maps
             setup = job.setup_for(condition)
             setup = setup.varied(animats=min(setup.parameters.animats, _MOST_ANIMATS))
             for index, seed in enumerate(job.seeds(condition, range(replicates))):
                 for group in separate_runs(setup):
-                    outcome = run_once(group, seed, tracks=TRACKED * (index == 0))
+                    outcome = run_once(group, seed, engine, tracks=TRACKED * (index == 0))
                     self.add_outcome(condition, outcome, [each.name for each in group.strategies])
         if not job.setup.habitat:
             size = min(job.setup.parameters.size, _LONGEST_SIDE)

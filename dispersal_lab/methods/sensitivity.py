@@ -5,12 +5,15 @@ Points share their seeds, so a parameter that does nothing scores exactly 0. One
 """
 
 import hashlib
+import io
 import math
 import re
 import warnings
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
+from contextlib import suppress
+from dataclasses import asdict, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,6 +21,7 @@ import pandas as pd
 
 from dispersal_lab.methods.sweep import Sweep
 from dispersal_lab.settings import DEFAULT_RANGES, DEFAULT_REPLICATES, Sampling
+from dispersal_lab.storage.design import Design
 from dispersal_lab.storage.journal import Progress
 from dispersal_lab.workers import Pool
 from model.inputs.strategy import BUILT_IN
@@ -29,6 +33,8 @@ from model.support.values import Number, known_names
 
 NOISE = "noise"
 CONCLUSION = "(conclusion)"
+POINTS = "points.npy"
+_POINTS_HASH = "sampled points"
 _MORRIS_LEVELS = 4
 _INDICES = {"morris": ("mu_star",), "sobol": ("ST", "S1")}
 
@@ -58,11 +64,37 @@ class Sensitivity(Sweep):
             raise InputError(f"samples must be a power of 2 for Sobol, such as {power}.")
         settings = asdict(sampling)
         settings["ranges"] = {k: _read_range(k, ranges[k]) for k in PARAMETERS if k in ranges}
-        # A resumed study must get the same points, even from another version of SALib.
-        settings["sampled points"] = hashlib.sha256(
-            _unit_points(settings).round(9).data
-        ).hexdigest()
+        settings[_POINTS_HASH] = _hash(_unit_points(settings))
         return settings
+
+    @cached_property
+    def points(self) -> np.ndarray:
+        """The sampled points in the unit cube, of shape (points, factors)."""
+        points = _unit_points(self.design.settings)
+        if _hash(points) != self.design.settings[_POINTS_HASH]:
+            raise InputError(
+                f"This study has no intact {POINTS}, and the installed SALib samples other points "
+                "than it was run on. Install the version of SALib that its study.json names, or "
+                "run its design.toml with another --out."
+            )
+        return points
+
+    def own_files(self) -> dict[str, bytes]:
+        buffer = io.BytesIO()
+        np.save(buffer, self.points)
+        return {POINTS: buffer.getvalue()}
+
+    def as_saved(self, folder: Path, earlier: Design) -> "Sensitivity":
+        """Use the points that were run, since another version of SALib may sample others."""
+        settings = self.design.settings | {_POINTS_HASH: earlier.settings.get(_POINTS_HASH)}
+        if settings != earlier.settings:
+            return self
+        method = Sensitivity(replace(self.design, settings=settings))
+        with suppress(OSError, ValueError, EOFError):
+            points = np.load(folder / POINTS)
+            if _hash(points) == settings[_POINTS_HASH]:
+                method.points = points
+        return method
 
     @property
     def condition_count(self) -> int:
@@ -77,7 +109,7 @@ class Sensitivity(Sweep):
             {name: _scaled(name, u, *ranges[name]) for name, u in zip(ranges, row, strict=False)}
             # Morris has few levels; its trajectory's number gives each one new seeds.
             | {NOISE: int(row[-1] * 10**9) + self._sample_number(index)}
-            for index, row in enumerate(_unit_points(self.design.settings).tolist())
+            for index, row in enumerate(self.points.tolist())
         ]
         return [fixed | point for fixed in self.design.conditions() for point in points]
 
@@ -113,7 +145,7 @@ class Sensitivity(Sweep):
         elif np.ptp(values) == 0:
             note = "no index: the same at every point"
         else:
-            result = _salib_indices(settings, values)
+            result = _salib_indices(settings, self.points, values)
         for index in _INDICES[settings["method"]]:
             for place, factor in enumerate(_factors(settings)):
                 value, margin = (
@@ -169,13 +201,17 @@ def _unit_points(settings: dict[str, Any]) -> np.ndarray:
     return sample(problem, settings["samples"], num_levels=_MORRIS_LEVELS, seed=1)
 
 
-def _salib_indices(settings: dict[str, Any], values: np.ndarray) -> Any:
+def _hash(points: np.ndarray) -> str:
+    return hashlib.sha256(points.round(9).tobytes()).hexdigest()
+
+
+def _salib_indices(settings: dict[str, Any], points: np.ndarray, values: np.ndarray) -> Any:
     analyse, problem = _salib(f"analyze.{settings['method']}").analyze, _problem(settings)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # A resample of a rare outcome can have no variance.
         if settings["method"] == "sobol":
             return analyse(problem, values, calc_second_order=False, seed=1)
-        return analyse(problem, _unit_points(settings), values, num_levels=_MORRIS_LEVELS, seed=1)
+        return analyse(problem, points, values, num_levels=_MORRIS_LEVELS, seed=1)
 
 
 def _outputs(runs: pd.DataFrame, names: list[str]) -> dict[tuple[str, str], np.ndarray]:

@@ -51,7 +51,9 @@ class SingleRun(Sweep):
         yield samples.as_file()
 
     def other_files(self, setup: Setup, pool: Pool | None) -> Iterator[tuple[str, Any]]:
-        outcome = run_once(setup, self.design.seed, tracks=TRACKED, visits=bool(setup.habitat))
+        outcome = run_once(
+            setup, self.design.seed, self.replay_engine, tracks=TRACKED, visits=bool(setup.habitat)
+        )
         return self.files(setup, outcome, {})
 
 

@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -36,13 +37,13 @@ def _chances(job: Job, condition: int) -> tuple[int, int]:
     return released * (parameters.steps + 1), released
 
 
-def _count(job: Job, condition: int, replicates: range) -> np.ndarray:
+def _count(engine: str, job: Job, condition: int, replicates: range) -> np.ndarray:
     setup = job.setup_for(condition)
     kind = np.uint32 if max(_chances(job, condition)) < 2**32 else np.uint64
     counts = np.zeros((len(setup.strategies), len(SURFACES), *setup.shape), kind)
     for seed in job.seeds(condition, replicates):
         for count, strategy in zip(counts, setup.strategies, strict=True):
-            count += cell_counts(run_once(setup.only(strategy), seed, visits=True))[0]
+            count += cell_counts(run_once(setup.only(strategy), seed, engine, visits=True))[0]
     return counts
 
 
@@ -57,8 +58,9 @@ def surface_files(job: Job, pool: Pool, samples: Samples) -> Iterator[tuple[str,
     stretches = [
         range(design.replicates)[i : i + length] for i in range(0, design.replicates, length)
     ]
+    count = partial(_count, job.method.replay_engine)
     for condition in range(design.condition_count):
-        counts: Any = sum(part for _, part in pool.map(_count, ((condition, r) for r in stretches)))
+        counts: Any = sum(part for _, part in pool.map(count, ((condition, r) for r in stretches)))
         yield from rasters_of(job, condition, counts, samples)
 
 

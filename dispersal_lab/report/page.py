@@ -14,8 +14,9 @@ from dispersal_lab.methods import METHODS
 from dispersal_lab.methods.fronts import front_measures
 from dispersal_lab.report.drawing import MOST_PANELS, encode, house_style
 from dispersal_lab.report.plates import all_painters
-from dispersal_lab.storage.files import write_file
-from dispersal_lab.storage.folder import read_manifest
+from dispersal_lab.storage.files import csv_text, write_file
+from dispersal_lab.storage.manifest import read_manifest
+from dispersal_lab.storage.superseded import figure_files, set_aside
 from dispersal_lab.study.describing import design_rows, headline, with_interval
 from dispersal_lab.study.results import StudyTables, read_tables
 
@@ -39,7 +40,11 @@ def write_report(folder: str | Path) -> Path:
     claims = None
     if design.kind == "study" and results.complete:
         claims = check_claims(results.runs, design)
-        write_file(path / "claims.csv", claims)
+    saved = path / "claims.csv"
+    if saved.is_file() and (claims is None or saved.read_bytes() != csv_text(claims).encode()):
+        set_aside(path, [saved.name])
+    if claims is not None:
+        write_file(saved, claims)
 
     figures = []
     with house_style():
@@ -49,6 +54,7 @@ def write_report(folder: str | Path) -> Path:
             write_file(path / "figures" / f"{plate.name}.pdf", encode(plate.figure, "pdf"))
             width = round(plate.figure.get_figwidth() * 125)
             figures.append((plate, base64.b64encode(png).decode(), width))
+    set_aside(path, figure_files(path, but=[plate.name for plate, *_ in figures]))
 
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True
@@ -68,10 +74,20 @@ def write_report(folder: str | Path) -> Path:
         meanings=MEANINGS,
         variance=None if claims is None else variance_table(results.runs, design),
         with_interval=with_interval,
-        packages=read_manifest(path)[1]["packages"],
+        computed_with=_computed_with(path),
     )
     write_file(path / "report.html", page.encode())
     return path / "report.html"
+
+
+def _computed_with(folder: Path) -> list[str]:
+    """Return each engine and set of versions that computed some of the runs."""
+    texts = (
+        f"the {each['engine']} engine, "
+        + ", ".join(f"{k} {v}" for k, v in each["packages"].items())
+        for each in read_manifest(folder).computations
+    )
+    return list(dict.fromkeys(texts))
 
 
 def _further_tables(results: StudyTables) -> list[tuple[str, pd.DataFrame]]:

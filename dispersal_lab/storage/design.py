@@ -3,15 +3,37 @@
 import hashlib
 import json
 import math
-from dataclasses import asdict, dataclass
+import re
+from dataclasses import asdict, dataclass, replace
 from itertools import product
 from typing import Any
 
 import numpy as np
 
 from agents.stream import draw, label
+from dispersal_lab.settings import Sampling
 from dispersal_lab.style import Look
-from model.parameters import SEEDS
+from model.evolution.life_cycle import LifeCycle
+from model.parameters import PARAMETERS, SEEDS
+from model.support.values import Setting
+
+SETTINGS: dict[str, dict[str, Setting]] = {
+    "study": {},
+    "run": {},
+    "evolve": LifeCycle.table(),
+    "invasion": LifeCycle.table(),
+    "sensitivity": Sampling.table(),
+}
+"""Each kind of study, and the settings that it has beside the parameters."""
+
+# Never add to these. Any other name is hashed only away from its default, so folders keep theirs.
+_ALWAYS_HASHED = re.findall(
+    r"\w+",
+    """map winter animats size brushes bad_radius good_radius bad_energy medium_energy good_energy
+    steps season_length initial_energy move_cost stay_cost memory levy_mu dream release
+    release_radius rules generations territory capacity fecundity inheritance mutation traits
+    trait_sd method samples""",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,7 +92,22 @@ class Design:
         }
 
     def short_hash(self) -> str:
-        return hashlib.sha256(json.dumps(self.essentials()).encode()).hexdigest()[:8]
+        essentials = self.essentials()
+        for name, default in _defaults(PARAMETERS | SETTINGS[self.kind]).items():
+            if name not in _ALWAYS_HASHED and name in essentials and essentials[name] == default:
+                del essentials[name]
+        return hashlib.sha256(json.dumps(essentials).encode()).hexdigest()[:8]
+
+    def with_defaults(self) -> "Design":
+        """Fill in the parameters and settings that did not exist when this design was saved."""
+        known = {*self.parameters, *self.varied, *self.settings, *self.settings.get("ranges", {})}
+        parameters, settings = (
+            {name: value for name, value in _defaults(table).items() if name not in known}
+            for table in (PARAMETERS, SETTINGS[self.kind])
+        )
+        return replace(
+            self, parameters=self.parameters | parameters, settings=self.settings | settings
+        )
 
     def seeds(self, condition: dict[str, Any], replicates: range) -> np.ndarray:
         """Return run seeds, which depend on the study's seed, map, winter and replicate alone.
@@ -86,3 +123,7 @@ class Design:
 
     def as_data(self) -> dict[str, Any]:
         return asdict(self)
+
+
+def _defaults(table: dict[str, Setting]) -> dict[str, Any]:
+    return {k: None if v.default is None else v.read(v.default) for k, v in table.items()}

@@ -1,12 +1,13 @@
 """Writing files: whole or not at all, and safe to open in a spreadsheet."""
 
-import hashlib
 import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+from model.inputs.sources import checksum as checksum
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,6 +25,11 @@ def staged(path: Path) -> Iterator[Path]:
         with draft.open("rb+") as file:
             os.fsync(file.fileno())
         draft.replace(path)
+    except OSError as error:
+        if str(error.filename) != str(draft):
+            raise
+        # The draft is about to go. It is the file itself that another program may have open.
+        raise OSError(error.errno, error.strerror, str(path)) from error
     finally:
         draft.unlink(missing_ok=True)
 
@@ -58,8 +64,3 @@ def spreadsheet_safe(table: "pd.DataFrame") -> "pd.DataFrame":
         for column in table.select_dtypes(exclude="number")
     }
     return table.replace(risky) if any(risky.values()) else table
-
-
-def checksum(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

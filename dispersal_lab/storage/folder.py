@@ -1,12 +1,10 @@
 """A result folder: one design, one process at a time, and nothing in it lost."""
 
-import json
 import logging
-import platform
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from importlib import metadata
+from contextlib import contextmanager
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -14,43 +12,23 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from dispersal_lab.storage.design import Design
-from dispersal_lab.storage.files import checksum, fill, staged, write_file
+from dispersal_lab.storage.files import checksum, fill, staged
 from dispersal_lab.storage.journal import JOURNAL
-from model.inputs.textfiles import decode
+from dispersal_lab.storage.manifest import MANIFEST, Manifest, read_manifest
+from dispersal_lab.storage.superseded import set_aside
 from model.support.errors import InputError, shown
 
-FORMAT_VERSION = 1
-MANIFEST = "study.json"
 _LOCK = ".lock"
-_PACKAGES = ("dispersal-lab", "mesa", "numba", "numpy", "pandas", "scipy", "SALib", "rasterio")
 _OUR_NAMES = ("runs.csv", "summary.csv", "generations.csv", JOURNAL, "report.html", "figures")
+_OF_A_CLASS = ("rule:", "class:")
 _log = logging.getLogger("dispersal_lab")
-
-
-def read_manifest(folder: Path) -> tuple[Design, dict[str, Any]]:
-    path = folder / MANIFEST
-    if not path.is_file():
-        raise InputError(f"{folder} holds no {MANIFEST}. Give the folder that a study wrote.")
-    try:
-        manifest = json.loads(decode(path.read_bytes()))
-        if manifest["format_version"] > FORMAT_VERSION:
-            raise InputError(
-                f"{folder} has format version {manifest['format_version']}, from a newer "
-                "Dispersal Lab. Upgrade to open it."
-            )
-        design = Design(**{name: manifest[name] for name in Design.__dataclass_fields__})
-        return design, {name: manifest[name] for name in ("complete", "packages", "files")}
-    except (json.JSONDecodeError, KeyError, TypeError) as error:
-        raise InputError(
-            f"{path} is damaged, or not Dispersal Lab's. Restore it, or choose another folder."
-        ) from error
 
 
 def default_folder(design: Design) -> Path:
     """Return a folder named after the design, so that the same command finds it again."""
     name = f"{design.kind}-{design.short_hash()}" + ("-mesa" if design.engine == "mesa" else "")
     folder = Path("results", name)
-    if (folder / MANIFEST).exists() and read_manifest(folder)[0].replicates > design.replicates:
+    if (folder / MANIFEST).exists() and read_manifest(folder).design.replicates > design.replicates:
         return Path("results", f"{name}-{design.replicates}")
     return folder
 
@@ -58,31 +36,41 @@ def default_folder(design: Design) -> Path:
 class ResultFolder:
     def __init__(self, path: Path, design: Design) -> None:
         self.path, self.design = path, design
-        self.checksums: dict[str, str] = {}
-        self.earlier_replicates = 0
+        self.manifest = Manifest(design)
+        self.earlier: Manifest | None = None  # as it was found, if it holds results
+        self.current: set[str] = set()  # the files that are known to be up to date
 
-    def write(self, name: str, content: Any) -> None:
-        """Write a result. A file that the user has put or changed there is kept beside it."""
+    def write(self, name: str, content: Any, *, keep_ours: bool = False) -> None:
+        """Write a result. A file that the user has put or changed there is kept beside it.
+
+        With `keep_ours`, even an untouched file is set aside if it differs.
+        """
         path = self.path / name
         with staged(path) as draft:
             fill(draft, content)
             new = checksum(draft)
-            if path.exists() and checksum(path) not in (new, self.checksums.get(name)):
+            old = checksum(path) if path.exists() else new
+            if old not in (new, self.manifest.files.get(name)):
                 names = (path.with_stem(f"{path.stem}.kept-{number}") for number in count(1))
-                kept = next(each for each in names if not each.exists())
+                kept = next(each for each in names if not each.exists() or checksum(each) == old)
                 shutil.copy2(path, kept)
                 _log.warning("%s is not as this study left it, so it is kept as %s.", name, kept)
-        self.checksums[name] = new
+            elif old != new and keep_ours:
+                set_aside(self.path, [name])
+        self.manifest.files[name] = new
+        self.current.add(name)
+
+    def set_aside_the_rest(self, prefix: str = "") -> None:
+        """Move away, and stop listing, the files from before that have not been written again."""
+        files = self.manifest.files
+        stale = [name for name in files if name.startswith(prefix) and name not in self.current]
+        set_aside(self.path, stale)
+        for name in stale:
+            del files[name]
 
     def write_manifest(self, *, complete: bool) -> None:
-        manifest = {
-            "format_version": FORMAT_VERSION,
-            "complete": complete,
-            **self.design.as_data(),
-            "packages": _versions(),
-            "files": self.checksums,
-        }
-        write_file(self.path / MANIFEST, (json.dumps(manifest, indent=2) + "\n").encode())
+        self.manifest.complete = complete
+        self.manifest.write(self.path)
 
     def check(self) -> None:
         """Refuse a folder that holds other results."""
@@ -91,12 +79,12 @@ class ResultFolder:
                 if (self.path / name).exists():
                     raise InputError(f"{self.path} already holds {name}. Choose another --out.")
             return
-        earlier, state = read_manifest(self.path)
-        self.checksums = state["files"]
+        found = read_manifest(self.path)
+        earlier, self.manifest.files = found.design, dict(found.files)
         journal = self.path / JOURNAL
-        if not state["complete"] and not (journal.exists() and journal.stat().st_size):
+        if not found.complete and not (journal.exists() and journal.stat().st_size):
             return  # It failed before its first run, perhaps on a mistake that is now mended.
-        theirs, ours = earlier.essentials(), self.design.essentials()
+        theirs, ours = _comparable(earlier, self.design).essentials(), self.design.essentials()
         for name in ours | theirs:
             if theirs.get(name) != ours.get(name):
                 raise InputError(
@@ -108,7 +96,16 @@ class ResultFolder:
                 f"{self.path} already holds {earlier.replicates} replicates of this design. "
                 "Ask for that many or more, or choose another --out."
             )
-        self.earlier_replicates = earlier.replicates
+        self.earlier, self.manifest.computations = found, found.computations
+
+
+def _comparable(earlier: Design, design: Design) -> Design:
+    """Leave a class to be judged by its behaviour if its fingerprint is of another sort."""
+    code = dict(earlier.custom_code)
+    for name, ours in design.custom_code.items():
+        if name in code and ours.startswith(_OF_A_CLASS) and not code[name].startswith(_OF_A_CLASS):
+            code[name] = ours
+    return replace(earlier, custom_code=code)
 
 
 @contextmanager
@@ -137,11 +134,3 @@ def claimed(path: Path, design: Design) -> Iterator[ResultFolder]:
         folder = ResultFolder(path, design)
         folder.check()
         yield folder
-
-
-def _versions() -> dict[str, str]:
-    versions = {"python": platform.python_version()}
-    for package in _PACKAGES:
-        with suppress(metadata.PackageNotFoundError):
-            versions[package] = metadata.version(package)
-    return versions

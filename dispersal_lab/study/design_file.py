@@ -9,15 +9,15 @@ import tomli_w
 
 from dispersal_lab.methods import METHODS
 from dispersal_lab.storage.design import Design
+from dispersal_lab.study.archive import Archive
 from dispersal_lab.study.planning import STUDY_OPTIONS, Request, request_for
 from model.inputs.textfiles import existing_file, plain, read_text
 from model.parameters import INPUTS, PARAMETERS
 from model.setup import Setup
-from model.support.errors import InputError
+from model.support.errors import InputError, unknown
 from model.support.values import known_names
 
 COMMANDS = {kind: kind for kind in METHODS} | {"invasion": "evolve --invasion"}
-_SIDE_FILES = (".prj", ".tfw", ".tif.aux.xml")
 
 
 def read_design(path: str | Path, kind: str) -> Request:
@@ -39,8 +39,10 @@ def read_design(path: str | Path, kind: str) -> Request:
 
 def _request(document: dict[str, Any], kind: str) -> Request:
     made_for = str(document.pop("kind", kind)).lower()
+    if made_for not in COMMANDS:
+        raise unknown("kind", made_for, COMMANDS)
     if made_for != kind:
-        raise InputError(f"this design is for: dispersal {COMMANDS.get(made_for, made_for)}")
+        raise InputError(f"this design is for: dispersal {COMMANDS[made_for]}")
     keys = ("fixed", "sweep", *STUDY_OPTIONS, *INPUTS, *METHODS[kind].setting_names)
     for key in document:
         if key.lower().replace("-", "_") in PARAMETERS:
@@ -65,32 +67,23 @@ def _portable(name: str, value: Any) -> Any:
     return value.replace("\\", "/") if isinstance(value, str) else value
 
 
-def design_files(design: Design, setup: Setup) -> dict[str, bytes | Path]:
-    """Return design.toml, and the input files that it needs, by name within a result folder."""
-    files: dict[str, bytes | Path] = {}
-
-    def include(path: Path) -> str:
-        name = f"inputs/{path.name}"
-        while files.setdefault(name, path) != path:
-            name = name.replace("inputs/", "inputs/other-", 1)
-        return name
-
+def design_toml(design: Design, setup: Setup, archive: Archive) -> bytes:
+    """Return design.toml, and add the input files that it needs to `archive`."""
+    # The map's files come first: they find each other by name, so they must keep theirs.
+    map_files = [archive.add(each) for each in setup.habitat.sources] if setup.habitat else []
     document: dict[str, Any] = {"kind": design.kind, "seed": design.seed, "engine": design.engine}
     if design.kind != "run":
         document["replicates"] = design.replicates
     document["strategy"] = [
-        f"{include(each.file)}:{each.title}" if each.file else each.name
+        f"{archive.add_strategy(each)}:{each.title}" if each.file else each.name
         for each in setup.strategies
     ]
     varied = dict(design.varied)
     if habitat := setup.habitat:
         del varied["map"]
-        document["landscape"] = include(habitat.path)
-        for suffix in _SIDE_FILES:
-            if habitat.path.with_suffix(suffix).is_file():
-                include(habitat.path.with_suffix(suffix))
+        document["landscape"] = map_files[0]
         if rule := habitat.rule:
-            document["classes"] = include(rule) if isinstance(rule, Path) else rule
+            document["classes"] = archive.add(habitat.class_table) if habitat.class_table else rule
         document |= {"invert": habitat.invert, "coarsen": habitat.coarsen}
     if design.sites:
         document["sites"] = design.sites
@@ -106,4 +99,4 @@ def design_files(design: Design, setup: Setup) -> dict[str, bytes | Path]:
             header += (
                 f'# First save the class {each.title}, and list it as "FILE.py:{each.title}".\n'
             )
-    return files | {"design.toml": (header + tomli_w.dumps(document)).encode()}
+    return (header + tomli_w.dumps(document)).encode()

@@ -1,5 +1,7 @@
 """From what a user asked for to a checked design, and the setup that runs it."""
 
+import logging
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from itertools import product
@@ -11,6 +13,7 @@ from dispersal_lab.methods.base import Method
 from dispersal_lab.settings import REPLICATES
 from dispersal_lab.storage.design import Design
 from dispersal_lab.style import looks
+from model.inputs.strategy import BUILT_IN
 from model.parameters import ENGINE, INPUTS, PARAMETERS, SEED
 from model.setup import Setup, make_setup
 from model.support.errors import InputError
@@ -20,6 +23,10 @@ MOST_CONDITIONS = 200_000
 MOST_STORED_NUMBERS = 60_000_000
 STUDY_OPTIONS = ("replicates", "seed", "engine")
 _INTERDEPENDENT = ("map", "size", "release", "release_radius", "animats", "steps")
+_PYTHON_FILE = re.compile(
+    rf"(?:\s*(?:{'|'.join(BUILT_IN)}|all)\s*[+,])*\s*(.+?\.py)(?::\w+)?\s*(?:[+,]|$)", re.IGNORECASE
+)
+_log = logging.getLogger("dispersal_lab")
 
 
 @dataclass
@@ -85,6 +92,7 @@ def plan(kind: str, request: Request) -> tuple[Method, Setup]:
     if "landscape" in options:
         del defaults["map"]
     values = defaults | given
+    _name_code_to_run(request)
     setup = make_setup(options | {name: each[0] for name, each in values.items()}, request.folders)
 
     values.setdefault("map", [setup.map_name])
@@ -110,6 +118,17 @@ def plan(kind: str, request: Request) -> tuple[Method, Setup]:
     for combination in product(*extremes.values()):
         setup.varied(**dict(zip(extremes, combination, strict=True)))
     return method, setup
+
+
+def _name_code_to_run(request: Request) -> None:
+    """Name the Python files that a design file brings in, since the user did not type them."""
+    if "strategy" not in request.folders:
+        return
+    given = request.options.get("strategy")
+    items = given if isinstance(given, list) else [given]
+    for name in dict.fromkeys(n for item in items for n in _PYTHON_FILE.findall(str(item))):
+        path = request.folders["strategy"] / Path(name).expanduser()
+        _log.warning("Running the Python code in %s, which the design file names.", path)
 
 
 def _distinct(name: str, values: Iterable[Any]) -> list[Any]:

@@ -11,12 +11,12 @@ from dispersal_lab.methods import METHODS
 from dispersal_lab.methods.base import Job
 from dispersal_lab.methods.samples import SAMPLES, Samples
 from dispersal_lab.storage.design import Design
-from dispersal_lab.storage.files import checksum
-from dispersal_lab.storage.folder import read_manifest
 from dispersal_lab.storage.journal import JOURNAL, read_journal
+from dispersal_lab.storage.manifest import read_manifest
 from dispersal_lab.workers import open_pool, usable_cores
 from model.support.errors import InputError
 
+_TEXT_COLUMNS = ("map", "strategy", "resident", "invader", "id")
 _log = logging.getLogger("dispersal_lab")
 
 
@@ -43,7 +43,17 @@ class StudyTables:
                 files = self._job.method.other_files(self._job.setup, pool)
                 saved = [content for name, content in files if name == SAMPLES]
             return Samples.read(io.BytesIO(saved[0])) if saved else Samples()
-        return Samples.load(self.folder) if self.folder and self.complete else Samples()
+        if not (self.folder and self.complete):
+            return Samples()
+        manifest = read_manifest(self.folder)
+        # The folder may have been extended since these tables were read.
+        if not manifest.complete or manifest.design.replicates != self._design.replicates:
+            return Samples()
+        samples = Samples.load(self.folder)
+        if samples.arrays and not manifest.vouches_for(self.folder, SAMPLES):
+            _log.warning("%s is not as this study left it, so it is not used.", SAMPLES)
+            return Samples()
+        return samples
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         tables = self.__dict__.get("tables", {})
@@ -55,30 +65,46 @@ class StudyTables:
 def read_tables(folder: str | Path) -> StudyTables:
     """Read a folder's tables, or rebuild them from its journal."""
     path = Path(folder).expanduser()
-    design, state = read_manifest(path)
+    manifest = read_manifest(path)
+    design = manifest.design
     method = METHODS[design.kind](design)
-    files = {name: path / f"{name}.csv" for name in method.table_names}
-    intact = all(f.is_file() and checksum(f) == state["files"].get(f.name) for f in files.values())
-    if state["complete"] and intact:
-        if (path / "tracks.csv").is_file():
-            files["tracks"] = path / "tracks.csv"
-        return StudyTables(
-            design, {name: _read(file, design) for name, file in files.items()}, path
-        )
+    names = [*method.table_names, *["tracks"] * ("tracks.csv" in manifest.files)]
+    tables = {
+        name: _read(path / f"{name}.csv", design)
+        for name in names
+        if manifest.complete and manifest.vouches_for(path, f"{name}.csv")
+    }
+    if len(tables) == len(names):
+        return StudyTables(design, tables, path)
 
-    if state["complete"]:
-        _log.warning("A table in %s was edited or removed, so the runs as computed are used.", path)
+    method = method.as_saved(path, design)
     progress = method.new_progress()
     read_journal(path / JOURNAL, progress)
     if not progress.done.any():
         raise InputError(f"{path} holds no saved runs. Run its design.toml to make them.")
-    return StudyTables(design, method.tables(progress), path, complete=bool(progress.done.all()))
+    complete, rebuilt = bool(progress.done.all()), method.tables(progress)
+    for name in names if manifest.complete else ():
+        if name not in tables:
+            outcome = (
+                "so the runs as computed are used"
+                if name in rebuilt
+                else "so it is left out. Run the same command again to restore it"
+            )
+            _log.warning("%s was edited or removed, %s.", path / f"{name}.csv", outcome)
+    return StudyTables(design, rebuilt | tables if complete else rebuilt, path, complete=complete)
 
 
 def _read(file: Path, design: Design) -> pd.DataFrame:
     # Before pandas 3.1, the default parser can be wrong in the last digit.
     is_older = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
-    table = pd.read_csv(file, float_precision="round_trip") if is_older else pd.read_csv(file)
+    table = pd.read_csv(
+        file,
+        # A strategy may be called Null, NaN or TRUE. Only an empty field is missing.
+        dtype=dict.fromkeys(_TEXT_COLUMNS, str),
+        keep_default_na=False,
+        na_values=[""],
+        **({"float_precision": "round_trip"} if is_older else {}),
+    )
     if design.landscape and "map" in table:
         table["map"] = design.varied["map"][0]  # as it was before it was made safe for spreadsheets
     return table

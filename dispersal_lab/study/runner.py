@@ -3,19 +3,24 @@
 import logging
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from dispersal_lab.methods.base import Job, Method
-from dispersal_lab.methods.samples import TRACKED
+from dispersal_lab.methods.samples import SAMPLES, TRACKED, Samples
 from dispersal_lab.methods.single_run import SingleRun
 from dispersal_lab.settings import TRACKS, WORKERS
 from dispersal_lab.storage.folder import ResultFolder, claimed
 from dispersal_lab.storage.journal import JOURNAL, Progress, Save, appending, read_journal
-from dispersal_lab.study.design_file import design_files
+from dispersal_lab.storage.manifest import MANIFEST, read_manifest
+from dispersal_lab.storage.superseded import set_report_aside
+from dispersal_lab.study.archive import Archive, changed, check_replay
+from dispersal_lab.study.design_file import design_toml
 from dispersal_lab.study.results import StudyTables
+from dispersal_lab.study.verifying import agree, first_difference, not_repeated
 from dispersal_lab.workers import open_pool, usable_cores
 from model.engines.running import needing_mesa, run_once
 from model.setup import Setup
@@ -38,25 +43,35 @@ def carry_out(
     on_progress: OnProgress | None = None,
     rasters: bool = True,
 ) -> StudyTables:
-    design, job = method.design, Job(method, setup)
     workers = usable_cores() if workers is None else WORKERS.read(workers)
-    progress = method.new_progress()
+    if out is not None and (out / MANIFEST).is_file() and (out / JOURNAL).is_file():
+        method = method.as_saved(out, read_manifest(out).design)
+    design, job, progress = method.design, Job(method, setup), method.new_progress()
     with ExitStack() as stack:
-        saves: list[Save] = [progress.add]
         if out is not None:
             folder = stack.enter_context(claimed(out, design))
             end = read_journal(out / JOURNAL, progress)
-            _announce_resumption(folder, progress, method)
-            _begin(folder, setup)
-            saves.append(stack.enter_context(appending(out / JOURNAL, end)))
-
         on_mesa = uses_mesa(setup, design.engine)
         pool = stack.enter_context(
             open_pool(job, workers=workers, processes=on_mesa, client=client)
         )
-        done, total = int(progress.done.sum()), progress.done.size
+        done = saved = int(progress.done.sum())
+        total = progress.done.size
+        saves: list[Save] = [progress.add]
+        if out is not None:
+            if task := first_difference(job, progress, pool, on_mesa=on_mesa):
+                raise not_repeated(out, method, task)
+            _announce_resumption(folder, progress, method)
+            if saved < total and not rasters:
+                folder.set_aside_the_rest("rasters/")
+            _begin(folder, job, adding=saved < total)
+            saves.append(stack.enter_context(appending(out / JOURNAL, end)))
+
         longest = 1 if on_mesa else _chunk_length(method, total - done, pool.size)
         for (condition, replicates), values in pool.map(Job.compute, progress.missing(longest)):
+            if out is not None and done == saved:
+                folder.manifest.note_computation(saved * method.runs_per_replicate)
+                folder.write_manifest(complete=False)
             for save in saves:
                 save(condition, replicates, values)
             done += len(replicates)
@@ -65,16 +80,56 @@ def carry_out(
 
         tables = method.tables(progress)
         if out is not None:
-            _finish(folder, tables, method.other_files(setup, pool if rasters else None))
+            files: Iterable[tuple[str, Any]] = ()
+            if saved == total and not rasters and (kept := _current_rasters(folder)):
+                folder.current |= kept
+            else:
+                method.replay_engine = _replay_engine(job, progress)
+                files = method.other_files(setup, pool if rasters else None)
+            # Tables may be all that is left of runs that the journal has lost.
+            earlier = folder.earlier
+            had = earlier.design.replicates if earlier and earlier.complete else 0
+            _finish(folder, tables, files, keep_tables=saved < had * method.condition_count)
     return StudyTables(design, tables, out, job=None if out else Job(method, setup))
 
 
-def _begin(folder: ResultFolder, setup: Setup) -> None:
+def _begin(folder: ResultFolder, job: Job, *, adding: bool) -> None:
     """Say whose folder this is before anything else goes in, then save the design."""
+    archive = Archive(folder.path)
+    files = {"design.toml": design_toml(folder.design, job.setup, archive)} | job.method.own_files()
+    if adding:
+        set_report_aside(folder.path)
     folder.write_manifest(complete=False)
-    for name, content in design_files(folder.design, setup).items():
+    for name, path in archive.files.items():
+        folder.write(name, path, keep_ours=True)
+        if folder.manifest.files[name] != archive.checksums[name]:
+            raise changed(path)
+    folder.set_aside_the_rest("inputs/")
+    if job.setup.habitat:
+        check_replay(job.setup.habitat, folder.path)
+    for name, content in files.items():
         folder.write(name, content)
     folder.write_manifest(complete=False)
+
+
+def _current_rasters(folder: ResultFolder) -> set[str]:
+    """Return the rasters and samples of a finished study, if they were made together."""
+    earlier, path = folder.earlier, folder.path
+    if not (earlier and earlier.complete and earlier.vouches_for(path, SAMPLES)):
+        return set()
+    rasters = {name for name in earlier.files if name.startswith("rasters/")}
+    return rasters | {SAMPLES} if Samples.load(path).of("visits") else set()
+
+
+def _replay_engine(job: Job, progress: Progress) -> str:
+    """Draw samples and rasters on the fast engine, unless edited agents make Mesa differ."""
+    design = job.method.design
+    if design.engine == "fast" or design.kind in ("invasion", "sensitivity"):
+        return "fast"
+    fast = Job(type(job.method)(replace(design, engine="fast")), job.setup)
+    with open_pool(fast, workers=1, processes=False) as pool:
+        differs = first_difference(fast, progress, pool, on_mesa=bool(needing_mesa(job.setup)))
+    return "mesa" if differs else "fast"
 
 
 def uses_mesa(setup: Setup, engine: str) -> bool:
@@ -96,7 +151,7 @@ def _announce_resumption(folder: ResultFolder, progress: Progress, method: Metho
     saved = int(progress.done.sum()) * method.runs_per_replicate
     if saved == method.run_count:
         _log.warning("All %s runs are already saved in %s.", f"{saved:,}", folder.path)
-    elif folder.earlier_replicates:
+    elif folder.earlier:
         _log.warning("Resuming: %s of %s runs are saved.", f"{saved:,}", f"{method.run_count:,}")
 
 
@@ -122,20 +177,38 @@ def carry_out_run(
         )
         totals = np.array([[recording.series[-1] for recording in outcome.recordings]])
         progress = method.new_progress()
+        if out is not None:
+            read_journal(out / JOURNAL, progress)
+        is_new = not progress.done.any()
+        if out is not None and not is_new and not agree(progress.values[0], totals):
+            raise not_repeated(out, method, (0, range(1)))
         progress.add(0, range(1), totals)
         tables = method.tables(progress) | method.details(setup, outcome, tracks)
         if out is not None:
-            _begin(folder, setup)
+            # The whole folder is written again, so all of it is this installation's.
+            _begin(folder, Job(method, setup), adding=is_new)
+            folder.manifest.note_computation(0)
+            folder.write_manifest(complete=False)
             with appending(out / JOURNAL, 0) as save:
                 save(0, range(1), totals)
-            _finish(folder, tables, method.files(setup, outcome, tables))
+            _finish(folder, tables, method.files(setup, outcome, tables), keep_tables=True)
     return StudyTables(design, tables, out, job=None if out else Job(method, setup))
 
 
-def _finish(folder: ResultFolder, tables: dict[str, Any], files: Iterable[tuple[str, Any]]) -> None:
+def _finish(
+    folder: ResultFolder,
+    tables: dict[str, Any],
+    files: Iterable[tuple[str, Any]],
+    *,
+    keep_tables: bool,
+) -> None:
+    before = dict(folder.manifest.files)
     for name, table in tables.items():
-        folder.write(f"{name}.csv", table)
+        folder.write(f"{name}.csv", table, keep_ours=keep_tables)
     folder.write_manifest(complete=False)
     for name, content in files:
         folder.write(name, content)
+    folder.set_aside_the_rest()
+    if folder.manifest.files != before:
+        set_report_aside(folder.path)
     folder.write_manifest(complete=True)

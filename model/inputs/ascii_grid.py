@@ -52,6 +52,7 @@ def read_ascii_grid(path: Path, header: dict[str, str], limits: Limits) -> Raste
         _read_cells(path, rows, columns),
         nodata=value("nodata") if "nodata" in header else None,
         georeference=Georeference(west, south + rows * height, width, height, crs * ("[" in crs)),
+        side_files={projection.name: projection} if projection.is_file() else {},
     )
 
 

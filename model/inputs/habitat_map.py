@@ -4,7 +4,7 @@ import hashlib
 import logging
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from agents.rules import BARRIER
 from model.inputs import ascii_grid, geotiff
 from model.inputs.classes import Rule, classify, coarsened, read_rule
 from model.inputs.raster import Georeference, Limits, Raster
+from model.inputs.sources import Source
 from model.inputs.text_grid import read_text_grid
 from model.inputs.textfiles import existing_file
 from model.parameters import COARSEN, INVERT
@@ -27,7 +28,8 @@ class HabitatMap:
     """What `read_landscape` returns. `strata` is indexed [x, y], from the south-west corner."""
 
     path: Path
-    checksum: str  # SHA-256 of the file
+    sources: tuple[Source, ...]  # the file, then its side files
+    class_table: Source | None
     strata: np.ndarray
     fixed_quality: np.ndarray | None
     georeference: Georeference | None
@@ -39,6 +41,20 @@ class HabitatMap:
 
     def __repr__(self) -> str:
         return f"<landscape {self.path.name}, {self.strata.shape[0]} x {self.strata.shape[1]}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A Windows path cannot be unpickled on Linux, nor the reverse.
+        paths = {k: v.as_posix() for k, v in vars(self).items() if isinstance(v, PurePath)}
+        return vars(self) | paths | {"_paths": list(paths)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        paths = {name: Path(state[name]) for name in state.pop("_paths")}
+        vars(self).update(state | paths)
+
+    @property
+    def checksum(self) -> str:
+        """The SHA-256 of the file."""
+        return self.sources[0].checksum
 
     @cached_property
     def fingerprint(self) -> str:
@@ -94,8 +110,15 @@ def read_landscape(
     return load_map(file, read_rule(classes, Path()), INVERT.read(invert), limits)
 
 
-def load_map(path: Path, rule: Rule, invert: bool, limits: Limits) -> HabitatMap:
+def load_map(
+    path: Path, rule: Rule, invert: bool, limits: Limits, *, quiet: bool = False
+) -> HabitatMap:
+    class_table = Source.of(rule) if isinstance(rule, Path) else None
+    modified = path.stat().st_mtime_ns
     raster = _read_raster(path, limits)
+    sources = (Source.of(path), *(Source.of(p, name) for name, p in raster.side_files.items()))
+    if path.stat().st_mtime_ns != modified:
+        raise InputError(f"{path.name} changed while it was read. Try again once it is saved.")
     present = ~raster.missing()
     if not present.any():
         raise InputError(f"Every cell of {path.name} is NODATA. Check the export.")
@@ -117,13 +140,12 @@ def load_map(path: Path, rule: Rule, invert: bool, limits: Limits) -> HabitatMap
         raise InputError(f"Every cell of {path.name} is a barrier. Change classes or coarsen.")
 
     notes = (*raster.notes, *_distortions(place, strata.shape))
-    for note in notes:
+    for note in () if quiet else notes:
         _log.warning("Warning: %s: %s", path.name, note)
-    with path.open("rb") as file:
-        checksum = hashlib.file_digest(file, "sha256").hexdigest()
     return HabitatMap(
         path=path.absolute(),
-        checksum=checksum,
+        sources=sources,
+        class_table=class_table,
         strata=_by_x_and_y(strata),
         fixed_quality=None if fixed is None else _by_x_and_y(fixed),
         georeference=place,

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -75,6 +76,8 @@ class Raster:
     georeference: Georeference | None = None
     masked: np.ndarray | None = None
     notes: list[str] = field(default_factory=list)
+    # Every other file that the reader depended on, by the name that its copy needs.
+    side_files: dict[str, Path] = field(default_factory=dict)
 
     def missing(self) -> np.ndarray:
         """Return which cells hold no value, and note anything that was assumed."""

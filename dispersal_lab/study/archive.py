@@ -1,0 +1,65 @@
+"""inputs/: copies of a study's input files, each exactly as it was read."""
+
+import hashlib
+from pathlib import Path
+
+from model.inputs.habitat_map import HabitatMap, load_map
+from model.inputs.raster import Limits
+from model.inputs.sources import Source, checksum, has_namesakes
+from model.inputs.strategy import Strategy
+from model.inputs.textfiles import decode
+from model.support.errors import InputError
+
+
+class Archive:
+    """The files to copy, by name within a result folder."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.files: dict[str, Path] = {}
+        self.checksums: dict[str, str] = {}
+
+    def add(self, source: Source) -> str:
+        """Return the name of the copy. One that is already in the folder serves as the original."""
+        name = f"inputs/{source.name}"
+        while self.checksums.setdefault(name, source.checksum) != source.checksum:
+            name = name.replace("inputs/", "inputs/other-", 1)
+        for path in (self.folder / name, Path(source.location)):
+            if path.is_file() and checksum(path) == source.checksum:
+                self.files[name] = path
+                return name
+        raise changed(source.location)
+
+    def add_strategy(self, strategy: Strategy) -> str:
+        assert strategy.file
+        for path in (strategy.file, self.folder / "inputs" / strategy.file.name):
+            source = decode(path.read_bytes()) if path.is_file() else ""
+            if hashlib.sha256(source.encode()).hexdigest() == strategy.fingerprint:
+                return self.add(Source.of(path))
+        raise changed(strategy.file)
+
+
+def changed(path: str | Path) -> InputError:
+    return InputError(
+        f"{path} has been changed or removed since it was read, so the results cannot be saved "
+        "with a true copy of it. Read it again, or restore it."
+    )
+
+
+def check_replay(habitat: HabitatMap, folder: Path) -> None:
+    """Refuse if a map's copy reads as another map, as when a side file was overlooked."""
+    copy = folder / "inputs" / habitat.path.name
+    if not (has_namesakes(habitat.path) or has_namesakes(copy)):
+        return
+    rule = habitat.rule
+    if habitat.class_table:
+        copies = (folder / "inputs").glob("*" + Path(habitat.class_table.name).suffix)
+        rule = next(
+            p for p in copies if p.is_file() and checksum(p) == habitat.class_table.checksum
+        )
+    again = load_map(copy, rule, habitat.invert, Limits(habitat.coarsen), quiet=True)
+    if (again.fingerprint, again.georeference) != (habitat.fingerprint, habitat.georeference):
+        raise InputError(
+            f"The copy {copy} does not read as {habitat.path} did, so design.toml would repeat "
+            "another study. Export the map as one GeoTIFF, and choose another --out."
+        )
