@@ -38,7 +38,8 @@ class Manifest:
         self.computations = [*kept, ours]
 
     def write(self, folder: Path) -> None:
-        first = next(iter(self.computations), {"engine": self.design.engine, "packages": {}})
+        none_yet: dict[str, Any] = {"engine": self.design.engine, "packages": {}}
+        first = next(iter(self.computations), none_yet)
         data = {
             "format_version": FORMAT_VERSION,
             "complete": self.complete,

@@ -62,9 +62,9 @@ def carry_out(
             if task := first_difference(job, progress, pool, on_mesa=on_mesa):
                 raise not_repeated(out, method, task)
             _announce_resumption(folder, progress, method)
+            _begin(folder, job, adding=saved < total)
             if saved < total and not rasters:
                 folder.set_aside_the_rest("rasters/")
-            _begin(folder, job, adding=saved < total)
             saves.append(stack.enter_context(appending(out / JOURNAL, end)))
 
         longest = 1 if on_mesa else _chunk_length(method, total - done, pool.size)

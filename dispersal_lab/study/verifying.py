@@ -12,7 +12,7 @@ from dispersal_lab.workers import Pool, Task
 from model.support.errors import InputError
 
 _FEWEST, _MOST = 2, 64  # replicates
-_FAST_STEPS, _MESA_STEPS = 200_000_000, 2_000_000  # animat-steps: a few seconds of each
+_FAST_STEPS, _MESA_STEPS = 200_000_000, 2_000_000  # animat-steps: seconds, not minutes
 _MOST_CANDIDATES = 500
 
 
@@ -23,7 +23,8 @@ def agree(saved: np.ndarray, fresh: np.ndarray) -> bool:
 
 def first_difference(job: Job, progress: Progress, pool: Pool, *, on_mesa: bool) -> Task | None:
     """Return a saved replicate that `pool` computes otherwise, among a bounded sample of them."""
-    tasks, budget = [], _MESA_STEPS if on_mesa else _FAST_STEPS
+    tasks: list[Task] = []
+    budget = _MESA_STEPS if on_mesa else _FAST_STEPS
     for condition, replicate in islice(_spread(job.method, progress.done), _MOST):
         width, height = job.setup_for(condition).shape
         painting = width * height * (0.01 if on_mesa else 5)  # as so many animat-steps
