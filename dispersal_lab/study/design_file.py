@@ -11,6 +11,7 @@ from dispersal_lab.methods import METHODS
 from dispersal_lab.storage.design import Design
 from dispersal_lab.study.archive import Archive
 from dispersal_lab.study.planning import STUDY_OPTIONS, Request, request_for
+from model.inputs.strategy import BUILT_IN
 from model.inputs.textfiles import existing_file, plain, read_text
 from model.parameters import INPUTS, PARAMETERS
 from model.setup import Setup
@@ -54,7 +55,7 @@ def _request(document: dict[str, Any], kind: str) -> Request:
     if twice := top.keys() & fixed.keys():
         raise InputError(f"{twice.pop()} is given twice. Keep one.")
     request = request_for(kind, top | fixed, sweep)
-    for name in request.options.keys() & INPUTS.keys():
+    for name in request.options.keys() & INPUTS.keys() - {"refuse_when"}:
         request.options[name] = _portable(name, request.options[name])
     return request
 
@@ -78,6 +79,10 @@ def design_toml(design: Design, setup: Setup, archive: Archive) -> bytes:
         f"{archive.add_strategy(each)}:{each.title}" if each.file else each.name
         for each in setup.strategies
     ]
+    if rules := [each for each in setup.strategies if each.written]:
+        document["refuse_when"] = [str(each.written) for each in rules]
+        if list(setup.strategies[-len(rules) :]) == rules != list(setup.strategies):
+            del document["strategy"][-len(rules) :]  # Rules come last by themselves.
     varied = dict(design.varied)
     if habitat := setup.habitat:
         del varied["map"]
@@ -95,7 +100,7 @@ def design_toml(design: Design, setup: Setup, archive: Archive) -> bytes:
 
     header = f"# Repeat this with: dispersal {COMMANDS[design.kind]} design.toml\n"
     for each in setup.strategies:
-        if each.custom and not each.file:
+        if each.custom and not each.file and each.name not in BUILT_IN:
             header += (
                 f'# First save the class {each.title}, and list it as "FILE.py:{each.title}".\n'
             )

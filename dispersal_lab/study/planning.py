@@ -107,7 +107,7 @@ def plan(kind: str, request: Request) -> tuple[Method, Setup]:
         parameters={k: v for k, v in asdict(setup.parameters).items() if k not in varied | ranged},
         settings=settings,
         strategies=looks(setup.strategies),
-        custom_code={each.name: each.fingerprint for each in setup.strategies if each.custom},
+        custom_code={each.name: each.fingerprint for each in setup.strategies if each.fingerprint},
         landscape=setup.habitat.description() if setup.habitat else None,
         shape=list(setup.shape),
         sites=[list(site) for site in setup.sites],

@@ -39,6 +39,9 @@ class StudyTables:
     def _samples(self) -> Samples:
         """What the figures picture: replayed if the study is at hand, and otherwise as saved."""
         if self._job:
+            for each in self._job.setup.strategies:
+                if not each.is_current():
+                    raise InputError(f"{each.title} has changed since this study. Run it again.")
             with open_pool(self._job, workers=usable_cores(), processes=False) as pool:
                 files = self._job.method.other_files(self._job.setup, pool)
                 saved = [content for name, content in files if name == SAMPLES]

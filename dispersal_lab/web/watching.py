@@ -99,6 +99,7 @@ class Watched:
             flags["coarsen"] = habitat.coarsen > 1 and habitat.coarsen
         flags["sites"] = ";".join(f"{x},{y}" for x, y in setup.sites) or None
         words = ["dispersal run"]
+        words += [f'--refuse-when "{each.written}"' for each in setup.strategies if each.written]
         for name, value in (flags | {"seed": self.model.seed}).items():
             if value is not None and value is not False:
                 # Double quotes work in every shell, Windows' included.
