@@ -50,8 +50,8 @@ class Animat(mesa.Agent):
             type(self), key, start, dream, levy_mu
         )
         super().__init__(model)
-        parameters = model.parameters
-        self.walk = WALKS[parameters.rules](start, levy_mu, (model.grid.width, model.grid.height))
+        parameters, shape = model.parameters, (model.grid.width, model.grid.height)
+        self.walk = WALKS[parameters.rules](start, levy_mu, shape, parameters.section_limit(shape))
         self.memory = deque([start], maxlen=parameters.memory if self.walk.has_memory else 0)
         self.energy = float(parameters.initial_energy)
         self.moves = self.walk.moves_at_release

@@ -64,8 +64,10 @@ class LevyWalk:
     has_memory = True
     moves_at_release = 0
 
-    def __init__(self, start: Cell, levy_mu: float, shape: tuple[int, int]) -> None:
-        self.lengths = length_table(levy_mu, self.longest_section(shape))
+    def __init__(
+        self, start: Cell, levy_mu: float, shape: tuple[int, int], longest: int | None = None
+    ) -> None:
+        self.lengths = length_table(levy_mu, longest or self.longest_section(shape))
         self.shape = shape
         self.heading = NO_HEADING
         self.steps_left = 0

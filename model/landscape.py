@@ -58,7 +58,7 @@ def given_recipe(parameters: Parameters, strata: np.ndarray, fixed: np.ndarray |
         strata=strata,
         fixed_quality=np.empty((0, 0), np.int32) if fixed is None else fixed,
         coats=np.empty(0, COAT),
-        brushes=parameters.brushes,
+        brushes=parameters.brush_count(),
         ranges=np.array([[0, 0], *parameters.energy_ranges()], np.int64),
     )
 

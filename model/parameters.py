@@ -2,14 +2,17 @@
 
 from dataclasses import dataclass
 
+from agents.kabanimat import WALKS
 from model.support.errors import InputError
 from model.support.values import (
+    AUTO,
     MAPS,
     MOST_ENERGY,
     STRATA,
     Choice,
     EnergyRange,
     Number,
+    NumberOrAuto,
     Setting,
     Settings,
     Shares,
@@ -40,8 +43,11 @@ class Parameters(Settings):
         100, Number(1, MOST_ANIMATS, whole=True), "", "Animats released for each strategy."
     )
     size: int = setting(100, Number(2, 4000, whole=True), "cells", "Side of a generated map.")
-    brushes: int = setting(
-        5, Number(1, 1000, whole=True), "", "Brushes that paint the map: more give more patches."
+    brushes: int | str = setting(
+        5,
+        NumberOrAuto(1, 10_000, whole=True),
+        "",
+        "Brushes that paint the map: more give more patches. auto keeps the paper's patch size.",
     )
     bad_radius: int = setting(1, _RADIUS, "cells", "Radius of the brushes that paint bad cells.")
     good_radius: int = setting(1, _RADIUS, "cells", "Radius of the brushes that paint good cells.")
@@ -80,6 +86,24 @@ class Parameters(Settings):
         "",
         "The paper's printed algorithms, or the behaviour of its authors' program.",
     )
+    longest_section: int | str = setting(
+        AUTO,
+        NumberOrAuto(1, 50_000, whole=True),
+        "cells",
+        "The longest straight run. auto is half the map's shorter side, which is 50 in the paper.",
+    )
+
+    def brush_count(self) -> int:
+        """Return `brushes`, or for auto as many to the cell as on the paper's map."""
+        if self.brushes != AUTO:
+            return int(self.brushes)
+        return max(1, round(int(Parameters.brushes) * (self.size / Parameters.size) ** 2))
+
+    def section_limit(self, shape: tuple[int, int]) -> int:
+        """Return `longest_section`, or what auto comes to on a map of this shape."""
+        if self.longest_section != AUTO:
+            return int(self.longest_section)
+        return WALKS[self.rules].longest_section(shape)
 
     def energy_ranges(self) -> list[list[int]]:
         """Return the lowest and highest base energy of bad, medium and good cells."""

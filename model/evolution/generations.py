@@ -95,8 +95,16 @@ class World(NamedTuple):
     def _young_of(self, breeders: np.ndarray) -> np.ndarray:
         parameters, parents = self.setup.parameters, breeders["animat"]
         good_cell = max(sum(parameters.energy_ranges()[-1]) / 2, 1)
-        full_fitness = parameters.steps * good_cell**2
-        expected = self.cycle.fecundity * parents["energy"] * parents["quality"] / full_fitness
+        expected = np.full(len(parents), float(self.cycle.fecundity))
+        if self.cycle.litter_by == "fitness":
+            expected = (
+                expected
+                * parents["energy"]
+                * parents["quality"]
+                / (parameters.steps * good_cell**2)
+            )
+        elif self.cycle.litter_by == "energy":
+            expected = expected * parents["energy"] / (parameters.steps * good_cell)
         if expected.sum() > MOST_BORN or expected.max(initial=0) > 500:
             raise InputError(
                 f"A generation would pass the limit of {MOST_BORN:,} animats, or 500 young to "

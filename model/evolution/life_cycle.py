@@ -35,3 +35,9 @@ class LifeCycle(Settings):
     trait_sd: float = setting(
         0.1, Number(0, 2), "", "SD of the change in levy_mu, and in the log of dream, at birth."
     )
+    litter_by: str = setting(
+        "fitness",
+        Choice(("fitness", "energy", "nothing")),
+        "",
+        "What a breeder's number of young depends on. With nothing, each has fecundity on average.",
+    )

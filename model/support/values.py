@@ -58,6 +58,21 @@ class Number:
         return number
 
 
+AUTO = "auto"
+
+
+@dataclass(frozen=True)
+class NumberOrAuto(Number):
+    """A number, or the word that has the model work one out."""
+
+    @property
+    def allowed(self) -> str:
+        return f"{super().allowed}, or {AUTO}"
+
+    def read(self, name: str, value: Any) -> Any:
+        return AUTO if str(value).strip().lower() == AUTO else super().read(name, value)
+
+
 @dataclass(frozen=True)
 class Choice:
     options: tuple[str, ...]

@@ -74,7 +74,7 @@ def _rules(setup: Setup) -> tuple[np.ndarray, np.ndarray | None]:
 def _year(setup: Setup, levy_mus: np.ndarray) -> Year:
     parameters = setup.parameters
     walk = WALKS[parameters.rules]
-    longest = walk.longest_section(setup.shape)
+    longest = parameters.section_limit(setup.shape)
     return Year(
         seasons=season_table(parameters.steps, parameters.winter, parameters.season_length),
         strides=_STRIDES,
