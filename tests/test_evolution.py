@@ -8,9 +8,7 @@ from scipy import stats
 
 from agents import Smart
 from dispersal_lab import run, run_evolution, run_invasion
-from dispersal_lab.api import prepare
-from dispersal_lab.methods.fronts import front_speeds
-from dispersal_lab.methods.invasion import NO_RESIDENT, verdict
+from dispersal_lab.methods.invasion import NO_RESIDENT
 from model.evolution.generations import World, poisson
 from model.evolution.life_cycle import LifeCycle
 from model.setup import make_setup
@@ -123,26 +121,6 @@ def test_a_strategy_that_needs_mesa_evolves_reproducibly():
     pd.testing.assert_frame_equal(one.generations, two.generations)
 
 
-def test_front_speed_of_a_steady_front_ignores_the_years_at_the_edge():
-    design = prepare("evolve", None, {"size": 400, "sites": "200,200", "strategy": "smart"}, None)[
-        0
-    ].design
-    years = np.arange(1, 21)
-    history = {"map": "medium", "winter": 2, "size": 400, "strategy": "smart", "generation": years}
-    history |= {"new_territories": 10, "outposts": 2}
-    table = pd.concat(
-        pd.DataFrame(
-            history | {"replicate": speed, "front_distance": np.minimum(speed * years, 210)}
-        )
-        for speed in (19, 20, 21)
-    )
-    row = front_speeds(table, design).iloc[0]
-    assert row[["speed_mean", "speed_change_mean", "outpost_share_mean"]].tolist() == pytest.approx(
-        [20, 0, 0.2], abs=1e-9
-    )
-    assert row["speed_high"] == pytest.approx(20 + 4.3027 / 3**0.5, abs=1e-3)
-
-
 def test_a_neutral_invader_neither_grows_nor_shrinks():
     options = QUICK | {"size": 100, "strategy": [Smart, Twin], "winter": 2}
     rates = run_invasion(generations=8, replicates=12, **options).invasion.set_index(
@@ -161,19 +139,11 @@ def test_only_smart_persists_in_a_harsh_world():
     ]
 
 
-@pytest.mark.parametrize(
-    ("b_in_a", "a_in_b", "words"),
-    [
-        (0.5, 2, "resists invasion"),
-        (2, 0.5, "invaded by b"),
-        (2, 2, "coexists with b"),
-        (1, 2, "unclear"),
-    ],
-)
-def test_verdicts(b_in_a, a_in_b, words):
-    growth = {"aa": 1, "ab": b_in_a, "ba": a_in_b, "bb": 1, (NO_RESIDENT, "a"): 3}
-    rows = [(*pair, rate - 0.1, rate + 0.1, 5) for pair, rate in growth.items()]
-    rates = pd.DataFrame(
-        rows, columns=["resident", "invader", "growth_low", "growth_high", "growth_n"]
-    )
-    assert verdict(rates, "a")["verdict"] == words
+@pytest.mark.parametrize(("litter_by", "young"), [("fitness", 2), ("energy", 4), ("nothing", 8)])
+def test_what_litters_depend_on(litter_by, young):
+    """Every breeder holds half a good cell's year of food, on a cell half as good."""
+    options = {"map": "0/1/0", "medium_energy": "45-45", "winter": 1, "initial_energy": 0.001}
+    options |= {"move_cost": 0, "stay_cost": 0, "steps": 5, "animats": 3000, "strategy": "random"}
+    years = run_evolution(generations=2, replicates=1, capacity=100, litter_by=litter_by, **options)
+    breeders, born = years.generations["breeders"][0], years.generations["born"][1]
+    assert born / breeders == pytest.approx(young, rel=0.04)

@@ -51,7 +51,8 @@ class Evolution(Method):
         sides = self.design.shape if self.design.landscape else [values["size"]] * 2
         territories = math.prod(-(-side // cycle.territory) for side in sides)
         # A typical breeder has about two fifths of the full fitness.
-        population = territories * cycle.capacity * cycle.fecundity * 0.4
+        share = 1 if cycle.litter_by == "nothing" else 0.4
+        population = territories * cycle.capacity * cycle.fecundity * share
         return int(cycle.generations * max(population, 1) * values["steps"])
 
     def compute(self, setup: Setup, seeds: list[int]) -> np.ndarray:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from dispersal_lab.methods.evolution import Evolution
 from dispersal_lab.methods.statistics import describe
+from dispersal_lab.storage.design import Design
 from dispersal_lab.storage.journal import Progress
 from dispersal_lab.workers import Pool
 from model.evolution.generations import World
@@ -16,6 +17,7 @@ from model.setup import Setup
 from model.support.errors import InputError
 
 NO_RESIDENT = "(empty map)"
+_FEWEST_PAIRS = 3  # Two small counts can agree by chance, and give an interval of no width.
 
 
 class Invasion(Evolution):
@@ -47,30 +49,52 @@ class Invasion(Evolution):
         return np.array([invasion_growth(world) for world in worlds])
 
     def tables(self, progress: Progress) -> dict[str, pd.DataFrame]:
-        names, by = self.design.names, list(self.design.varied)
+        names = self.design.names
         runs, growth = self.long_table(progress, resident=[*names, NO_RESIDENT], invader=names)
         runs["growth"] = growth[:, 0]
-        invasion = describe(runs, [*by, "resident", "invader"], "growth").add_prefix("growth_")
-        invasion = invasion.reset_index()
-        verdicts = [
-            dict(zip(by, key, strict=True)) | {"strategy": name} | verdict(rates, name)
-            for key, rates in invasion.groupby(by, sort=False)
-            for name in names
-        ]
-        return {"runs": runs, "invasion": invasion, "verdicts": pd.DataFrame(verdicts)}
+        return {"runs": runs, **judge_invasions(runs, self.design)}
 
     def other_files(self, setup: Setup, pool: Pool | None) -> Iterator[tuple[str, Any]]:
         return iter(())
 
 
-def verdict(rates: pd.DataFrame, name: str) -> dict[str, Any]:
+def judge_invasions(runs: pd.DataFrame, design: Design) -> dict[str, pd.DataFrame]:
+    """Return the tables `invasion` and `verdicts`.
+
+    Kept rare, even the resident's own kind can grow, in patches that the residents have not
+    filled. So an invader's `advantage` is its growth less that control's, on the same landscape.
+    """
+    names, by = design.names, list(design.varied)
+    pairs, replicate = [*by, "resident", "invader"], [*by, "replicate", "resident"]
+    controls = runs["growth"].where(runs["resident"] == runs["invader"])
+    control = controls.groupby([runs[name] for name in replicate], sort=False).transform("max")
+    comparisons = max(design.condition_count * len(names) * (len(names) - 1), 1)
+    advantage = describe(
+        runs.assign(advantage=runs["growth"] - control), pairs, "advantage", comparisons
+    )
+    advantage.loc[advantage["n"] < _FEWEST_PAIRS, ["low", "high"]] = np.nan
+    parts = [
+        describe(runs, pairs, "growth").add_prefix("growth_"),
+        advantage[["mean", "low", "high"]].add_prefix("advantage_"),
+    ]
+    invasion = pd.concat(parts, axis=1).reset_index()
+    verdicts = [
+        dict(zip(by, key, strict=True)) | {"strategy": name} | _verdict(rates, name)
+        for key, rates in invasion.groupby(by, sort=False)
+        for name in names
+    ]
+    return {"invasion": invasion, "verdicts": pd.DataFrame(verdicts)}
+
+
+def _verdict(rates: pd.DataFrame, name: str) -> dict[str, Any]:
     """Judge one resident, from the growth rates of one condition."""
     table = rates.set_index(["resident", "invader"])
-    low, high, count = table["growth_low"], table["growth_high"], table["growth_n"]
-    persisted = count[name, name] / count[NO_RESIDENT, name]
+    high, count = table["advantage_high"], table["growth_n"]
+    invades = (table["advantage_low"] > 0) & (table["growth_mean"] > 1)
     others = [other for other in rates["invader"].unique() if other != name]
-    invaders = [other for other in others if low[name, other] > 1]
-    partners = [other for other in invaders if low[other, name] > 1]
+    lasts = {each: count[each, each] / count[NO_RESIDENT, each] for each in (name, *others)}
+    invaders, persisted = [other for other in others if invades[name, other]], lasts[name]
+    partners = [other for other in invaders if invades[other, name] and lasts[other] >= 0.5]
     if persisted < 0.5:
         words = "cannot persist"
     elif not others:
@@ -82,7 +106,7 @@ def verdict(rates: pd.DataFrame, name: str) -> dict[str, Any]:
             for verb, who in (("coexists with", partners), ("invaded by", stronger))
             if who
         )
-    elif all(high[name, other] < 1 for other in others):
+    elif all(high[name, other] < 0 for other in others):
         words = "resists invasion"
     else:
         words = "unclear"

@@ -21,7 +21,7 @@ import pandas as pd
 
 from dispersal_lab.methods.sweep import Sweep
 from dispersal_lab.settings import DEFAULT_RANGES, DEFAULT_REPLICATES, Sampling
-from dispersal_lab.storage.design import Design
+from dispersal_lab.storage.design import WINTERS_SHARE_SEEDS, Design
 from dispersal_lab.storage.journal import Progress
 from dispersal_lab.workers import Pool
 from model.inputs.strategy import BUILT_IN
@@ -29,7 +29,7 @@ from model.metrics import metric_names
 from model.parameters import MAP_MAKING, PARAMETERS
 from model.setup import Setup
 from model.support.errors import InputError, import_extra, shown
-from model.support.values import Number, known_names
+from model.support.values import AUTO, Number, known_names
 
 NOISE = "noise"
 CONCLUSION = "(conclusion)"
@@ -65,6 +65,8 @@ class Sensitivity(Sweep):
         settings = asdict(sampling)
         settings["ranges"] = {k: _read_range(k, ranges[k]) for k in PARAMETERS if k in ranges}
         settings[_POINTS_HASH] = _hash(_unit_points(settings))
+        if "winter" in ranges:
+            settings[WINTERS_SHARE_SEEDS] = True
         return settings
 
     @cached_property
@@ -86,6 +88,12 @@ class Sensitivity(Sweep):
 
     def as_saved(self, folder: Path, earlier: Design) -> "Sensitivity":
         """Use the points that were run, since another version of SALib may sample others."""
+        if self.design.settings.get(WINTERS_SHARE_SEEDS) and seeds_follow_winter(earlier):
+            raise InputError(
+                f"{folder} was run with other seeds for each winter, which makes noise look like "
+                "an effect of winter. It still opens, but cannot take more runs. "
+                "Choose another --out."
+            )
         settings = self.design.settings | {_POINTS_HASH: earlier.settings.get(_POINTS_HASH)}
         if settings != earlier.settings:
             return self
@@ -159,12 +167,18 @@ class Sensitivity(Sweep):
         return iter(())
 
 
+def seeds_follow_winter(design: Design) -> bool:
+    """Say whether a design is of format 1 and has a range of winters, whose index is then noise."""
+    settings = design.settings
+    return "winter" in settings.get("ranges", ()) and not settings.get(WINTERS_SHARE_SEEDS)
+
+
 def _read_range(name: str, given: Any) -> list[Any]:
     if not isinstance(PARAMETERS[name].kind, Number):
         raise InputError(f"{name} is not a number, so it has no range. Sweep it instead.")
     ends = given if isinstance(given, list | tuple) else re.split("[:,]", str(given))
     ends = [PARAMETERS[name].read(end) for end in ends]
-    if len(ends) != 2 or ends[0] >= ends[1]:
+    if len(ends) != 2 or AUTO in ends or ends[0] >= ends[1]:
         raise InputError(
             f"The range of {name} must be a lower and a higher value, not {shown(given)}."
         )

@@ -91,7 +91,7 @@ def _label(measure: str, kind: str) -> str:
 
 def _lay_out_axis(bottom_row: Any, name: str, values: list[Any]) -> dict[Any, float]:
     """Label the x axis, and return where each value lies on it."""
-    is_text = isinstance(values[0], str)
+    is_text = any(isinstance(value, str) for value in values)
     places = {value: index if is_text else value for index, value in enumerate(values)}
     unit = PARAMETERS[name].unit
     for axes in bottom_row:

@@ -101,7 +101,7 @@ def invasion_plate(invasion: pd.DataFrame, design: Design) -> Plate:
         axes.set(ylabel="Young per invader", ylim=(-0.1, None))
     add_legend(figure, design.strategies)
     caption = (
-        "Yearly growth of a rare invader, with 95% intervals: above 1, it spreads. A strategy in "
-        "its own population is a control, and should be near 1. A gap is a resident that died out."
+        "Yearly growth of a rare invader, with 95% intervals. A strategy in its own population is "
+        "the control, which an invader must beat. A gap is a resident that died out."
     )
     return Plate("invasion", "Growth when rare", caption, figure)

@@ -17,6 +17,7 @@ from dispersal_lab.report.plates import all_painters
 from dispersal_lab.storage.files import csv_text, write_file
 from dispersal_lab.storage.manifest import read_manifest
 from dispersal_lab.storage.superseded import figure_files, set_aside
+from dispersal_lab.study.corrections import corrections
 from dispersal_lab.study.describing import design_rows, headline, with_interval
 from dispersal_lab.study.results import StudyTables, read_tables
 
@@ -36,7 +37,8 @@ def write_report(folder: str | Path) -> Path:
     A study also gets claims.csv.
     """
     results, path = read_tables(folder), Path(folder).expanduser()
-    design = results._design
+    design, warning = results._design, corrections(results._design, results.tables)[0]
+    results = results._corrected()
     claims = None
     if design.kind == "study" and results.complete:
         claims = check_claims(results.runs, design)
@@ -64,6 +66,7 @@ def write_report(folder: str | Path) -> Path:
         design=design,
         design_rows=design_rows(METHODS[design.kind](design)),
         complete=results.complete,
+        correction=warning,
         thinned=any(len(values) > MOST_PANELS for values in design.varied.values()),
         most_panels=MOST_PANELS,
         tables=[headline(results), *_further_tables(results)],
@@ -94,14 +97,17 @@ def _further_tables(results: StudyTables) -> list[tuple[str, pd.DataFrame]]:
     kind = results._design.kind
     if kind == "evolve":
         caption = (
-            "Front speed in cells a year, its change from the first half of the expansion to the "
-            "second, and the share of new territories that touch none held before; with 95% "
-            "intervals. A speed fitted to a year or two is held back by the map’s edge: release "
-            "at a site on a larger map."
+            "Front speed in cells a year over the later half of the years before the map’s edge, "
+            "its change from the earlier half, and the share of new territories that touch none "
+            "held before; with 95% intervals."
         )
         return [(caption, _intervals(results.fronts, *front_measures(results._design)))]
     if kind == "invasion":
-        return [("Young per invader, with 95% intervals.", _intervals(results.invasion, "growth"))]
+        caption = (
+            "Young per invader, with 95% intervals; and its advantage over the resident’s own "
+            "kind, with intervals that all hold together at 95%. Verdicts rest on the advantage."
+        )
+        return [(caption, _intervals(results.invasion, "growth", "advantage"))]
     if kind == "sensitivity":
         table = results.conclusions.assign(holds=results.conclusions["holds"].map("{:.0%}".format))
         return [("The share of sampled points at which each conclusion holds.", table)]

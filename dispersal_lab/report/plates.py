@@ -16,6 +16,7 @@ Painters = dict[str, Callable[[], Plate | None]]
 
 def comparison_painters(results: StudyTables) -> Painters:
     """Return the figures that answer the study's question, and need only its tables."""
+    results = results._corrected()
     design, painters = results._design, Painters()
     if design.kind == "evolve":
         painters["shares"] = partial(evolution.shares_plate, results.generations, design)

@@ -34,7 +34,11 @@ def _profiles(summary: pd.DataFrame, kind: str, by: list[str]) -> pd.DataFrame:
     table["few"] = (table["survivors"] < FEW_SURVIVORS) & (kind == "mean")
     groups = table.groupby(by, sort=False)
     # A mean is marked if any of the conditions in it has few survivors, but not none.
-    thin = (table["few"] & (table["survivors"] > 0)).groupby([table[name] for name in by]).any()
+    thin = (
+        (table["few"] & (table["survivors"] > 0))
+        .groupby([table[name] for name in by], sort=False)
+        .any()
+    )
     return groups[[*_SPOKES, "survived"]].mean().assign(few=thin).reset_index()
 
 
@@ -137,7 +141,7 @@ def fitness_against_dispersal(summary: pd.DataFrame, design: Design) -> Plate:
         marked |= bool(table["few"].any())
         for axes, map_name in zip(row, maps, strict=True):
             here = table[table["map"] == map_name]
-            for value, rivals in here.groupby(against):
+            for value, rivals in here.groupby(against, sort=False):
                 front = pareto_front(rivals[["dispersal", "fitness"]].to_numpy())
                 axes.plot(
                     *front.T,

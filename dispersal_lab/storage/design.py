@@ -26,6 +26,9 @@ SETTINGS: dict[str, dict[str, Setting]] = {
 }
 """Each kind of study, and the settings that it has beside the parameters."""
 
+WINTERS_SHARE_SEEDS = "winters share seeds"
+"""Among the settings of a design that samples winter. Format 1 lacks it."""
+
 # Never add to these. Any other name is hashed only away from its default, so folders keep theirs.
 _ALWAYS_HASHED = re.findall(
     r"\w+",
@@ -117,7 +120,8 @@ class Design:
         if self.kind == "run":
             return np.array([self.seed])
         place = "given" if self.landscape else condition["map"]
-        key = draw(self.seed, label(f"{place} {condition.get('winter')} {condition.get('noise')}"))
+        winter = None if self.settings.get(WINTERS_SHARE_SEEDS) else condition.get("winter")
+        key = draw(self.seed, label(f"{place} {winter} {condition.get('noise')}"))
         positions = np.arange(replicates.start, replicates.stop, dtype=np.uint64)
         return (draw(np.uint64(key), positions) % SEEDS).astype(np.int64)
 

@@ -9,6 +9,8 @@ from dispersal_lab.methods.sensitivity import NOISE
 from dispersal_lab.storage.design import Design
 from dispersal_lab.study.results import StudyTables
 from model.metrics import IN_MAP_UNITS, MEASURES
+from model.parameters import Parameters
+from model.support.values import AUTO
 
 MISSING = "-"
 
@@ -32,6 +34,7 @@ def design_rows(method: Method) -> dict[str, str]:
     rows = {name: _listed(values) for name, values in design.varied.items()}
     if landscape := design.landscape:
         rows["map"] += f" ({landscape['columns']} x {landscape['rows']}; {landscape['classes']})"
+    rows |= _extent_rows(design)
     rows["strategy"] = _listed(design.names)
     if design.sites:
         rows["sites"] = _listed([f"({x}, {y})" for x, y in design.sites])
@@ -44,6 +47,23 @@ def design_rows(method: Method) -> dict[str, str]:
     return rows | {"runs": f"{method.run_count:,}"}
 
 
+def _extent_rows(design: Design) -> dict[str, str]:
+    """Spell out what the map's size decides unasked: the walk, and the brushes if they are auto."""
+    ranges, rows = design.settings.get("ranges", {}), {}
+    sizes = ranges.get("size") or design.values_of("size")
+    width, height = design.shape
+    shapes = [(width, height)] if design.landscape else [(size, size) for size in sizes]
+    off_the_paper = design.landscape or sizes != [Parameters.size]
+    if off_the_paper and design.parameters.get("longest_section") == AUTO:
+        rules = [Parameters(rules=each) for each in design.values_of("rules")]
+        lengths = dict.fromkeys(each.section_limit(shape) for shape in shapes for each in rules)
+        rows["longest_section"] = f"{_listed(list(lengths))} (half the map’s shorter side)"
+    if design.varied.get("brushes") == [AUTO]:
+        counts = [Parameters(size=size, brushes=AUTO).brush_count() for size in sizes]
+        rows["brushes"] = f"{AUTO} ({_listed(counts)})"
+    return rows
+
+
 def _listed(values: list[Any]) -> str:
     if len(values) > 12:
         return f"{_listed(values[:5])}, ... {values[-1]} ({len(values):,} values)"
@@ -52,7 +72,7 @@ def _listed(values: list[Any]) -> str:
 
 def headline(results: StudyTables) -> tuple[str, pd.DataFrame]:
     """Return the one table that answers a study's question, and its caption."""
-    design = results._design
+    design, results = results._design, results._corrected()
     make = {"evolve": _final_shares, "invasion": _verdicts, "sensitivity": _main_influences}
     caption, table = make.get(design.kind, _means)(results, design)
     constant = [name for name in design.varied if name not in ("map", "winter", *design.swept)]
@@ -89,6 +109,7 @@ def _final_shares(results: StudyTables, design: Design) -> tuple[str, pd.DataFra
     if design.sites:
         speeds = results.fronts[["speed_mean", "speed_low", "speed_high"]].to_numpy()
         table["front, cells a year"] = [with_interval(*row) for row in speeds]
+        table["front"] = results.fronts["verdict"].to_numpy()
     return "The last generation, averaged over replicates.", table.reset_index()
 
 

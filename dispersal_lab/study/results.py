@@ -13,8 +13,10 @@ from dispersal_lab.methods.samples import SAMPLES, Samples
 from dispersal_lab.storage.design import Design
 from dispersal_lab.storage.journal import JOURNAL, read_journal
 from dispersal_lab.storage.manifest import read_manifest
+from dispersal_lab.study.corrections import corrections
 from dispersal_lab.workers import open_pool, usable_cores
 from model.support.errors import InputError
+from model.support.values import AUTO
 
 _TEXT_COLUMNS = ("map", "strategy", "resident", "invader", "id")
 _log = logging.getLogger("dispersal_lab")
@@ -58,6 +60,11 @@ class StudyTables:
             return Samples()
         return samples
 
+    def _corrected(self) -> "StudyTables":
+        """Return these results as they should be shown."""
+        tables = self.tables | corrections(self._design, self.tables)[1]
+        return StudyTables(self._design, tables, self.folder, complete=self.complete, job=self._job)
+
     def __getattr__(self, name: str) -> pd.DataFrame:
         tables = self.__dict__.get("tables", {})
         if name not in tables:
@@ -67,7 +74,13 @@ class StudyTables:
 
 def read_tables(folder: str | Path) -> StudyTables:
     """Read a folder's tables, or rebuild them from its journal."""
-    path = Path(folder).expanduser()
+    results = _saved_tables(Path(folder).expanduser())
+    if warning := corrections(results._design, results.tables)[0]:
+        _log.warning("Warning: %s: %s", results.folder, warning)
+    return results
+
+
+def _saved_tables(path: Path) -> StudyTables:
     manifest = read_manifest(path)
     design = manifest.design
     method = METHODS[design.kind](design)
@@ -108,6 +121,9 @@ def _read(file: Path, design: Design) -> pd.DataFrame:
         na_values=[""],
         **({"float_precision": "round_trip"} if is_older else {}),
     )
+    for name, values in design.varied.items():
+        if name in table and AUTO in values:  # Beside a word, numbers are read as text.
+            table[name] = table[name].astype(str).map({str(each): each for each in values})
     if design.landscape and "map" in table:
         table["map"] = design.varied["map"][0]  # as it was before it was made safe for spreadsheets
     return table
