@@ -175,6 +175,7 @@ def test_an_error_points_at_the_users_line(dispersal, engine, line, words):
         ("class Mien(Animat):\n def refuses(self, target): return 0", "Did you mean 'mien'"),
         ("class Mine(Animat): pass", "needs a method refuses"),
         ("class Mine(Animat):\n def refuses(self): return 0", r"refuses\(self, target\)"),
+        ("class Mine(Animat):\n def refuses(self, target): yield 0", "async or yield"),
         ("class Mine(Dreamer): dream = 5", "no effect"),
         ("class Mine(Dreamer): colour = 'red'", "colour must be"),
         ("import no_such_module", "line 2: ModuleNotFoundError"),
@@ -184,3 +185,19 @@ def test_mistakes_in_the_class(source, words):
     Path("a+b.py").write_text(f"from agents import *\n{source}\n")
     with pytest.raises(InputError, match=words):
         run(strategy="smart+a+b.py:Mine", **SMALL)
+
+
+def test_each_file_gets_its_own_neighbour_as_it_is_now():
+    def save(name, bar):
+        Path(name).mkdir(exist_ok=True)
+        Path(name, "bars.py").write_text(f"BAR = {bar}")
+        Path(name, "s.py").write_text(
+            f"import agents, bars\nclass {name}(agents.Animat):\n def refuses(self, t): return t < bars.BAR"
+        )
+        return f"{name}/s.py"
+
+    for bars in ((0, 9), (9, 0)):
+        moves = run(strategy=list(map(save, "AB", bars)), **SMALL).animats.groupby("strategy")[
+            "moves"
+        ]
+        assert (moves.max() == 0).tolist() == [bar == 9 for bar in bars]

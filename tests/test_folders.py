@@ -350,3 +350,12 @@ def test_an_unknown_kind_is_named(dispersal):
     assert "unknown kind 'stdy'" in dispersal("report", "old", status=2).err
     Path("d.toml").write_text('kind = "stdy"')
     assert "Did you mean 'study'" in dispersal("study", "d.toml", status=2).err
+
+
+def test_another_studys_journal_is_not_loaded():
+    for name, winter in (("a", 2), ("b", 9)):
+        run_study(map="good", winter=winter, replicates=1, out=name, **SMALL)
+    Path("a/journal.bin").write_bytes(Path("b/journal.bin").read_bytes())
+    Path("a/runs.csv").unlink()
+    with pytest.raises(InputError, match="another study's"):
+        load_results("a")

@@ -86,6 +86,12 @@ class ResultFolder:
             return  # It failed before its first run, perhaps on a mistake that is now mended.
         theirs, ours = _comparable(earlier, self.design).essentials(), self.design.essentials()
         for name in ours | theirs:
+            if theirs.get(name) != ours.get(name) and name == "the code of a strategy":
+                changed = {each for each, _ in theirs[name].items() ^ ours[name].items()}
+                raise InputError(
+                    f"{self.path} holds a different design: {name} has changed "
+                    f"({', '.join(sorted(changed))}). Undo the change, or choose another --out."
+                )
             if theirs.get(name) != ours.get(name):
                 raise InputError(
                     f"{self.path} holds a different design: {name} is {shown(theirs.get(name))} "

@@ -10,6 +10,7 @@ from typing import Any
 
 from dispersal_lab.storage.design import SETTINGS, Design
 from dispersal_lab.storage.files import checksum, write_file
+from dispersal_lab.storage.journal import JOURNAL
 from model.inputs.textfiles import decode
 from model.support.errors import InputError, shown
 
@@ -25,6 +26,15 @@ class Manifest:
     files: dict[str, str] = field(default_factory=dict)  # checksums, by name
     # For each time that runs were added: runs_before, engine and packages.
     computations: list[dict[str, Any]] = field(default_factory=list)
+    journal_start: str = ""  # its first header, whose CRC tells it from another study's journal
+
+    def check_journal(self, folder: Path) -> None:
+        start = _journal_start(folder)
+        if start and self.journal_start not in ("", start):
+            raise InputError(
+                f"{folder / JOURNAL} is damaged, or is another study's. Restore it, or run "
+                "design.toml with another --out."
+            )
 
     def vouches_for(self, folder: Path, name: str) -> bool:
         """Say whether a file is listed, and is as it was written."""
@@ -46,6 +56,7 @@ class Manifest:
             **replace(self.design, engine=first["engine"]).as_data(),
             "packages": first["packages"],
             "computations": self.computations,
+            "journal_start": _journal_start(folder) if self.complete else "",
             "files": self.files,
         }
         write_file(folder / MANIFEST, (json.dumps(data, indent=2) + "\n").encode())
@@ -75,11 +86,18 @@ def read_manifest(folder: Path) -> Manifest:
             data["complete"],
             {**data["files"]},
             [{key: each[key] for key in only} for each in computations],
+            data.get("journal_start", ""),
         )
     except (json.JSONDecodeError, AttributeError, KeyError, TypeError) as error:
         raise InputError(
             f"{path} is damaged, or not Dispersal Lab's. Restore it, or choose another folder."
         ) from error
+
+
+def _journal_start(folder: Path) -> str:
+    with suppress(FileNotFoundError), (folder / JOURNAL).open("rb") as file:
+        return start.hex() if len(start := file.read(16)) == 16 else ""
+    return ""
 
 
 def _versions() -> dict[str, str]:

@@ -93,6 +93,7 @@ def _saved_tables(path: Path) -> StudyTables:
     if len(tables) == len(names):
         return StudyTables(design, tables, path)
 
+    manifest.check_journal(path)
     method = method.as_saved(path, design)
     progress = method.new_progress()
     read_journal(path / JOURNAL, progress)

@@ -2,6 +2,7 @@
 
 import ast
 import hashlib
+import inspect
 import re
 import sys
 import types
@@ -27,6 +28,7 @@ _SET_AT_RELEASE = (
     *("energy", "dream", "levy_mu", "moves", "refusals"),
     *("stratum", "memory", "start", "walk"),
 )
+_DEFERRED = inspect.CO_GENERATOR | inspect.CO_COROUTINE | inspect.CO_ASYNC_GENERATOR
 _AS_IN_THE_KERNEL = [
     "return False",
     "return rules.steps_down(self.stratum, target)",
@@ -223,6 +225,8 @@ def _check_class(cls: Any) -> None:
         raise InputError(f"The strategy {cls.__name__} must be a subclass of agents.Animat.")
     if cls.refuses is agents.Animat.refuses and cls.step is agents.Animat.step:
         raise InputError(f"The strategy {cls.__name__} needs a method refuses(self, target).")
+    if getattr(cls.refuses, "__code__", None) and cls.refuses.__code__.co_flags & _DEFERRED:
+        raise InputError(f"{cls.__name__}.refuses must return its answer, without async or yield.")
     members = {key: value for base in own_classes(cls)[::-1] for key, value in vars(base).items()}
     for key in _SET_AT_RELEASE:
         if isinstance(members.get(key), Number):

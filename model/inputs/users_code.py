@@ -1,10 +1,12 @@
 """A user's own Python: loading a file, telling a class's versions apart, and naming errors."""
 
 import hashlib
+import importlib
 import sys
 import traceback
 import types
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -27,15 +29,34 @@ def load_file(path: Path) -> tuple[types.ModuleType, str]:
     module = types.ModuleType(f"_strategy_{digest[:16]}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
-    sys.path.append(str(path.parent))
     remember_source(str(path), source)
     try:
-        exec(compile(source, str(path), "exec", dont_inherit=True), module.__dict__)
+        with _neighbours_importable(path.parent):
+            exec(compile(source, str(path), "exec", dont_inherit=True), module.__dict__)
     except (Exception, SystemExit) as error:
         raise error_in_users_code(error, {str(path)}) or error from error
-    finally:
-        sys.path.remove(str(path.parent))
     return module, digest
+
+
+@contextmanager
+def _neighbours_importable(folder: Path) -> Iterator[None]:
+    """Forget the neighbours afterwards: they may be edited, or share names with another file's."""
+    before, wrote_bytecode = set(sys.modules), sys.dont_write_bytecode
+    sys.path.append(str(folder))
+    sys.dont_write_bytecode = True  # It would hide an edit made within the same second.
+    importlib.invalidate_caches()
+    try:
+        yield
+    finally:
+        sys.path.remove(str(folder))
+        sys.dont_write_bytecode = wrote_bytecode
+        for name in set(sys.modules) - before:
+            top, file = name.split(".")[0], getattr(sys.modules[name], "__file__", None)
+            place = Path(file or "")
+            if top not in before and (
+                place == folder / f"{top}.py" or folder / top in place.parents
+            ):
+                del sys.modules[name]
 
 
 def own_classes(cls: type) -> list[type]:
