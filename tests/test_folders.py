@@ -12,11 +12,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import rasterio
-from helpers import CAUTIOUS, DATA, EXAMPLES, SMALL, VALLEY, flags
+from helpers import CAUTIOUS, DATA, EXAMPLES, SETTLER, SMALL, VALLEY, flags
 from hypothesis import given
 from hypothesis import strategies as st
 
 import agents
+from agents.walk import LevyWalk
 from dispersal_lab import load_results, run, run_sensitivity, run_study
 from dispersal_lab.api import prepare
 from dispersal_lab.methods import METHODS, sensitivity
@@ -26,6 +27,7 @@ from dispersal_lab.storage import manifest
 from dispersal_lab.storage.superseded import set_aside
 from dispersal_lab.study import verifying
 from dispersal_lab.study.runner import carry_out
+from model import DispersalModel
 from model.inputs import geotiff
 from model.inputs.habitat_map import read_landscape
 from model.parameters import PARAMETERS
@@ -69,14 +71,19 @@ def test_format_1_resumes_and_extends(dispersal, kind):
 
 
 @pytest.mark.parametrize("kind", METHODS)
-def test_an_edited_built_in_rule_is_refused_by_the_engine_that_it_changes(
-    dispersal, monkeypatch, kind
-):
+def test_an_edited_model_is_refused_by_the_engine_that_it_changes(dispersal, monkeypatch, kind):
     command, before = old(kind), contents("old")
-    monkeypatch.setattr(agents.Smart, "refuses", lambda self, target: True)
+    # No fingerprint covers the walk, so only recomputing can notice this.
+    monkeypatch.setattr(LevyWalk, "next_cell", lambda self, cell: (-1, -1))
     alone = ["--workers", 1] * (kind != "run")
     assert "does not repeat" in dispersal(*command, "--engine", "mesa", *alone, status=2).err
     assert contents("old") == before
+
+
+def test_an_edited_built_in_rule_is_refused(dispersal, monkeypatch):
+    command = old("study")
+    monkeypatch.setattr(agents.Smart, "refuses", lambda self, target: True)
+    assert "has changed (smart)" in dispersal(*command, status=2).err
 
 
 def test_an_edit_that_shows_in_one_condition_is_caught(monkeypatch):
@@ -84,9 +91,9 @@ def test_an_edit_that_shows_in_one_condition_is_caught(monkeypatch):
     options["sweep"] = {"memory": [1, 2, 3, 4, 5]}
     run_study(**options)
     run_study(**options | {"replicates": 2})
-    refuses = agents.Smart.refuses
+    at = DispersalModel.quality_at
     monkeypatch.setattr(
-        agents.Smart, "refuses", lambda s, t: s.model.parameters.memory == 4 or refuses(s, t)
+        DispersalModel, "quality_at", lambda m, cell: at(m, cell) + (m.parameters.memory == 4)
     )
     with pytest.raises(InputError, match="memory 4"):
         run_study(**options | {"replicates": 3})
@@ -329,7 +336,10 @@ def test_a_job_travels_without_paths():
         def persistent_id(self, value):
             assert not isinstance(value, PurePath)
 
-    job, buffer = Job(*prepare("study", None, TINY | VALLEY, None)), io.BytesIO()
+    job, buffer = (
+        Job(*prepare("study", None, TINY | VALLEY | {"strategy": SETTLER}, None)),
+        io.BytesIO(),
+    )
     NoPaths(buffer).dump(job)
     arrived = pickle.loads(buffer.getvalue())
     assert arrived.setup.map_name == "valley.asc"
