@@ -146,11 +146,12 @@ INPUTS = {
     "stratum'. Repeat it for more.",
     "landscape": "A habitat map to use: GeoTIFF, ESRI ASCII, or a CSV or text grid.",
     "classes": "How the map's values become strata: terciles, two thresholds such as 0.2,0.6, "
-    "a CSV table, nlcd or corine.",
+    "a table (CSV or .xlsx), nlcd, corine or worldcover.",
     "invert": INVERT.help,
     "coarsen": COARSEN.help,
-    "sites": "Release around these cells, counted from the south-west corner: 'x,y;x,y' or a CSV.",
-    "site_coordinates": "Release around these map coordinates: 'x,y;x,y' or a CSV.",
+    "sites": "Release around these cells, counted from the south-west corner: 'x,y;x,y' or a table.",
+    "site_coordinates": "Release around these map coordinates, or longitudes and latitudes: "
+    "'x,y;x,y', a table, or a GIS file of points.",
 }
 """Options that name files, code or places. A study takes one value of each."""
 

@@ -17,7 +17,8 @@ from agents.walk import Cell
 from model.inputs.classes import read_rule
 from model.inputs.habitat_map import HabitatMap, read_landscape
 from model.inputs.raster import Georeference
-from model.inputs.sites import Site, cell_at, read_sites
+from model.inputs.site_tables import Site
+from model.inputs.sites import checked_cell, distinct_names, read_sites
 from model.inputs.strategy import Strategy, read_strategies
 from model.landscape import Landscape, Recipe, generated_recipe, given_recipe, make_landscape
 from model.parameters import (
@@ -45,12 +46,13 @@ class Setup:
     strategies: tuple[Strategy, ...]
     habitat: HabitatMap | None = None
     sites: tuple[Cell, ...] = ()
+    site_names: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         parameters = self.parameters
         check_run_size(parameters)
         for index, cell in enumerate(self.sites, 1):
-            cell_at(Site(str(index), *cell), self.shape, self.habitat, in_map_units=False)
+            checked_cell(Site("", *cell, str(index)), self.shape, self.habitat, in_map_units=False)
         zone = min((2 * parameters.release_radius + 1) ** 2, self.shape[0] * self.shape[1])
         if zone * len(self.sites) > _MOST_ZONE_CELLS:
             raise InputError("release_radius is too large for so many sites. Lower it.")
@@ -120,12 +122,19 @@ def make_setup(options: Mapping[str, Any], folders: Mapping[str, Path] | None = 
     habitat = _habitat(given, folder)
     shape = habitat.strata.shape if habitat else (parameters.size, parameters.size)
     sites = [
-        cell_at(site, (shape[0], shape[1]), habitat, in_map_units=option == "site_coordinates")
+        site
         for option in ("sites", "site_coordinates")
         if option in given
-        for site in read_sites(given[option], folder[option])
+        for site in read_sites(
+            given[option],
+            folder[option],
+            (shape[0], shape[1]),
+            habitat,
+            in_map_units=option != "sites",
+        )
     ]
-    return Setup(parameters, strategies, habitat, tuple(sites))
+    names = distinct_names([name for name, _ in sites])
+    return Setup(parameters, strategies, habitat, tuple(cell for _, cell in sites), names)
 
 
 def _habitat(given: dict[str, Any], folder: Mapping[str, Path]) -> HabitatMap | None:

@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 import re
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from itertools import product
 from typing import Any
 
@@ -53,10 +53,16 @@ class Design:
     landscape: dict[str, Any] | None
     shape: list[int]
     sites: list[list[int]]
+    site_names: list[str] = field(default_factory=list)
 
     @property
     def names(self) -> list[str]:
         return [look["name"] for look in self.strategies]
+
+    @property
+    def site_numbers(self) -> list[str]:
+        """The names of sites that were given none."""
+        return [str(number) for number in range(1, len(self.sites) + 1)]
 
     @property
     def swept(self) -> list[str]:
@@ -109,7 +115,10 @@ class Design:
             for table in (PARAMETERS, SETTINGS[self.kind])
         )
         return replace(
-            self, parameters=self.parameters | parameters, settings=self.settings | settings
+            self,
+            parameters=self.parameters | parameters,
+            settings=self.settings | settings,
+            site_names=self.site_names or self.site_numbers,
         )
 
     def seeds(self, condition: dict[str, Any], replicates: range) -> np.ndarray:

@@ -37,7 +37,12 @@ def design_rows(method: Method) -> dict[str, str]:
     rows |= _extent_rows(design)
     rows["strategy"] = _listed(design.names)
     if design.sites:
-        rows["sites"] = _listed([f"({x}, {y})" for x, y in design.sites])
+        rows["sites"] = _listed(
+            [
+                f"{name} ({x}, {y})"
+                for name, (x, y) in zip(design.site_names, design.sites, strict=True)
+            ]
+        )
     rows |= {k: str(v) for k, v in design.settings.items() if k in method.setting_names}
     if ranges := design.settings.get("ranges"):
         rows["ranges"] = ", ".join(

@@ -91,7 +91,8 @@ def design_toml(design: Design, setup: Setup, archive: Archive) -> bytes:
             document["classes"] = archive.add(habitat.class_table) if habitat.class_table else rule
         document |= {"invert": habitat.invert, "coarsen": habitat.coarsen}
     if design.sites:
-        document["sites"] = design.sites
+        named = dict(zip(design.site_names, design.sites, strict=True))
+        document["sites"] = design.sites if design.site_names == design.site_numbers else named
     document |= {
         k: v for k, v in design.settings.items() if k in METHODS[design.kind].setting_names
     }

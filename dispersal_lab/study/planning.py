@@ -111,6 +111,7 @@ def plan(kind: str, request: Request) -> tuple[Method, Setup]:
         landscape=setup.habitat.description() if setup.habitat else None,
         shape=list(setup.shape),
         sites=[list(site) for site in setup.sites],
+        site_names=list(setup.site_names),
     )
     method = method_class(design)
     _check_size(method)

@@ -8,20 +8,15 @@ from typing import Any
 import numpy as np
 
 from agents.rules import BAD, BARRIER, GOOD, MEDIUM
-from model.inputs.textfiles import existing_file, number, read_columns
+from model.inputs.class_tables import CLASSES, listed, look_up
+from model.inputs.textfiles import existing_file, number
 from model.support.errors import InputError, shown, suggestion
-from model.support.values import DRAWN, MOST_ENERGY, STRATA, Number
+from model.support.values import DRAWN
 
-PRESETS = ("nlcd", "corine")
-_CLASSES = dict(zip(("barrier", *STRATA), (BARRIER, BAD, MEDIUM, GOOD), strict=True))
-_COLUMNS = {
-    "code": ("code", "value", "gridcode", "id"),
-    "class": ("class", "stratum", "habitat", "quality"),
-    "energy": ("energy",),
-}
+PRESETS = ("nlcd", "corine", "worldcover")
 _REMEDY = (
     "Add --classes terciles, two thresholds such as --classes 0.2,0.6, a table such as "
-    "--classes table.csv (columns code and class), or --classes nlcd or corine."
+    "--classes table.csv (columns code and class), or --classes nlcd, corine or worldcover."
 )
 
 Rule = str | tuple[float, float] | Path | None
@@ -63,11 +58,11 @@ def classify(
         if invert:
             raise InputError("invert does not apply to a class table. Edit the table instead.")
         table = rule if isinstance(rule, Path) else Path(__file__).with_name(f"{rule}.csv")
-        return *_look_up(name, values, table), f"by the table {table.name}"
+        return look_up(name, values, table)
     if rule is None:
         if not np.isin(values, (BAD, MEDIUM, GOOD)).all():
             raise InputError(
-                f"{name} holds {_listed(np.unique(values))}, not just 1 (bad), 2 (medium) and "
+                f"{name} holds {listed(np.unique(values))}, not just 1 (bad), 2 (medium) and "
                 f"3 (good). {_REMEDY}"
             )
         rule = (MEDIUM, GOOD)
@@ -103,51 +98,6 @@ def _terciles(name: str, values: np.ndarray) -> tuple[float, float]:
     return distinct[low + 1], distinct[high + 1]
 
 
-def _look_up(name: str, values: np.ndarray, path: Path) -> tuple[np.ndarray, np.ndarray | None]:
-    table = _read_table(path)
-    codes = np.array(sorted(table))
-    strata, energies = np.array([table[code] for code in codes], np.int32).T
-    if values.dtype.kind == "f":
-        codes = codes.astype(values.dtype)
-    rows = np.searchsorted(codes, values).clip(max=len(codes) - 1)
-    if (unlisted := codes[rows] != values).any():
-        raise InputError(
-            f"{name} holds {_listed(np.unique(values[unlisted]))}, which {path.name} does not "
-            "list. Give --classes a table with a row for each code, or terciles, or thresholds."
-        )
-    return strata.astype(np.uint8)[rows], energies[rows] if (energies != DRAWN).any() else None
-
-
-def _read_table(path: Path) -> dict[float, tuple[int, int]]:
-    table: dict[float, tuple[int, int]] = {}
-    for line, code_text, class_text, energy_text in read_columns(path, _COLUMNS, required=2):
-        place = f"{path.name}, line {line}"
-        code, energy = number(code_text), number(energy_text)
-        if code is None or math.isnan(code):
-            raise InputError(f"{place}: the code must be a number, not {shown(code_text)}.")
-        if class_text.lower() not in _CLASSES:
-            raise InputError(
-                f"{place}: {shown(class_text)} is not a class. "
-                f"{suggestion(class_text, _CLASSES)}Use bad, medium, good or barrier."
-            )
-        if re.fullmatch(r"\d+[.,]\d{3}", energy_text):
-            raise InputError(f"{place}: write the energy {energy_text} with no point or comma.")
-        fixed = DRAWN
-        if energy is None or not math.isnan(energy):
-            kind = Number(0, MOST_ENERGY, whole=True)
-            fixed = kind.read(f"{place}: energy", energy_text if energy is None else energy)
-        entry = (_CLASSES[class_text.lower()], fixed)
-        if table.setdefault(code, entry) != entry:
-            raise InputError(f"{place}: code {code:g} is listed twice, differently. Keep one.")
-    return table
-
-
-def _listed(distinct: np.ndarray) -> str:
-    if len(distinct) > 30:
-        return f"{len(distinct):,} different values from {distinct[0]:g} to {distinct[-1]:g}"
-    return f"the value{'s' * (len(distinct) > 1)} {', '.join(f'{v:g}' for v in distinct)}"
-
-
 def coarsened(
     strata: np.ndarray, energies: np.ndarray | None, factor: int
 ) -> tuple[np.ndarray, np.ndarray | None]:
@@ -161,7 +111,7 @@ def coarsened(
             cells = np.add.reduceat(cells, range(0, cells.shape[axis], factor), axis, np.int64)
         return cells
 
-    counts = np.array([block_sums(strata == stratum) for stratum in _CLASSES.values()])
+    counts = np.array([block_sums(strata == stratum) for stratum in CLASSES.values()])
     levels = np.array([BAD, MEDIUM, GOOD])[:, None, None]
     passable = counts[1:].sum(axis=0)
     mean = (counts[1:] * levels).sum(axis=0) / np.maximum(passable, 1)

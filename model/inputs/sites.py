@@ -1,77 +1,151 @@
-"""Release sites: from text, pairs or a CSV file to cells of the map."""
+"""Release sites: from text, pairs or a file to named cells of the map."""
 
+import logging
 import math
 import re
+from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
+
+import numpy as np
 
 from agents.rules import BARRIER
 from agents.walk import Cell
+from model.inputs.coordinates import CELLS, DEGREES, PLAIN
 from model.inputs.habitat_map import HabitatMap
-from model.inputs.textfiles import existing_file, number, read_columns
+from model.inputs.placing import Placing, cell_of, placings
+from model.inputs.points import holds_points, read_points
+from model.inputs.site_tables import Reading, Site, table_readings
+from model.inputs.textfiles import existing_file, number
 from model.support.errors import InputError, shown
 
 MOST_SITES = 10_000
-_COLUMNS = {
-    "x": ("x", "easting", "east", "lon", "long", "longitude", "xcoord", "pointx"),
-    "y": ("y", "northing", "north", "lat", "latitude", "ycoord", "pointy"),
-    "name": ("name", "site", "label", "id"),
-}
+_log = logging.getLogger("dispersal_lab")
 
 
-class Site(NamedTuple):
-    name: str
-    x: float
-    y: float
+def read_sites(
+    given: Any,
+    folder: Path,
+    shape: tuple[int, int],
+    habitat: HabitatMap | None,
+    *,
+    in_map_units: bool,
+) -> list[tuple[str, Cell]]:
+    """Return each site's name, if it has one, and its cell; or say why it cannot be used."""
+    source, readings = _readings(given, folder)
+    if len(readings[0].sites) > MOST_SITES:
+        raise InputError(
+            f"There may be {MOST_SITES:,} sites at most, not {len(readings[0].sites):,}."
+        )
+    if in_map_units:
+        if not (habitat and habitat.georeference):
+            raise InputError("This map has no coordinates. Give its sites as cells, with --sites.")
+        placing = _one_placing(source, readings, habitat)
+    else:
+        reading = _as_cells(source, readings, habitat)
+        placing = Placing(f"{reading.words} as cells", reading.sites, reading.sites)
+    cells = [
+        checked_cell(site, shape, habitat, in_map_units=in_map_units, given=original)
+        for site, original in zip(placing.sites, placing.given, strict=True)
+    ]
+    if placing.caution or source != "sites" or placing.sites is not placing.given:
+        level = logging.WARNING if placing.caution else logging.INFO
+        _log.log(
+            level, "%s: read %d from %s.%s", source, len(cells), placing.words, placing.caution
+        )
+    return [(site.name, cell) for site, cell in zip(placing.sites, cells, strict=True)]
 
-    def __str__(self) -> str:
-        return f"Site {self.name} ({self.x:.12g}, {self.y:.12g})"
+
+def distinct_names(names: list[str]) -> tuple[str, ...]:
+    """Number the sites that have no name, or share one."""
+    names = [name or str(place) for place, name in enumerate(names, 1)]
+    while repeated := {name for name, count in Counter(names).items() if count > 1}:
+        names = [f"{n} ({place})" if n in repeated else n for place, n in enumerate(names, 1)]
+    return tuple(names)
 
 
-def read_sites(given: Any, folder: Path) -> list[Site]:
-    """Read "x,y;x,y", one pair, a list of pairs, or a CSV file with columns x and y."""
+def _readings(given: Any, folder: Path) -> tuple[str, list[Reading]]:
     if isinstance(given, Path) or (isinstance(given, str) and re.search("[a-df-zA-DF-Z]", given)):
         path = existing_file(folder / Path(given).expanduser(), "sites")
-        sites = [
-            _site(shown(name) if name else f"on line {line}", (x, y), f"{path.name}, line {line}")
-            for line, x, y, name in read_columns(path, _COLUMNS, required=2)
-        ]
+        return path.name, [read_points(path)] if holds_points(path) else table_readings(path)
+    if isinstance(given, str):
+        pairs = [re.split(r"\s*,\s*|\s+", part.strip()) for part in given.strip(";").split(";")]
+        named = [("", pair) for pair in pairs]
+    elif isinstance(given, Mapping):
+        named = [(str(name), pair) for name, pair in given.items()]
     else:
-        if isinstance(given, str):
-            pairs = [re.split(r"\s*,\s*|\s+", part.strip()) for part in given.strip(";").split(";")]
-        else:
-            pairs = given.tolist() if hasattr(given, "tolist") else given
-            listed = isinstance(pairs, list | tuple) and all(hasattr(p, "__len__") for p in pairs)
-            pairs = pairs if listed else [pairs]
-        sites = [_site(str(index), pair, "sites") for index, pair in enumerate(pairs, 1)]
-    if len(sites) > MOST_SITES:
-        raise InputError(f"There may be {MOST_SITES:,} sites at most, not {len(sites):,}.")
-    return sites
+        pairs = given.tolist() if hasattr(given, "tolist") else given
+        listed = isinstance(pairs, list | tuple) and all(hasattr(p, "__len__") for p in pairs)
+        named = [("", pair) for pair in (pairs if listed else [pairs])]
+    sites = [_site(name, pair, place) for place, (name, pair) in enumerate(named, 1)]
+    return "sites", [Reading("the pairs", PLAIN, sites)]
 
 
-def _site(name: str, pair: Any, place: str) -> Site:
-    values = [number(str(part)) for part in pair] if isinstance(pair, list | tuple) else []
-    finite = [value for value in values if value is not None and math.isfinite(value)]
-    if len(values) != 2 or len(finite) != 2:
+def _site(name: str, pair: Any, place: int) -> Site:
+    is_pair = isinstance(pair, list | tuple | np.ndarray) and len(pair) == 2
+    x, y = (number(str(part)) for part in pair) if is_pair else (None, None)
+    if x is None or y is None or not math.isfinite(x + y):
         raise InputError(
-            f"{place}: a site is two numbers, x and y, without thousands separators; "
+            "sites: a site is two numbers, x and y, without thousands separators; "
             f"not {shown(pair)}."
         )
-    return Site(name, *finite)
+    return Site(name, x, y, shown(name) if name else str(place))
 
 
-def cell_at(
-    site: Site, shape: tuple[int, int], habitat: HabitatMap | None, *, in_map_units: bool
+def _as_cells(source: str, readings: list[Reading], habitat: HabitatMap | None) -> Reading:
+    has_coordinates = bool(habitat and habitat.georeference)
+    for kind in (CELLS, PLAIN):
+        if fitting := [each for each in readings if each.kind == kind]:
+            break
+    else:
+        fitting = [e for e in readings if not (e.kind == DEGREES or e.crs or has_coordinates)]
+    if not fitting:
+        remedy = "Use --site-coordinates" if has_coordinates else "This map has none: give x and y"
+        raise InputError(f"{source} holds coordinates ({readings[0].words}), not cells. {remedy}.")
+    if any(each.sites != fitting[0].sites for each in fitting):
+        raise _two_ways(source, fitting[0].words, fitting[1].words)
+    return fitting[0]
+
+
+def _one_placing(source: str, readings: list[Reading], habitat: HabitatMap) -> Placing:
+    """Return the one reading that puts sites on the map. If none does, the likeliest."""
+    found = [
+        each for reading in readings if reading.kind != CELLS for each in placings(reading, habitat)
+    ]
+    if not found:
+        raise InputError(f"{source} holds cells ({readings[0].words}). Use --sites.")
+    cells = [[cell_of(site.x, site.y, habitat) for site in each.sites] for each in found]
+    # One stray site must be reported, and must not tip the choice to another pair of columns.
+    landing = [index for index, each in enumerate(cells) if any(each)]
+    for other in landing[1:]:
+        for one, two in zip(cells[landing[0]], cells[other], strict=True):
+            if (one is None) != (two is None) or (one and two and math.dist(one, two) > 1.5):
+                raise _two_ways(source, found[landing[0]].words, found[other].words)
+    return found[landing[0] if landing else 0]
+
+
+def _two_ways(source: str, one: str, other: str) -> InputError:
+    return InputError(
+        f"{source} can be read from {one}, or from {other}. Give a table with one pair of columns, "
+        "headed x and y, or lon and lat."
+    )
+
+
+def checked_cell(
+    site: Site,
+    shape: tuple[int, int],
+    habitat: HabitatMap | None,
+    *,
+    in_map_units: bool,
+    given: Site | None = None,
 ) -> Cell:
     """Return the cell of a site, or say why no animat can start there."""
-    place = habitat.georeference if habitat else None
-    if in_map_units and place is None:
-        raise InputError("This map has no coordinates. Give its sites as cells, with --sites.")
+    place, given = habitat.georeference if habitat else None, given or site
 
     def locate(x: float, y: float, as_map_units: bool) -> Cell | None:
-        if as_map_units and place:
-            x, y = (x - place.west) / place.cell_width, (y - place.north) / place.cell_height
-            y += shape[1]
+        if as_map_units and habitat:
+            return cell_of(x, y, habitat)
         return (int(x), int(y)) if 0 <= x < shape[0] and 0 <= y < shape[1] else None
 
     def is_open(cell: Cell | None) -> bool:
@@ -107,5 +181,10 @@ def cell_at(
     ):
         remedy = "For map coordinates, use --site-coordinates."
     else:
-        remedy = "Move it" + (", or convert it to the map's projection." if in_map_units else ".")
-    raise InputError(f"{site} {fault}. {remedy}")
+        remedy = "Move it" + (
+            ", or check its coordinate system." if in_map_units and not cell else "."
+        )
+    converted = f", or ({site.x:.10g}, {site.y:.10g}) on the map," * (site != given)
+    raise InputError(
+        f"Site {given.where} ({given.x:.12g}, {given.y:.12g}){converted} {fault}. {remedy}"
+    )

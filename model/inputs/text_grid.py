@@ -1,16 +1,32 @@
 """Reading CSV and text grids, with or without the labels that R and pandas add."""
 
 import math
+import re
 from pathlib import Path
 
 import numpy as np
 
+from model.inputs.coordinates import axis_of
+from model.inputs.grid_labels import Labels, lists_points, refuse_points, without_labels
 from model.inputs.raster import Limits, Raster
+from model.inputs.tables import Record, key_of
 from model.inputs.textfiles import Row, number, read_text, split_rows
 from model.support.errors import InputError, shown
 
 MOST_GRID_BYTES = 1_000_000_000
-_INDEX_HEADINGS = {"", "unnamed: 0", "index", "id", "row", "y", "x"}
+_INDEX_HEADINGS = {
+    "",
+    "unnamed: 0",
+    "index",
+    "id",
+    "row",
+    "rows",
+    "rowid",
+    "fid",
+    "objectid",
+    "...1",
+    "x.1",
+}
 
 
 def row_values(path: Path, row: Row, fields: list[str]) -> np.ndarray:
@@ -29,14 +45,14 @@ def row_values(path: Path, row: Row, fields: list[str]) -> np.ndarray:
 
 
 def read_text_grid(path: Path, limits: Limits) -> Raster:
-    rows = split_rows(read_text(path, MOST_GRID_BYTES))
-    headings, rows = _split_off_headings(path, rows)
+    text = read_text(path, MOST_GRID_BYTES)
+    headings, rows = _split_off_headings(path, split_rows(text))
     width = len(rows[0].fields())
     limits.check(path.name, len(rows) - 1, width - 1)  # One of each may yet prove to be labels.
     has_index = _has_index(headings, rows, width)
 
     values = np.empty((len(rows), width - has_index))
-    last_filled = 0
+    last_filled, row_labels = 0, []
     for index, row in enumerate(rows):
         fields = row.fields()
         if len(fields) != width:
@@ -44,7 +60,10 @@ def read_text_grid(path: Path, limits: Limits) -> Raster:
                 f"{path.name} is ragged or truncated: line {row.line} has {len(fields)} values, "
                 f"but line {rows[0].line} has {width}. Give every row the same number."
             )
+        if has_index and Record(row.line, fields[:1]).is_summary():
+            raise _has_totals(path, f"line {row.line}")
         values[index] = row_values(path, row, fields[has_index:])
+        row_labels += fields[:has_index]
         while last_filled < width and any(fields[last_filled:]):
             last_filled += 1
     # A delimiter at the end of each line does not make a column.
@@ -52,12 +71,26 @@ def read_text_grid(path: Path, limits: Limits) -> Raster:
     raster = Raster(values[:, : kept - has_index])
     if kept < width:
         raster.notes.append("The last column is empty, and is left out. Write NA to keep it.")
+    if re.search(r"\n[ \t\"]*[,;|\t][\s,;|\"]*$", text[-100_000:]):
+        raster.notes.append(
+            "Empty rows at the end are left out. If they are cells, this shifts the y of every "
+            "site: write NA in them to keep them."
+        )
+    headings = [""] * (width - len(headings)) + headings if headings else []
+    corner = headings[0] if headings and has_index else ""
+    labels = Labels(corner, row_labels, headings[has_index:kept])
+    if Record(0, labels.columns).is_summary():
+        raise _has_totals(path, "a column")
     if not headings:
-        _drop_numbering(raster, "row")
-    if not has_index:
-        _drop_numbering(raster, "column")
+        refuse_points(path, raster.values)
+    without_labels(raster, labels)
+    refuse_points(path, raster.values)
     limits.check(path.name, *raster.values.shape)
     return raster
+
+
+def _has_totals(path: Path, where: str) -> InputError:
+    return InputError(f"{path.name}: {where} holds totals, not cells. Remove it.")
 
 
 def _split_off_headings(path: Path, rows: list[Row]) -> tuple[list[str], list[Row]]:
@@ -75,12 +108,20 @@ def _split_off_headings(path: Path, rows: list[Row]) -> tuple[list[str], list[Ro
         elif (named and _mostly_words(numbers)) or _labels_columns(row, rows[index + 1 :]):
             headings = fields
         else:
-            if [name.lower() for name in headings[-3:-1]] == ["x", "y"] and len(headings) <= 4:
-                raise InputError(f"{path.name} lists points. Export the map as a grid instead.")
+            if {axis.north for name in headings if (axis := axis_of(key_of(name)))} == {
+                0,
+                1,
+            } and not _is_lettered(headings):
+                raise lists_points(path)
             return headings, rows[index:]
     raise InputError(
         f"{path.name} holds no grid of numbers. Give a GeoTIFF, an ESRI ASCII grid or a CSV grid."
     )
+
+
+def _is_lettered(headings: list[str]) -> bool:
+    """Are the columns headed A, B, C as in a spreadsheet, so that X and Y are only letters?"""
+    return {"V", "W", "X", "Y"} <= {name.upper() for name in headings}
 
 
 def _mostly_words(numbers: list[float | None]) -> bool:
@@ -115,25 +156,13 @@ def _are_labels(fields: list[str]) -> bool:
 def _has_index(headings: list[str], rows: list[Row], width: int) -> bool:
     if headings and (len(headings) == width - 1 or headings[0].lower() in _INDEX_HEADINGS):
         return True
+    if headings and number(headings[0]) is None:
+        heads_numbers = width > 1 and number(headings[1]) is not None
+        if heads_numbers or axis_of(key_of(headings[0])):
+            return True
     first_column = [row.fields()[0] for row in rows[:50]]
     only_first_quoted = all(row.text.count('"') == 2 and row.text[0] == '"' for row in rows[:50])
     return width > 1 and (
         all(number(field) is None for field in first_column)
         or (only_first_quoted and _are_labels(first_column))
     )
-
-
-def _drop_numbering(raster: Raster, line: str) -> None:
-    """Drop a first row or column that only counts 0, 1, 2... or 1, 2, 3, 4..., and say so."""
-    values = raster.values if line == "row" else raster.values.T
-    if len(values) < 2 or values.shape[1] < 2:
-        return
-    first, count = values[0], values.shape[1]
-    # 1, 2, 3 are strata, and on a plain gradient every line counts.
-    counts = (np.diff(first) == 1).all() and (first[0] == 0 or (first[0] == 1 and count > 3))
-    if counts and not (np.diff(values[1:]) == 1).all():
-        raster.values = values[1:] if line == "row" else values[1:].T
-        raster.notes.append(
-            f"The first {line} counts from {first[0]:g} to {first[-1]:g}, so it is taken as "
-            "labels. If it holds cells, save the grid with headings, or as ESRI ASCII."
-        )

@@ -7,7 +7,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from model.support.errors import InputError, shown
+from model.support.errors import InputError
 
 MOST_TABLE_BYTES = 20_000_000
 _MISSING = {"", "na", "nan", "-nan", "n/a", "#n/a", "null", "none", "nodata", "<na>", "-nan(ind)"}
@@ -108,7 +108,7 @@ def _is_in_quotes(line: str) -> bool:
 
 
 def _delimiter(lines: list[str]) -> str:
-    lines = [re.sub(r'"[^"]*"', "0", line).strip() for line in lines]
+    lines = [re.sub(r'(?<!\d)"[^"]*"', "0", line).strip() for line in lines]
     for mark in ";\t|":
         if 2 * sum(mark in line for line in lines) > len(lines):
             return mark
@@ -120,46 +120,3 @@ def _delimiter(lines: list[str]) -> str:
     if spaced and all(re.search(r"\d,\d", line) for line in with_commas):
         return " "
     return ","
-
-
-def read_columns(path: Path, columns: dict[str, tuple[str, ...]], required: int) -> list[tuple]:
-    """Return (line, field, ...) for each row of a table; a column that is absent gives "".
-
-    `columns` gives the headings that each column may have. The first `required` must be there.
-    A table without headings has its columns in that order.
-    """
-    rows = [row for row in split_rows(read_text(path)) if not row.is_blank()]
-    headings, places, body = _find_headings(path, rows, columns, required)
-    if not body:
-        raise InputError(f"{path.name} has headings but no rows. Add at least one.")
-    width = len(headings or columns)
-    # R's write.table puts quoted row names first, and leaves their heading out.
-    skipped = all(row.text[0] == '"' and len(row.fields()) == width + 1 for row in body)
-    table = []
-    for row in body:
-        fields = row.fields()[skipped:] + [""] * width
-        if any(fields[width:]):
-            raise InputError(
-                f"{path.name}, line {row.line}: {shown(row.text)} has more fields than there are "
-                "headings. Head every column; with decimal commas, separate fields by semicolons."
-            )
-        table.append((row.line, *("" if at is None else fields[at] for at in places)))
-    return table
-
-
-def _find_headings(
-    path: Path, rows: list[Row], columns: dict[str, tuple[str, ...]], required: int
-) -> tuple[list[str], list[int | None], list[Row]]:
-    """Return the headings, where each column is among them, and the rows below."""
-    for index, row in enumerate(rows):
-        headings = [re.sub(r"[\W_]+", "", field.lower()) for field in row.fields()]
-        places = [
-            next((headings.index(name) for name in names if name in headings), None)
-            for names in columns.values()
-        ]
-        if None not in places[:required]:
-            return headings, places, [each for each in rows[index + 1 :] if each.text != row.text]
-    if not rows or number(rows[0].fields()[0]) is None:
-        names = " and ".join(list(columns)[:required])
-        raise InputError(f"{path.name} needs columns headed {names}.")
-    return [], list(range(len(columns))), rows

@@ -7,6 +7,7 @@ const CLASS_RULES = [
   ["thresholds", "Two thresholds"],
   ["nlcd", "NLCD codes"],
   ["corine", "Corine codes"],
+  ["worldcover", "WorldCover codes"],
   ["table", "My table"],
 ];
 
