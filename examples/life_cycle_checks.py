@@ -13,6 +13,11 @@ CHANGES = [
     *({"capacity": breeders} for breeders in (1, 6)),
     *({"fecundity": young} for young in (5, 16)),
 ]
+REVERSALS = [
+    {"strategy": "smart+dreamer", "map": "medium", "winter": 10, "dream": 1000},
+    {"strategy": "smart+dreamer", "map": "good", "winter": 10, "stay_cost": 25},
+    {"strategy": "random+dreamer", "map": "good", "winter": 2, "litter_by": "nothing"},
+]
 LARGE_MAP = {"size": 2000, "sites": "1000,1000", "territory": 40, "generations": 12}
 PAPERS_SCALE = {"brushes": "auto", "longest_section": 50}
 
@@ -65,6 +70,8 @@ if __name__ == "__main__":
     verdicts("Invasion", 30, sweep={"winter": [2, 10]})
     show("Inheritance", inheritance)
     show("The evolved dream", dreams)
+    for options in REVERSALS:
+        verdicts(f"Invasion with {options}", 60, **options)
     for change in CHANGES:
         verdicts(f"Invasion with {change}", 10, map="medium", winter=10, **change)
         verdicts(f"Invasion with {change}", 10, map="good", winter=2, **change)
