@@ -8,10 +8,12 @@ if __name__ == "__main__" and "solara.server.app" not in sys.modules:
 
     raise SystemExit(main(["serve", *sys.argv[1:]]))
 
+from dispersal_lab.web.classroom import Classroom
+from dispersal_lab.web.offer import Offer
 from dispersal_lab.web.page import Layout, Page
-from dispersal_lab.web.serving import configure_solara, warm_up
+from dispersal_lab.web.serving import configure_solara, open_classroom
 
 __all__ = ["Layout", "Page"]
 
 configure_solara()
-warm_up()
+open_classroom(Classroom(Offer()))

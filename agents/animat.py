@@ -58,6 +58,7 @@ class Animat(mesa.Agent):
         self.refusals = 0
         self.start = self._last_cell = start
         self.stopped_by: str | None = None
+        self.stratum_ahead = 0  # the last that its rule was asked about
         self.death_step: int | None = None
         self._has_stepped = False
         model.released.setdefault(type(self).__name__.lower(), []).append(self)
@@ -143,7 +144,8 @@ class Animat(mesa.Agent):
             return obstacle
         if target in self.memory:
             return "memory"
-        if self.refuses(self.model.stratum_at(target)):
+        self.stratum_ahead = self.model.stratum_at(target)
+        if self.refuses(self.stratum_ahead):
             return "choice"
         return None
 

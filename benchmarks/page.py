@@ -1,15 +1,26 @@
-"""The page in Chromium, alone and with ten tabs: python benchmarks/page.py"""
+"""The page: a class of 40 on one server, and one tab in Chromium. python benchmarks/page.py"""
 
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from typing import Any
 
 import numpy as np
 import psutil
 from timing import ROOT, machine
+from websockets.sync.client import connect
 
 sys.path.append(str(ROOT / "tests"))
-from browsing import chromium, press, serving
+from browsing import chromium, post, press, serving
+
+CLASS = 40
+EXPERIMENT = {
+    "view": "experiment",
+    "tab": "a",
+    "settings": {"map": "good"},
+    "choices": {"vary": "winter", "values": "1 2 3 4 5 6 7 8 9 10", "replicates": "200"},
+}
 
 # A frame counts when the browser is about to paint a step that it has not painted before.
 COUNT_FRAMES = """() => {
@@ -22,80 +33,71 @@ COUNT_FRAMES = """() => {
     requestAnimationFrame(look);
   };
   look(0);
-  addEventListener("click", (event) => (window.clicked = event.timeStamp), true);
+  addEventListener("click", () => (window.clicked = painted.length), true);
 }"""
 
 
-def open_tab(browser: Any, address: str) -> Any:
-    page = browser.new_page(viewport={"width": 1366, "height": 768})
-    page.set_default_timeout(180_000)
-    page.goto(f"{address}/?map=good")  # All 300 animats live to the end.
-    page.wait_for_selector(".step-counter")
-    page.evaluate(COUNT_FRAMES)
-    return page
+def one_run(address: str, server: psutil.Process) -> None:
+    before = sum(server.cpu_times()[:2])
+    sizes = [len(post(address, "run", {"settings": {"seed": str(seed)}})) for seed in range(50)]
+    seconds = (sum(server.cpu_times()[:2]) - before) / len(sizes)
+    print(
+        f"A default run: {1000 * seconds:.0f} ms of server time, {max(sizes) / 1000:.0f} kB at most"
+    )
 
 
-def frame_times(page: Any) -> np.ndarray:
-    return np.array(page.evaluate("painted.splice(0)")[1:]) / 1000
-
-
-def rate(times: np.ndarray) -> float:
-    return (len(times) - 1) / (times[-1] - times[0])
-
-
-def play_a_year(page: Any) -> np.ndarray:
-    press(page, "Play")
-    page.wait_for_selector(".ending")
-    return frame_times(page)
+def whole_class(address: str, server: psutil.Process, label: str) -> None:
+    start, peak = time.perf_counter(), 0
+    with ThreadPoolExecutor(CLASS) as students:
+        asked = ({"settings": {"seed": str(100 + seed)}} for seed in range(CLASS))
+        runs = [students.submit(post, address, "run", each) for each in asked]
+        while not all(run.done() for run in runs):
+            peak = max(peak, server.memory_info().rss)
+            time.sleep(0.02)
+    assert all(len(run.result()) > 100_000 for run in runs)
+    seconds = time.perf_counter() - start
+    print(
+        f"{CLASS} runs at once, {label}: the last after {seconds:.1f} s; server {peak / 1e6:.0f} MB"
+    )
 
 
 def one_tab(page: Any) -> None:
-    times = play_a_year(page)
-    print(f"One tab: {rate(times):.1f} frames a second; {rate(times[-100:]):.1f} in the last 100")
+    requests: list[Any] = []
+    page.evaluate(COUNT_FRAMES)
+    page.on("request", lambda request: requests.append(request))
+    press(page, "Play")
+    page.wait_for_selector(".ending", timeout=180_000)
+    times = np.array(page.evaluate("painted.splice(0)")[1:]) / 1000
+    print(
+        f"One tab: {(len(times) - 1) / np.ptp(times):.1f} frames a second, {len(requests)} requests"
+    )
     press(page, "Play")
     time.sleep(2)
     press(page, "Pause")
     time.sleep(1)
-    print(
-        f"Pause: the last frame {page.evaluate('painted.at(-1) - clicked'):+.0f} ms from the click"
-    )
-    press(page, "Reset")
-    page.get_by_label("Speed").press("End")
-    frame_times(page)
-    print(f"A year at top speed: {np.ptp(play_a_year(page)):.1f} s")
-
-
-def ten_tabs(pages: list[Any], server: psutil.Process, label: str) -> None:
-    for page in pages:
-        page.get_by_role("button", name="Play").dispatch_event("click")
-    for page in pages:
-        frame_times(page)
-    server.cpu_percent()
-    time.sleep(8)
-    load = server.cpu_percent()
-    rates = [rate(frame_times(page)) for page in pages]
-    for page in pages:
-        page.get_by_role("button", name="Reset").dispatch_event("click")
-    print(
-        f"Ten tabs, {label}: {np.mean(rates):.1f} frames a second each, {min(rates):.1f} at worst; "
-        f"the server takes {load:.0f}% of a core and {server.memory_info().rss / 1e6:.0f} MB, "
-        f"so a whole core would serve {100 * sum(rates) / load:.0f} steps a second"
-    )
+    print(f"Pause: {page.evaluate('painted.length - clicked')} frames are painted after the click")
 
 
 def main() -> None:
     print(machine())
-    with serving(sys.executable, "server.py") as (address, process), chromium() as browser:
-        page = open_tab(browser, address)
-        one_tab(page)
-        page.close()
-        pages, server = [open_tab(browser, address) for _ in range(10)], psutil.Process(process.pid)
-        ten_tabs(pages, server, "all drawn on this computer")
-        # In a class each student's computer does its own drawing.
-        for page in pages:
-            page.get_by_role("button", name="Follow an animat").click()
-            page.add_style_tag(content=".stage, aside { display: none }")
-        ten_tabs(pages, server, "maps and charts hidden")
+    with serving(sys.executable, "server.py") as (address, process), ExitStack() as tabs:
+        server = psutil.Process(process.pid)
+        with chromium() as browser:
+            page = browser.new_page(viewport={"width": 1366, "height": 768})
+            page.goto(f"{address}/?map=good")  # All 300 animats live to the end.
+            page.wait_for_selector(".step-counter")
+            one_tab(page)
+        one_run(address, server)
+        for tab in range(CLASS):  # Each open tab also holds a Solara kernel.
+            url = f"ws{address[4:]}/jupyter/api/kernels/{tab}/channels?session_id={tab}"
+            tabs.enter_context(
+                connect(url, additional_headers={"Cookie": f"solara-session-id={tab}"})
+            )
+        time.sleep(1)
+        whole_class(address, server, "alone")
+        post(address, "study", EXPERIMENT)
+        whole_class(address, server, "beside a large experiment")
+        assert b"running" in post(address, "study", EXPERIMENT)
 
 
 if __name__ == "__main__":

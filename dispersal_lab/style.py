@@ -27,6 +27,42 @@ LABELS = {
     "fitness": "Fitness",
 }
 KINDS = {"sum": "population sum", "mean": "survivors’ mean"}
+_PLAIN_NAMES = {
+    "levy_mu": "Turning",
+    "release": "Start in",
+    "rules": "Version of the model",
+    "size": "Map size",
+    "brushes": "Patches",
+    "bad_radius": "Width of bad patches",
+    "good_radius": "Width of good patches",
+    "bad_energy": "Food on bad cells",
+    "medium_energy": "Food on medium cells",
+    "good_energy": "Food on good cells",
+    "steps": "Length of the run",
+    "season_length": "Length of the year",
+    "initial_energy": "Starting energy",
+    "move_cost": "Cost of moving",
+    "stay_cost": "Cost of staying",
+    "longest_section": "Longest straight run",
+    "replicates": "Landscapes",
+    "capacity": "Breeders to a territory",
+    "fecundity": "Litter size",
+    "traits": "Also inherited",
+    "litter_by": "Litters depend on",
+}
+
+
+def label_of(setting: str) -> str:
+    """Return a setting's name for people who have not read the reference."""
+    return _PLAIN_NAMES.get(setting) or setting.replace("_", " ").capitalize()
+
+
+def metric_words(metric: str) -> str:
+    """Return a column such as energy_sum in words, to stand inside a sentence."""
+    measure, _, kind = metric.rpartition("_")
+    if measure not in LABELS:
+        return LABELS.get(metric, metric.replace("_", " ")).lower()
+    return f"{'total' if kind == 'sum' else 'survivors’ mean'} {LABELS[measure].lower()}"
 
 
 class Look(TypedDict):

@@ -56,7 +56,7 @@ def open_pool(job: Any, *, workers: int, processes: bool, client: Any = None) ->
     if client is not None:
         with _cluster_pool(job, client) as pool:
             yield pool
-    elif processes and workers > 1:
+    elif processes:
         # Unlike multiprocessing, loky neither forks nor runs the user's script again.
         from loky import ProcessPoolExecutor
 

@@ -97,12 +97,6 @@ class Collector(mesa.DataCollector):
         if self.agent_reporters:
             self._agent_records[model.steps - 1] = self._agent_records.pop(model.steps)
 
-    def latest(self) -> dict[str, Any]:
-        """Return the last row collected."""
-        return {
-            name: (rest or self._at_release[name])[-1] for name, rest in self.model_vars.items()
-        }
-
     def get_model_vars_dataframe(self) -> pd.DataFrame:
         """Return a row for each step, from 0."""
         blank = [math.nan] * bool(self._at_release)

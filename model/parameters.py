@@ -68,7 +68,10 @@ class Parameters(Settings):
         "For how long an animat avoids a cell it has been on. 0 turns memory off.",
     )
     levy_mu: float = setting(
-        2, Number(0.1, 10), "", "Exponent of section lengths: lower gives longer straight runs."
+        2,
+        Number(0.1, 10),
+        "",
+        "Lower gives longer straight runs. It is the exponent of the Levy walk.",
     )
     dream: float = setting(
         10_000,
@@ -76,7 +79,9 @@ class Parameters(Settings):
         "energy",
         "Worth of the cell that a Dreamer hopes for: a bigger dream, a longer search.",
     )
-    release: str = setting("all", Subset(STRATA, "all"), "", "Strata that animats start in.")
+    release: str = setting(
+        "all", Subset(STRATA, "all"), "", "The kinds of cell that animats start in."
+    )
     release_radius: float = setting(
         3, Number(0, 10_000), "cells", "How far from a release site an animat may start."
     )
@@ -104,6 +109,9 @@ class Parameters(Settings):
         if self.longest_section != AUTO:
             return int(self.longest_section)
         return WALKS[self.rules].longest_section(shape)
+
+    def moves_at_release(self) -> int:
+        return WALKS[self.rules].moves_at_release
 
     def energy_ranges(self) -> list[list[int]]:
         """Return the lowest and highest base energy of bad, medium and good cells."""
@@ -149,7 +157,7 @@ INPUTS = {
     "a table (CSV or .xlsx), nlcd, corine or worldcover.",
     "invert": INVERT.help,
     "coarsen": COARSEN.help,
-    "sites": "Release around these cells, counted from the south-west corner: 'x,y;x,y' or a table.",
+    "sites": "Release around these cells, from the south-west corner: 'x,y;x,y' or a table.",
     "site_coordinates": "Release around these map coordinates, or longitudes and latitudes: "
     "'x,y;x,y', a table, or a GIS file of points.",
 }

@@ -1,11 +1,14 @@
 """A real server and a real Chromium, for the page's tests and its benchmark."""
 
+import json
 import os
 import shutil
+import socket
 import subprocess
 import threading
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from urllib.request import Request, urlopen
 
 from helpers import ROOT, free_port, is_listening, wait_until
 from playwright.sync_api import sync_playwright
@@ -23,7 +26,7 @@ def chromium():
 
 
 @contextmanager
-def serving(*command, cwd=ROOT):
+def serving(*command, cwd=ROOT, port=None):
     """Yield a server's address and process. Its CDN is a local stand-in that must stay unused."""
     asked = []
 
@@ -32,7 +35,7 @@ def serving(*command, cwd=ROOT):
             asked.append(self.path)
             self.send_error(404)
 
-    port = free_port()
+    port = port or free_port()
     with HTTPServer(("127.0.0.1", 0), Cdn) as cdn:
         threading.Thread(target=cdn.serve_forever, daemon=True).start()
         process = subprocess.Popen(
@@ -43,6 +46,7 @@ def serving(*command, cwd=ROOT):
         )
         try:
             wait_until(lambda: is_listening(port) or process.poll() is not None)
+            urlopen(f"http://127.0.0.1:{port}/readyz", timeout=180).close()
             yield f"http://127.0.0.1:{port}", process
         finally:
             process.kill()
@@ -53,3 +57,40 @@ def serving(*command, cwd=ROOT):
 
 def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
+
+
+def post(address, name, question, **headers):
+    """Ask the server as a tab does, and return the reply's bytes."""
+    body, headers = json.dumps(question).encode(), {"Content-Type": "application/json"} | headers
+    with urlopen(Request(f"{address}/lab/{name}", body, headers), timeout=120) as reply:
+        return reply.read()
+
+
+class Relay:
+    """Passes a loopback port on to another. While `dropping`, bytes vanish, as on a bad network."""
+
+    def __init__(self, port):
+        self.port, self.dropping = port, False
+        self.listener = socket.create_server(("127.0.0.1", 0))
+        self.address = f"http://127.0.0.1:{self.listener.getsockname()[1]}"
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def _accept(self):
+        with suppress(OSError):
+            while True:
+                near = self.listener.accept()[0]
+                try:
+                    far = socket.create_connection(("127.0.0.1", self.port))
+                except ConnectionRefusedError:
+                    near.close()
+                    continue
+                for ends in ((near, far), (far, near)):
+                    threading.Thread(target=self._pass_on, args=ends, daemon=True).start()
+
+    def _pass_on(self, source, sink):
+        with suppress(OSError):
+            while data := source.recv(65536):
+                if not self.dropping:
+                    sink.sendall(data)
+        with suppress(OSError):
+            sink.shutdown(socket.SHUT_RDWR)

@@ -53,7 +53,7 @@ def write_grid(path, rows):
 
 def assert_engines_agree(options, seed=1):
     setup = make_setup(options)
-    everything = {"series": True, "tracks": 4, "visits": True}
+    everything = {"series": True, "tracks": 4, "visits": True, "events": True}
     with mock.patch(
         "model.engines.mesa_engine.live", side_effect=AssertionError("it fell back to Mesa")
     ):

@@ -1,45 +1,105 @@
-"""Each lesson's answer holds for the seed that the class sees, and for others."""
+"""Each statement of the lessons and of the class plans: at the class's seed, and at nearly all."""
 
+from functools import cache
+
+import numpy as np
+import pandas as pd
 import pytest
 
-from dispersal_lab import run, run_evolution
-from dispersal_lab.web.lessons import LESSONS
+from dispersal_lab import run_evolution, run_study
+from dispersal_lab.study.leaders import leads
+from dispersal_lab.web.lessons import LESSON_SEED, LESSONS, OPENING_SEED
+from model.engines.running import replicate_totals, run_once
+from model.metrics import metrics_of
+from model.setup import make_setup
 
-pytestmark = pytest.mark.parametrize("seed", [1, 2, 3, 4, 5])
-
-
-def trials(number, seed):
-    settings = LESSONS[number - 1].trials.values()
-    return [run(seed=seed, **each).runs.set_index("strategy") for each in settings]
-
-
-def test_only_smart_survives_a_harsh_winter_on_a_bad_map(seed):
-    [runs] = trials(1, seed)
-    assert runs["survival"]["smart"] > 0.25
-    assert runs["survival"][["random", "dreamer"]].max() < 0.05
+SEEDS = [int(LESSON_SEED), *range(1, 41)]
+NAMES = ["random", "smart", "dreamer"]
 
 
-def test_winter_sends_dreamers_farther(seed):
-    none, harsh = (runs["dispersal_mean"]["dreamer"] for runs in trials(2, seed))
-    assert harsh > 1.15 * none
+def measured(seeds, **options):
+    """Return each metric as a table of seeds by strategies."""
+    totals = replicate_totals(make_setup(options), seeds).reshape(-1, 6)
+    return {
+        k: pd.DataFrame(v.reshape(-1, 3), columns=NAMES) for k, v in metrics_of(totals, 100).items()
+    }
 
 
-def test_a_small_dream_settles_near_and_poor(seed):
-    large, small = (runs.loc["dreamer"] for runs in trials(3, seed))
-    assert small["dispersal_mean"] < large["dispersal_mean"] / 2
-    assert small["quality_mean"] < large["quality_mean"]
+def settings_of(number):
+    return [
+        {k: v for k, v in each.items() if k != "seed"}
+        for each in LESSONS[number - 1].trials.values()
+    ]
 
 
-def test_an_easy_life_still_has_a_trade_off(seed):
-    [runs] = trials(4, seed)
-    assert runs["survival"].min() > 0.95
-    assert runs["dispersal_mean"]["random"] > runs["dispersal_mean"]["dreamer"]
-    assert (runs["fitness_mean"].idxmin(), runs["fitness_mean"].idxmax()) == ("random", "dreamer")
+@cache
+def trials(number):
+    return [measured(SEEDS, **each) for each in settings_of(number)]
 
 
-def test_the_winner_depends_on_the_world(seed):
+def holds(by_seed, share=0.9):
+    by_seed = np.asarray(by_seed)
+    return by_seed[0] and by_seed[1:].mean() >= share
+
+
+def test_the_land_kills_more_than_the_winter():
+    mild, harsh = (each["survivors"] for each in trials(1))
+    by_land = 300 - mild.sum(axis=1)
+    assert holds(by_land > 150)
+    assert holds(by_land > 2 * (mild - harsh).sum(axis=1))
+    assert holds(harsh["random"] + harsh["dreamer"] <= 2)
+    assert holds(abs(harsh["smart"] - 50) < 20)
+    setup = make_setup(settings_of(1)[0])
+    deaths = [np.concatenate(run_once(setup, seed).cohorts)["death_step"] for seed in SEEDS]
+    assert holds([np.mean(each[each > 0] <= 125) > 0.5 for each in deaths], share=1)
+
+
+def test_winter_sends_dreamers_farther():
+    none, harsh = (each["dispersal_mean"]["dreamer"] for each in trials(2))
+    assert holds(harsh > 1.15 * none)
+
+
+def test_a_small_dream_settles_near_and_poor():
+    large, small = ({name: table["dreamer"] for name, table in each.items()} for each in trials(3))
+    assert holds(small["survival"] > large["survival"], share=0.85)
+    assert holds(small["dispersal_mean"] < large["dispersal_mean"] / 2)
+    assert holds(small["quality_mean"] < large["quality_mean"])
+
+
+def test_an_easy_life_still_has_a_trade_off():
+    [runs] = trials(4)
+    assert holds(runs["survival"].min(axis=1) > 0.95)
+    assert holds(runs["dispersal_mean"].idxmax(axis=1) == "random")
+    assert holds(runs["fitness_mean"].idxmin(axis=1) == "random")
+    assert holds(runs["fitness_mean"].idxmax(axis=1) == "dreamer")
+
+
+def test_the_winner_depends_on_the_world():
     for settings, winner in zip(LESSONS[4].trials.values(), ("smart", "dreamer"), strict=True):
-        last = run_evolution(seed=seed, replicates=2, **settings).generations.query(
-            "generation == 50"
-        )
-        assert last.groupby("strategy")["share"].mean()[winner] > 0.95
+        last = run_evolution(replicates=12, **settings).generations.query("generation == 50")
+        assert (last.query(f"strategy == '{winner}'")["share"] > 0.9).all()
+
+
+def test_the_page_opens_on_a_typical_run():
+    runs = measured([OPENING_SEED, *range(1, 101)])
+    for metric in ("survival", "dispersal_mean", "fitness_mean"):
+        assert (abs(runs[metric].iloc[0] - runs[metric].mean()) < runs[metric].std()).all()
+
+
+def test_new_seeds_swap_random_and_dreamer_but_seldom_unseat_smart():
+    survival = measured(range(1, 201))["survival"]
+    assert 0.25 < (survival["random"] > survival["dreamer"]).mean() < 0.45
+    assert (survival.idxmax(axis=1) == "smart").mean() > 0.8
+
+
+@pytest.mark.parametrize("seed", [OPENING_SEED, 1, 2])
+def test_the_experiment_and_the_homework(seed):
+    runs = run_study(map="medium", seed=seed).runs
+    assert {(lead.leader, lead.clear) for lead in leads(runs, ["winter"], "survival")} == {
+        ("smart", True)
+    }
+    survival = runs.groupby(["winter", "strategy"])["survival"].mean().unstack()
+    gap = survival["dreamer"] - survival["random"]
+    assert abs(gap[2]) < 0.05 < 0.3 < gap[10]
+    harder = run_study(map="medium", winter=15, dream=300, seed=seed, replicates=100).runs
+    assert leads(harder, [], "survival")[0][1:] == ("dreamer", True)

@@ -9,12 +9,22 @@ from pathlib import Path
 import pandas as pd
 import psutil
 import pytest
-from browsing import CHROMIUM, chromium, press, serving
-from helpers import DISPERSAL, SETTLER, wait_until, write_grid
+from browsing import CHROMIUM, Relay, chromium, press, serving
+from helpers import (
+    DISPERSAL,
+    ROOT,
+    SETTLER,
+    SOCIABLE,
+    VALLEY,
+    flags,
+    free_port,
+    wait_until,
+    write_grid,
+)
 from PIL import Image
 from playwright.sync_api import expect
 
-from dispersal_lab import run_study
+from dispersal_lab import run, run_study
 from dispersal_lab.style import STRATUM_COLOURS
 
 expect.set_options(timeout=90_000)
@@ -41,16 +51,18 @@ def visit(browser, server):
     faults, context = [], browser.new_context(viewport={"width": 1366, "height": 768})
     context.set_default_timeout(90_000)
 
-    def open_tab(query="", address=server[0]):
+    def open_tab(query="", address=server[0], *, lossy=False):
         page = context.new_page()
         page.route(
-            lambda url: not url.startswith(address),
+            lambda url: not url.startswith((address, "data:", "blob:")),
             lambda r: (faults.append(r.request.url), r.abort()),
         )
         page.on("response", lambda reply: reply.status >= 400 and faults.append(reply.url))
-        page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+        page.on(
+            "console", lambda line: line.type == "error" and not lossy and faults.append(line.text)
+        )
         page.on("pageerror", faults.append)
-        page.goto(f"{address}/{query}")
+        page.goto(f"{address}{query}")
         page.wait_for_selector(".step-counter", state="attached")
         return page
 
@@ -67,10 +79,13 @@ def at_step(page, step):
     expect(page.locator(".step-counter")).to_contain_text(f"Step {step} /")
 
 
+def field(page, label):
+    return page.get_by_label(label, exact=True).locator("visible=true")
+
+
 def enter(page, label, text):
-    field = page.get_by_label(re.compile(f"^{label}(?! slider)")).locator("visible=true")
-    field.fill(text)
-    field.press("Enter")
+    field(page, label).fill(text)
+    field(page, label).press("Enter")
 
 
 def downloaded(page, button):
@@ -86,8 +101,11 @@ def picture(page):
 def test_playing_to_the_end_matches_dispersal_run(visit, dispersal):
     page = visit("?winter=6&seed=77")
     page.get_by_label("Speed").press("End")
+    requests = []
+    page.on("request", requests.append)
     press(page, "Play")
     at_step(page, 1000)
+    assert requests == [], "play needs no traffic"
     press(page, "Copy command")
     dispersal(*page.inner_text(".copied").split()[1:], "--out", "r")
     assert downloaded(page, "Download CSV") == Path("r/series.csv").read_text()
@@ -109,7 +127,7 @@ def test_reset_twice_replays_the_same_run(visit):
         press(page, "Reset")
         at_step(page, 0)
     assert pictures[0] == pictures[1] == pictures[2] != picture(page)
-    expect(page.get_by_label("Map", exact=True)).to_have_value("good")
+    expect(field(page, "Map")).to_have_value("good")
 
 
 def test_two_tabs_have_their_own_models_and_pause_holds(visit):
@@ -133,11 +151,14 @@ def test_an_uploaded_map_is_north_up_and_a_click_places_a_site(visit):
     page.get_by_label("Map file").set_input_files(
         write_grid(Path("<b>l.csv" if os.name == "posix" else "l.csv"), rows)
     )
-    expect(page.locator(".legend")).to_contain_text("barrier")
+    expect(page.locator(".legend").first).to_contain_text("barrier")
     page.get_by_text("Release sites").click()
     page.get_by_label("Click the map").check()
     canvas = page.locator("canvas").first
     box = canvas.bounding_box()
+    expect(field(page, "Map")).to_have_value("own")
+    canvas.click(position={"x": box["width"] * 20.5 / 30, "y": box["height"] * 17.5 / 20})
+    expect(page.get_by_role("alert")).to_contain_text("barrier")
     canvas.click(position={"x": box["width"] * 20.5 / 30, "y": box["height"] * 2.5 / 20})
     page.wait_for_url(re.compile("sites=20%2C17"))
     image = Image.open(io.BytesIO(canvas.screenshot())).convert("RGB")
@@ -147,7 +168,10 @@ def test_an_uploaded_map_is_north_up_and_a_click_places_a_site(visit):
     near_site = image.crop([int(image.width * x / 30) for x in (16, 0, 25, 7)])
     assert (38, 38, 38) in [colour for _, colour in near_site.getcolors(10**6)], "Random's marker"
     press(page, "Experiment")
-    expect(page.get_by_role("checkbox", checked=True)).to_have_accessible_name(re.compile("l.csv"))
+    expect(field(page, "Map")).to_have_value("own")
+    page.reload()
+    press(page, "Watch")
+    expect(page.locator(".legend").first).to_contain_text("barrier")
 
 
 def test_extinction(visit):
@@ -165,18 +189,53 @@ def test_a_link_holds_the_settings(visit):
     page.get_by_label("Together on one map").check()
     page.wait_for_url(re.compile("seed=12345.*together"))
     student = visit("?" + page.url.split("?")[1])
-    expect(student.get_by_label("Winter", exact=True)).to_have_value("7")
+    expect(field(student, "Winter")).to_have_value("7")
     assert student.locator("canvas").count() == 1
     assert picture(student) == picture(page)
 
 
-def test_a_mistyped_link_or_field_gets_a_message(visit):
-    page = visit("?size=<i>99999")
+def test_a_link_keeps_all_that_can_be_used(visit):
+    page = visit("?size=<i>99999&authuser=0&wintr=3&Winter=7&view=Learn")
     expect(page.get_by_role("alert")).to_contain_text("from 2 to 300, not '<i>99999'")
+    expect(page.get_by_role("alert")).to_contain_text("wintr")
+    expect(page.get_by_role("heading", name="Lessons")).to_be_visible()
+    assert page.url.endswith("?winter=7&seed=1&view=learn"), "a link with no seed means seed 1"
+    assert page.title() == "Dispersal Lab"
+
+
+def test_a_bad_field_is_marked_and_nothing_plays(visit):
+    page = visit()
     enter(page, "Winter", "cold")
-    expect(page.get_by_role("alert")).to_contain_text("winter must be")
-    enter(page, "Winter", "3")
-    expect(page.get_by_role("alert")).to_have_count(0)
+    expect(field(page, "Winter")).to_have_attribute("aria-invalid", "true")
+    expect(page.get_by_role("button", name="Play")).to_be_disabled()
+    enter(page, "Winter", "1")
+    enter(page, "Dream", "20,000")
+    expect(page.get_by_role("button", name="Play")).to_be_enabled()
+    expect(page.locator(".season")).to_have_text("No seasons")
+    press(page, "Copy command")
+    assert "--dream 20000" in page.inner_text(".copied")
+
+
+def test_the_timeline_rewinds(visit):
+    page = visit("?steps=200")
+    field(page, "Timeline").fill("50")
+    early = picture(page)
+    press(page, "Run to end")
+    assert picture(page) != early
+    field(page, "Timeline").fill("50")
+    assert picture(page) == early
+
+
+@pytest.mark.parametrize("rules", ["paper", "kabanimat"])
+def test_the_player_has_every_animat_where_the_model_does(visit, rules):
+    page = visit(f"?steps=150&animats=9&map=bad&seed=4&rules={rules}")
+    places = page.evaluate(
+        "document.querySelector('.player').__vue__.year.places.map((now) => [...now])"
+    )
+    tracks = run(steps=150, animats=9, map="bad", seed=4, rules=rules, tracks=9).tracks
+    for index, (_, track) in enumerate(tracks.groupby("id", sort=False)):
+        shown = [places[step][3 * index : 3 * index + 2] for step in track["step"]]
+        assert shown == track[["x", "y"]].to_numpy().tolist()
 
 
 def test_following_a_dreamer(visit):
@@ -187,33 +246,161 @@ def test_following_a_dreamer(visit):
     expect(page.locator(".why")).to_contain_text("It has settled")
     assert page.locator(".followed polyline").count() == 3
     press(page, "Next Random")
-    expect(page.locator(".followed h3")).to_contain_text("Random 1")
+    expect(page.locator(".followed h2")).to_contain_text("Random 1")
 
 
 def test_an_experiment_can_be_cancelled_and_matches_the_study(visit):
-    page = visit("?view=experiment")
-    enter(page, "Replicates", "200")
+    page = visit("?view=experiment&seed=3")
+    enter(page, "Landscapes", "200")
     press(page, "Run experiment")
     press(page, "Cancel")
     expect(page.get_by_role("status")).to_contain_text("Cancelled")
-    enter(page, "Replicates", "2")
+    field(page, "Vary").select_option("dream")
+    field(page, "Measure").select_option("dispersal_mean")
+    enter(page, "Values", "500, 10,000")
+    enter(page, "Landscapes", "8")
+    page.reload()
     press(page, "Run experiment")
-    expect(page.locator(".findings img")).to_have_count(3)
-    assert downloaded(page, "Download runs.csv") == run_study(replicates=2).runs.to_csv(
-        index=False, lineterminator="\n"
+    expect(page.locator(".sentence")).to_contain_text(
+        "Random has the highest survivors’ mean dispersal"
     )
+    runs = run_study(
+        map="medium", winter=2, sweep={"dream": [500, 10000]}, replicates=8, seed=3
+    ).runs
+    assert downloaded(page, "Download runs.csv") == runs.to_csv(index=False, lineterminator="\n")
+    mean = runs.query("strategy == 'dreamer' and dream == 10000")["dispersal_mean"].mean()
+    expect(page.locator(".findings td").last).to_contain_text(f"{mean:.1f} (")
 
 
-def test_lessons_start_with_one_click(visit):
-    page = visit("?view=learn")
-    press(page, "Dream 500")
-    wait_until(lambda: step_of(page) > 0)
-    assert "dream=500" in page.url
-    press(page, "Show answer")
-    expect(page.locator(".lesson")).to_contain_text("Modest Dreamers")
+def take_lesson_3(page):
+    press(page, "Start lesson 3")
+    expect(page.get_by_role("region", name="Lesson")).to_be_focused()
+    expect(page.get_by_role("button", name="Play")).to_be_disabled()
+    press(page, "Fewer survive")
+    for trial in ("Dream 10,000", "Dream 500"):
+        expect(page.get_by_role("button", name="Explain")).to_be_disabled()
+        press(page, trial)
+        expect(page.get_by_role("button", name="Pause")).to_be_visible()
+        press(page, "Run to end")
+    expect(page.locator(".scoreboard .earlier")).to_contain_text("Earlier: Dream 10,000")
+    press(page, "Charts")
+    assert page.locator(".faded polyline").count() == 12
+    press(page, "Explain")
+    expect(page.locator(".lesson")).to_contain_text("You guessed “Fewer survive”. Modest Dreamers")
+
+
+def test_a_lesson_goes_predict_run_compare_explain_and_survives_back_and_refresh(visit):
+    page = visit()
+    page.get_by_text("Release sites").click()
+    page.get_by_label("Click the map").check()
     press(page, "Learn")
+    take_lesson_3(page)
+    page.locator("canvas").nth(2).click()
+    expect(page.locator(".followed h2")).to_contain_text("Dreamer")
+    page.reload()
+    expect(page.locator(".lesson")).to_contain_text("Modest Dreamers")
+    expect(field(page, "Dream")).to_have_value("500")
+    page.go_back()
+    expect(page.get_by_role("heading", name="Lessons")).to_be_visible()
+
+
+def test_a_lesson_has_a_link_and_generations_play_on_a_map(visit):
+    page = visit("?lesson=5")
+    press(page, "A different one in each")
     press(page, "Bad map, winter 6")
-    expect(page.locator(".findings tr", has_text="smart")).to_contain_text("100.0%")
+    expect(page.locator(".sentence")).to_contain_text("Smart has 100% of the births")
+    canvas = page.locator(".generations canvas")
+    press(page, "Reset")
+    first = canvas.evaluate("canvas => canvas.toDataURL()")
+    press(page, "Run to end")
+    assert canvas.evaluate("canvas => canvas.toDataURL()") != first
+
+
+def axe_findings(page):
+    script = ROOT / "node_modules/axe-core/axe.min.js"
+    if not script.is_file():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(
+            "axe-core is missing. Run: npm install"
+        )
+    page.evaluate(f"(function (define) {{ {script.read_text('utf-8')} }})()")
+    found = page.evaluate("axe.run()")["violations"]
+    return [(each["id"], [node["html"][:120] for node in each["nodes"]]) for each in found]
+
+
+@pytest.mark.parametrize("width", [390, 1366])
+def test_every_view_passes_axe_and_fits(visit, width):
+    page = visit("?steps=100&replicates=3&generations=4&worlds=3")
+    page.set_viewport_size({"width": width, "height": 800})
+    stops = [
+        (["Run to end"], ".scoreboard"),
+        (["Follow an animat", "Next Dreamer"], ".why"),
+        (["Experiment", "Run experiment"], ".findings table"),
+        (["Evolve", "Run generations"], ".generations"),
+        (["Learn"], ".learn"),
+        (["Start lesson 1", "The winter"], ".lesson"),
+    ]
+    for buttons, arrived in stops:
+        for button in buttons:
+            press(page, button)
+        page.wait_for_selector(arrived)
+        assert axe_findings(page) == [], arrived
+        assert page.evaluate("document.documentElement.scrollWidth") <= width, arrived
+    press(page, "Winter 10")
+    expect(page.locator("canvas").first).to_be_in_viewport(ratio=0.99)
+    assert page.locator("canvas").first.bounding_box()["width"] > 220
+
+
+def test_the_page_recovers_from_a_drop_and_from_a_restart(visit):
+    port = free_port()
+    relay, command = Relay(port), (*DISPERSAL, "serve", "--engine", "mesa")
+    with serving(*command, port=port):
+        page = visit("?animats=60&steps=600&map=good&seed=2", relay.address, lossy=True)
+        relay.dropping = True
+        press(page, "Run to end")
+        expect(page.get_by_role("alert")).to_contain_text("not answering")
+        relay.dropping = False
+        at_step(page, 600)
+        energies = run(animats=60, steps=600, map="good", seed=2).runs["energy_mean"]
+        expect(page.locator(".scoreboard td:nth-child(4)")).to_have_text(
+            [f"{e:,.0f}" for e in energies]
+        )
+        page.get_by_text("Your own map").click()
+        page.get_by_label("Map file").set_input_files(write_grid(Path("m.csv"), [[3, 0], [3, 3]]))
+        expect(page.locator(".legend").first).to_contain_text("barrier")
+    enter(page, "Animats", "3")
+    expect(page.get_by_role("alert")).to_contain_text("not answering")
+    with serving(*command, port=port):
+        expect(page.locator(".maps figcaption").first).to_contain_text("3 alive")
+        expect(page.get_by_role("alert")).to_have_count(0)
+        press(page, "Run to end")
+        at_step(page, 600)
+        page.close()
+    relay.listener.close()
+
+
+def test_a_handout_needs_no_server(visit, dispersal):
+    dispersal("handout", "--out", "class.html", "--strategy", SETTLER, *flags(VALLEY))
+    assert Path("class.html").stat().st_size < 15_000_000
+    page = visit("", Path("class.html").absolute().as_uri())
+    assert page.locator(".settings :is(input, select)").count() == 3
+    field(page, "Winter").select_option("10")
+    expect(page.get_by_role("button", name="Run to end")).to_be_enabled()
+    press(page, "Run to end")
+    runs = run(seed=212, winter=10, strategy=["all", SETTLER], **VALLEY).runs
+    expect(page.locator(".scoreboard td:nth-child(2)")).to_have_text(
+        list(map(str, runs["survivors"]))
+    )
+    page.locator("canvas").nth(2).click()
+    expect(page.locator(".followed h2")).to_contain_text("Dreamer")
+    assert axe_findings(page) == []
+    press(page, "Learn")
+    take_lesson_3(page)
+    field(page, "Map").select_option("bad")
+    press(page, "Learn")
+    for button in ("Start lesson 5", "Smart, in both worlds", "Good map, winter 2"):
+        press(page, button)
+    expect(page.locator(".sentence")).to_contain_text("Dreamer has")
+    expect(page.get_by_role("alert")).to_have_count(0)
 
 
 @pytest.mark.parametrize(("width", "height"), [(1366, 768), (1366, 640), (1024, 768), (768, 1024)])
@@ -233,10 +420,10 @@ def test_the_server_keeps_to_loopback(visit, server):
 
 
 def test_a_custom_strategy_joins_the_page(visit):
-    with serving(*DISPERSAL, "serve", "--strategy", SETTLER) as (address, _):
+    with serving(*DISPERSAL, "serve", "--strategy", SOCIABLE) as (address, _):
         page = visit("?steps=20", address)
         press(page, "Run to end")
-        expect(page.locator(".scoreboard")).to_contain_text("Settler")
+        expect(page.locator(".scoreboard")).to_contain_text("Sociable")
         page.close()
 
 

@@ -16,7 +16,7 @@ STATE = frozenset(
     {
         *("model", "unique_id", "pos", "walk", "memory", "energy", "dream", "moves", "refusals"),
         *("start", "stopped_by", "death_step", "stratum", "cell_quality"),
-        *("_key", "_last_cell", "_has_stepped"),
+        *("stratum_ahead", "_key", "_last_cell", "_has_stepped"),
     }
 )
 """The attributes that every animat has of its own, which hide a class's."""

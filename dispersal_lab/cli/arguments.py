@@ -126,6 +126,11 @@ def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
     serve.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets other computers join.")
     serve.add_argument("--no-open", action="store_true", help="Do not open a browser.")
     _add_inputs(serve, ("strategy", "refuse_when", "landscape", *_READING))
+    _add_settings(serve, [ENGINE])
+
+    handout = command("handout", "serve:handout", "Save Watch and Learn as one file for students.")
+    handout.add_argument("--out", required=True, metavar="FILE.html", help="The file to write.")
+    _add_inputs(handout, ("strategy", "refuse_when", "landscape", *_READING))
     return main, subparsers.choices
 
 

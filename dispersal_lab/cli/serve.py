@@ -1,9 +1,11 @@
-"""`dispersal serve`."""
+"""`dispersal serve` and `dispersal handout`."""
 
 from argparse import Namespace
 from contextlib import suppress
+from pathlib import Path
 
 from dispersal_lab.settings import PORT
+from model.support.errors import InputError
 
 
 def serve(arguments: Namespace) -> None:
@@ -14,3 +16,17 @@ def serve(arguments: Namespace) -> None:
         serving.serve(
             arguments.options, host=arguments.host, port=port, open_browser=not arguments.no_open
         )
+
+
+def handout(arguments: Namespace) -> None:
+    path = Path(arguments.out).expanduser()
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError("--out needs a name that ends in .html.")
+    from dispersal_lab.web.handout import write_handout
+    from dispersal_lab.web.serving import offer_from
+
+    runs = write_handout(offer_from(arguments.options), path)
+    print(
+        f"Saved {path}: {len(runs)} runs in {path.stat().st_size / 1e6:.1f} MB. "
+        "Open it in a browser."
+    )

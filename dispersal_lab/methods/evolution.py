@@ -79,11 +79,14 @@ class Evolution(Method):
             del table[FRONT_IN_MAP_UNITS]
         return {"generations": table, "fronts": front_speeds(table, design)}
 
+    def first_world(self, setup: Setup) -> World:
+        job = Job(self, setup)
+        seed = job.seeds(0, range(1))[0]
+        return World.create(job.setup_for(0), self.cycle, seed, self.replay_engine)
+
     def other_files(self, setup: Setup, pool: Pool | None) -> Iterator[tuple[str, Any]]:
         """Replay the first replicate, to picture its breeders at a few generations."""
-        job, samples = Job(self, setup), Samples()
-        seed = job.seeds(0, range(1))[0]
-        world = World.create(job.setup_for(0), self.cycle, seed, self.replay_engine)
+        world, samples = self.first_world(setup), Samples()
         samples.add_landscape("run", 0, world.landscape)
         pictured = np.geomspace(1, self.cycle.generations, 4).round()
         for number, generation in enumerate(world.generations(world.founders()), 1):

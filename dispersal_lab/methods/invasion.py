@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dispersal_lab.methods.evolution import Evolution
-from dispersal_lab.methods.statistics import describe
+from dispersal_lab.methods.statistics import FEWEST_PAIRS, describe
 from dispersal_lab.storage.design import Design
 from dispersal_lab.storage.journal import Progress
 from dispersal_lab.workers import Pool
@@ -17,7 +17,6 @@ from model.setup import Setup
 from model.support.errors import InputError
 
 NO_RESIDENT = "(empty map)"
-_FEWEST_PAIRS = 3  # Two small counts can agree by chance, and give an interval of no width.
 
 
 class Invasion(Evolution):
@@ -72,7 +71,7 @@ def judge_invasions(runs: pd.DataFrame, design: Design) -> dict[str, pd.DataFram
     advantage = describe(
         runs.assign(advantage=runs["growth"] - control), pairs, "advantage", comparisons
     )
-    advantage.loc[advantage["n"] < _FEWEST_PAIRS, ["low", "high"]] = np.nan
+    advantage.loc[advantage["n"] < FEWEST_PAIRS, ["low", "high"]] = np.nan
     parts = [
         describe(runs, pairs, "growth").add_prefix("growth_"),
         advantage[["mean", "low", "high"]].add_prefix("advantage_"),

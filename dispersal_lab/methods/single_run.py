@@ -12,7 +12,7 @@ from dispersal_lab.methods.surfaces import cell_counts, rasters_of
 from dispersal_lab.methods.sweep import Sweep
 from dispersal_lab.storage.geo import tracks_geojson
 from dispersal_lab.workers import Pool
-from model.engines.running import Outcome, run_once
+from model.engines.running import Outcome, last_step, run_once
 from model.metrics import IN_MAP_UNITS, metrics_of
 from model.setup import Setup
 
@@ -25,11 +25,9 @@ class SingleRun(Sweep):
     def details(self, setup: Setup, outcome: Outcome, tracked: int) -> dict[str, pd.DataFrame]:
         """Return the tables that a study does not have."""
         names = self.design.names
-        deaths = np.concatenate([cohort["death_step"] for cohort in outcome.cohorts])
-        last_step = int(np.where(deaths, deaths, setup.parameters.steps).max(initial=0))
         parts: dict[str, list[pd.DataFrame]] = {"series": [], "animats": [], "tracks": []}
         for name, cohort, recording in zip(names, outcome.cohorts, outcome.recordings, strict=True):
-            totals = recording.series[: last_step + 1]
+            totals = recording.series[: last_step(setup, outcome.cohorts) + 1]
             metrics = metrics_of(totals, len(cohort), map_units=setup.has_map_units)
             parts["series"] += [
                 pd.DataFrame({"strategy": name, "step": range(len(totals))} | metrics)

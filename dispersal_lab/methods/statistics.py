@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+FEWEST_PAIRS = 3  # Two small counts can agree by chance, and give an interval of no width.
+
 
 def half_width(sd: Any, count: Any, comparisons: int = 1) -> Any:
     """Return half of Student's 95% interval for a mean; NaN for fewer than two values.
@@ -14,6 +16,15 @@ def half_width(sd: Any, count: Any, comparisons: int = 1) -> Any:
     """
     count = np.where(np.asarray(count) > 1, count, np.nan)
     return stdtrit(count - 1, 1 - 0.025 / comparisons) * sd / np.sqrt(count)
+
+
+def is_clear_lead(differences: np.ndarray, comparisons: int = 1) -> bool:
+    """Say whether paired differences lie above 0, with 95% confidence over all `comparisons`."""
+    differences = differences[~np.isnan(differences)]
+    if len(differences) < FEWEST_PAIRS:
+        return False
+    margin = half_width(differences.std(ddof=1), len(differences), comparisons)
+    return bool(differences.mean() > margin)
 
 
 def describe(table: pd.DataFrame, by: list[str], column: str, comparisons: int = 1) -> pd.DataFrame:

@@ -14,7 +14,7 @@ Painters = dict[str, Callable[[], Plate | None]]
 """A painter returns None if the samples that it pictures were not saved."""
 
 
-def comparison_painters(results: StudyTables) -> Painters:
+def _comparison_painters(results: StudyTables) -> Painters:
     """Return the figures that answer the study's question, and need only its tables."""
     results = results._corrected()
     design, painters = results._design, Painters()
@@ -45,7 +45,7 @@ def comparison_painters(results: StudyTables) -> Painters:
 
 
 def all_painters(results: StudyTables) -> Painters:
-    design, painters = results._design, comparison_painters(results)
+    design, painters = results._design, _comparison_painters(results)
 
     def from_samples(paint: Callable[..., Plate | None]) -> Callable[[], Plate | None]:
         return lambda: paint(results._samples, design)

@@ -42,6 +42,7 @@ def carry_out(
     client: Any = None,
     on_progress: OnProgress | None = None,
     rasters: bool = True,
+    in_background: bool = False,
 ) -> StudyTables:
     workers = usable_cores() if workers is None else WORKERS.read(workers)
     if out is not None and (out / MANIFEST).is_file() and (out / JOURNAL).is_file():
@@ -53,7 +54,12 @@ def carry_out(
             end = read_journal(out / JOURNAL, progress)
         on_mesa = uses_mesa(setup, design.engine)
         pool = stack.enter_context(
-            open_pool(job, workers=workers, processes=on_mesa, client=client)
+            open_pool(
+                job,
+                workers=workers,
+                processes=on_mesa and (workers > 1 or in_background),
+                client=client,
+            )
         )
         done = saved = int(progress.done.sum())
         total = progress.done.size

@@ -1,1 +1,1 @@
-"""The classroom page. Python holds the model; the scripts in browser/ draw it."""
+"""The classroom page. Python computes whole runs; the modules in browser/ play them."""

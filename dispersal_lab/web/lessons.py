@@ -1,6 +1,12 @@
-"""The Learn view's text. tests/test_lessons.py checks every answer against the model."""
+"""The Learn view's text. tests/test_lessons.py checks every statement over many seeds."""
 
 from dataclasses import dataclass
+
+OPENING_SEED = 212
+LESSON_SEED = "945"
+"""Seeds whose runs are typical. At seed 1, Dreamer happens to outlive Smart."""
+
+EVOLVE_REPLICATES = "5"
 
 RULES = {
     "The land": "Each cell is bad, medium or good, and gives food to whoever stands on it. Food "
@@ -14,64 +20,92 @@ RULES = {
     "Dreamer": "Looks for a perfect place that does not exist. Its hope fades with every move, and "
     "it settles once its own cell is worth more than that hope.",
     "The score": "After a year we count the survivors, how far they went (dispersal), their "
-    "energy, and the quality of their last cell. Fitness is energy times quality.",
+    "energy, and the quality of their last cell. An animat’s fitness is its energy times that "
+    "quality.",
 }
 
 
 @dataclass(frozen=True)
 class Lesson:
     question: str
+    guesses: tuple[str, ...]
+    right: int  # its place among the guesses
     view: str
     trials: dict[str, dict[str, str]]  # settings, by the label of their button
     look_for: str
     answer: str
 
 
+def _trials(trials: dict[str, dict[str, str]]) -> dict[str, dict[str, str]]:
+    return {label: settings | {"seed": LESSON_SEED} for label, settings in trials.items()}
+
+
 LESSONS = (
     Lesson(
-        "Who survives a harsh winter on a bad map?",
+        "On a bad map with a harsh winter, what kills more animats?",
+        ("The winter", "The poor land", "Both about equally"),
+        1,
         "watch",
-        {"Bad map, winter 10": {"map": "bad", "winter": "10"}},
-        "Watch where the crosses appear, and the survival chart as midwinter comes.",
-        "Smart. Many find a better patch and never leave it. Random and Dreamer keep walking "
-        "back into bad land, and almost all of them starve.",
+        _trials(
+            {
+                "No seasons": {"map": "bad", "winter": "1"},
+                "Winter 10": {"map": "bad", "winter": "10"},
+            }
+        ),
+        "Compare the two survival charts. When do the lines fall?",
+        "The land. Well over half die even with no seasons, most of them in the first eighth of "
+        "the year. Winter then takes nearly all the Random and Dreamer animats "
+        "that are left. About "
+        "half of Smart get through: they have found a better patch, and never leave it.",
     ),
     Lesson(
-        "Why does winter send Dreamers farther?",
+        "On a good map, what does a harsh winter do to how far Dreamers go?",
+        ("They go less far", "No change", "They go farther"),
+        2,
         "watch",
-        {
-            "No seasons": {"map": "good", "winter": "1"},
-            "Winter 10": {"map": "good", "winter": "10"},
-        },
-        "Settled Dreamers are hollow. Click one, and compare its hope with its cell’s food.",
-        "Without seasons a settled Dreamer stays for good. In winter its cell gives less than its "
-        "remaining hope, so it sets off again, and ends the year farther from home.",
+        _trials(
+            {
+                "No seasons": {"map": "good", "winter": "1"},
+                "Winter 10": {"map": "good", "winter": "10"},
+            }
+        ),
+        "Settled Dreamers are hollow. Follow one through each run, and compare the dispersal.",
+        "They go farther. Without seasons a settled Dreamer stays for good. In winter its cell "
+        "gives less than its remaining hope, so it sets off again.",
     ),
     Lesson(
-        "What does a smaller dream do?",
+        "Dreamers are given a much smaller dream. What happens to them?",
+        ("Fewer survive", "More survive, on poorer cells", "More survive, on better cells"),
+        1,
         "watch",
-        {"Dream 10,000": {"dream": "10000"}, "Dream 500": {"dream": "500"}},
-        "See how soon the Dreamers turn hollow, then compare the scoreboards.",
-        "Modest Dreamers settle within a few steps. They go less than half as far, and make do "
-        "with poorer cells.",
+        _trials({"Dream 10,000": {"dream": "10000"}, "Dream 500": {"dream": "500"}}),
+        "Watch when the Dreamers turn hollow, then compare their rows on the scoreboard.",
+        "Modest Dreamers settle soon, so fewer starve while searching. But they go less than half "
+        "as far, and make do with poorer cells.",
     ),
     Lesson(
-        "Where life is easy, does the strategy matter?",
+        "Life is easy on a good map in a mild winter. Who ends the year fittest?",
+        ("Random", "Smart", "Dreamer", "All are alike"),
+        2,
         "watch",
-        {"Good map, mild winter": {"map": "good", "winter": "2"}},
-        "Survival will be level. Look at the other charts, and at Fitness × Dispersal.",
-        "Nearly everyone lives, but there is a trade-off: Random goes farther than Dreamer and "
-        "ends up least fit, and Dreamer ends up fittest.",
+        _trials({"Good map, mild winter": {"map": "good", "winter": "2"}}),
+        "Look at every column of the scoreboard. Does one strategy lead in them all?",
+        "Dreamer, which rests on a very good cell instead of paying to walk. Nearly everyone "
+        "lives, but there is a trade-off: Random goes farthest, and ends up least fit.",
     ),
     Lesson(
-        "Over many generations, does one strategy win everywhere?",
+        "Over many generations, which strategy takes over?",
+        ("Smart, in both worlds", "Dreamer, in both worlds", "A different one in each"),
+        2,
         "evolve",
-        {
-            "Bad map, winter 6": {"map": "bad", "winter": "6"},
-            "Good map, winter 2": {"map": "good", "winter": "2"},
-        },
-        "Compare the shares of births in the last generation.",
-        "No. Smart takes over the harsh world, where only it can last the winter. Dreamer takes "
+        _trials(
+            {
+                "Bad map, winter 6": {"map": "bad", "winter": "6"},
+                "Good map, winter 2": {"map": "good", "winter": "2"},
+            }
+        ),
+        "Play the generations on the map, and compare the shares of births at the end.",
+        "Smart takes over the harsh world, where hardly any other lasts the winter. Dreamer takes "
         "over the mild one, where it finds the best cells and rests on them.",
     ),
 )

@@ -1,18 +1,20 @@
 """What a server offers its tabs, and the limits that keep one tab from stalling the rest."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from dispersal_lab.settings import PAPER_SWEEP, REPLICATES
-from dispersal_lab.style import STRATUM_COLOURS, WINTER_COLOUR, looks
-from dispersal_lab.web.lessons import LESSONS, RULES
-from dispersal_lab.web.watching import STATES
+from dispersal_lab.settings import REPLICATES
+from dispersal_lab.style import STRATUM_COLOURS, WINTER_COLOUR, Look, label_of, looks
+from dispersal_lab.web.lessons import EVOLVE_REPLICATES, LESSONS, OPENING_SEED, RULES
+from dispersal_lab.web.years import STATES
 from model.evolution.life_cycle import LifeCycle
 from model.inputs.habitat_map import HabitatMap
 from model.inputs.strategy import BUILT_IN, Strategy, built_in
 from model.parameters import COARSEN, INPUTS, MAP_MAKING, PARAMETERS, SEED
+from model.setup import Setup, make_setup
 from model.support.errors import InputError, shown
 from model.support.values import MAPS, Choice, Number, Setting, known_names
 
@@ -25,7 +27,15 @@ _HIGHEST = {
     **{"winter": 20, "animats": 500, "size": 300, "steps": 3000, "memory": 100},
     **{"brushes": 50, "bad_radius": 10, "good_radius": 10, "release_radius": 100},
     **{"replicates": 200, "generations": 200, "capacity": 10, "fecundity": 20},
+    "longest_section": 1000,
 }
+_PLAIN_OPTIONS = {
+    "paper": "as in the paper",
+    "kabanimat": "as in the authors’ program",
+    "parental": "from the parent",
+    "random": "at random",
+}
+GROUPED_DIGITS = re.compile(r"[1-9]\d{0,2}([, ]\d{3})+(\.\d+)?")
 
 
 def _limited(setting: Setting) -> Setting:
@@ -40,51 +50,92 @@ FIELDS = {
 }
 
 
+class FieldError(InputError):
+    """Bad input that one control is to blame for."""
+
+    def __init__(self, message: str, field: str, **more: Any) -> None:
+        super().__init__(message)
+        self.details = {"field": field, **more}
+
+
+@contextmanager
+def blaming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except FieldError:
+        raise
+    except InputError as error:
+        raise FieldError(str(error), name) from error
+
+
+def read_field(name: str, text: Any) -> Any:
+    setting = FIELDS[name]
+    if isinstance(setting.kind, Number) and GROUPED_DIGITS.fullmatch(str(text).strip()):
+        text = re.sub("[, ]", "", text)
+    with blaming(name):
+        return setting.kind.read(label_of(name), text)
+
+
 @dataclass(frozen=True)
 class Offer:
     """Strategies and a map named when the server starts. A tab can name no file or code."""
 
     strategies: tuple[Strategy, ...] = field(default_factory=lambda: tuple(map(built_in, BUILT_IN)))
     habitat: HabitatMap | None = None
+    engine: str = "fast"
 
     def for_browser(self) -> dict[str, Any]:
         return {
             "fields": {name: _describe(setting) for name, setting in FIELDS.items()},
             "parameters": list(PARAMETERS),
+            "openingSeed": str(OPENING_SEED),
+            "evolveReplicates": EVOLVE_REPLICATES,
             "mapMaking": MAP_MAKING,
             "maps": list(MAPS),
-            "winters": PAPER_SWEEP["winter"],
             "builtIn": ",".join(BUILT_IN),
             "ownMap": OWN_MAP,
             "ownMapName": self.habitat and self.habitat.path.name,
             "mostUploadBytes": MOST_UPLOAD_BYTES,
             "invertHelp": INPUTS["invert"],
             "looks": looks(self.strategies),
-            "strata": STRATUM_COLOURS,
+            "ground": STRATUM_COLOURS,
             "winterColour": WINTER_COLOUR,
             "states": STATES,
             "rules": RULES,
             "lessons": [asdict(lesson) for lesson in LESSONS],
         }
 
+    def looks_of(self, setup: Setup) -> list[Look]:
+        """A strategy keeps its colour whichever others are chosen."""
+        known = {look["name"]: look for look in looks(self.strategies)}
+        return [known[each.name] for each in setup.strategies]
+
     def read(self, settings: Mapping[str, Any]) -> tuple[dict[str, Any], int]:
         """Turn the text of controls or of a link into the options of a run, and its seed."""
         given = known_names(settings, [*PARAMETERS, "seed", "strategy", "sites"], "setting")
-        options: dict[str, Any] = {"strategy": self._chosen(given.pop("strategy", "all"))}
+        with blaming("strategy"):
+            options: dict[str, Any] = {"strategy": self._chosen(given.pop("strategy", "all"))}
         if sites := given.pop("sites", ""):
             options["sites"] = _read_sites(str(sites))
         if str(given.get("map")).lower() == OWN_MAP:
             if self.habitat is None:
-                raise InputError(
-                    "This link is for an uploaded map. Upload it under “Your own map”."
+                raise FieldError(
+                    "This is for an uploaded map. Upload it under “Your own map”.", "map"
                 )
             options["landscape"] = self.habitat
             given = {name: value for name, value in given.items() if name not in MAP_MAKING}
-        values = {name: FIELDS[name].read(value) for name, value in given.items()}
+        values = {name: read_field(name, value) for name, value in given.items()}
         seed = values.pop("seed", SEED.default)
         if values.get("animats", 0) * len(options["strategy"]) > _MOST_ANIMATS:
-            raise InputError(f"The page takes {_MOST_ANIMATS:,} animats in all. Lower animats.")
+            raise FieldError(
+                f"The page takes {_MOST_ANIMATS:,} animats in all. Lower it.", "animats"
+            )
         return options | {k: v for k, v in values.items() if v != PARAMETERS[k].default}, seed
+
+    def setup_of(self, settings: Mapping[str, Any]) -> tuple[Setup, int]:
+        options, seed = self.read(settings)
+        with blaming("sites" if "sites" in options else "release"):
+            return make_setup(options), seed
 
     def _chosen(self, text: Any) -> list[Strategy]:
         choice = Choice(("all", *(strategy.name for strategy in self.strategies)))
@@ -96,23 +147,28 @@ class Offer:
 
 
 def _read_sites(text: str) -> list[tuple[int, ...]]:
+    text = re.sub(r"\s*([,;])\s*", r"\1", text.strip())
     if not re.fullmatch(r"(\d{1,6},\d{1,6}(;|$))+", text) or text.count(",") > _MOST_SITES:
-        raise InputError(
-            f"sites must be up to {_MOST_SITES} cells like 10,20;30,40, not {shown(text)}."
+        raise FieldError(
+            f"Sites must be up to {_MOST_SITES} cells like 10,20;30,40, not {shown(text)}.", "sites"
         )
     return [tuple(map(int, pair.split(","))) for pair in text.strip(";").split(";")]
 
 
 def _describe(setting: Setting) -> dict[str, Any]:
     kind = setting.kind
-    label = setting.name.replace("_", " ").capitalize()
     about: dict[str, Any] = {
         "name": setting.name,
-        "label": label,
+        "label": label_of(setting.name),
         "help": setting.help,
-        "unit": setting.unit,
+        "unit": setting.unit if setting.unit in ("cells", "steps") else "",
+        "default": str(setting.default),
+        "allowed": kind.allowed,
     }
-    about |= {"default": str(setting.default), "allowed": kind.allowed}
     if isinstance(kind, Number):
         return about | {"low": kind.low, "high": kind.high}
-    return about | {"options": kind.options if isinstance(kind, Choice) else None}
+    if isinstance(kind, Choice):
+        return about | {
+            "options": [[each, _PLAIN_OPTIONS.get(each, each)] for each in kind.options]
+        }
+    return about

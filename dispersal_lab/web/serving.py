@@ -3,6 +3,7 @@
 import errno
 import os
 import socket
+import sys
 import threading
 import warnings
 import webbrowser
@@ -10,13 +11,12 @@ from typing import Any
 
 import psutil
 
+from dispersal_lab.web.classroom import Classroom
 from dispersal_lab.web.offer import MOST_CELLS, Offer
 from model.engines.running import replicate_totals, run_once
+from model.parameters import ENGINE
 from model.setup import make_setup
 from model.support.errors import InputError
-
-offer = Offer()
-"""What every tab is offered. Solara imports the page by name, so this is how it is passed."""
 
 
 def configure_solara() -> None:
@@ -28,45 +28,74 @@ def configure_solara() -> None:
     settings.theme.title = "Dispersal Lab"
     settings.theme.show_banner = False
     settings.theme.loader = "plain"
-    settings.kernel.cull_timeout = "5m"  # for a tab that vanishes without saying goodbye
+    settings.kernel.cull_timeout = "1m"  # for a tab that vanishes without saying goodbye
 
 
-def warm_up() -> None:
-    """Compile now, so that no class waits for it."""
-    setup = make_setup({"strategy": list(offer.strategies), "animats": 1, "steps": 1})
-    run_once(setup, 0)
+def offer_from(options: dict[str, Any]) -> Offer:
+    """Return what the options of `serve` or `handout` add to the paper's maps and strategies."""
+    options = dict(options)
+    engine = ENGINE.read(options.pop("engine", ENGINE.default))
+    setup = make_setup(options | {"strategy": ["all", options.get("strategy", "all")]})
+    if setup.shape[0] * setup.shape[1] > MOST_CELLS:
+        raise InputError(f"The page takes maps of up to {MOST_CELLS:,} cells. Raise --coarsen.")
+    return Offer(setup.strategies, setup.habitat, engine)
+
+
+def open_classroom(classroom: Classroom) -> None:
+    """Add the page's routes to Solara's server, and compile now, so that no class waits for it."""
+    from solara.server.starlette import app
+
+    from dispersal_lab.web.routes import PREFIX, lab_routes
+
+    others = [each for each in app.router.routes if getattr(each, "path", "") != PREFIX]
+    app.router.routes[:] = [lab_routes(classroom), *others]
+    setup = make_setup({"animats": 1, "steps": 1})
+    run_once(setup, 0, events=True)
     replicate_totals(setup, [0])
 
 
 def serve(options: dict[str, Any], *, host: str, port: int, open_browser: bool) -> None:
-    global offer
     with _listen(host, port) as listener:
-        # Without this, each frame waits 40 ms for the last packet to be acknowledged.
+        # Without this, each reply waits 40 ms for the last packet to be acknowledged.
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        setup = make_setup(options | {"strategy": ["all", options.get("strategy", "all")]})
-        if setup.shape[0] * setup.shape[1] > MOST_CELLS:
-            raise InputError(f"The page takes maps of up to {MOST_CELLS:,} cells. Raise --coarsen.")
-        offer = Offer(setup.strategies, setup.habitat)
-        warm_up()
+        offer = offer_from(options)
+        everywhere = host in ("0.0.0.0", "::")
+        name = "localhost" if everywhere else f"[{host}]" if ":" in host else host
+        address, shared = f"http://{name}:{port}", class_addresses(host, port)
 
+        import segno
         import uvicorn
 
         os.environ["SOLARA_APP"] = "dispersal_lab.web.page"
         configure_solara()
+        open_classroom(classroom := Classroom(offer, shared))
         from solara.server.starlette import app
 
-        everywhere = host in ("0.0.0.0", "::")
-        name = "localhost" if everywhere else f"[{host}]" if ":" in host else host
-        address = f"http://{name}:{port}"
         print(f"Dispersal Lab is at {address}  (Ctrl-C stops it)")
-        for own in _network_addresses() if everywhere else ():
-            print(f"Others on this network can open http://{own}:{port}")
+        for each in shared:
+            print(f"Others on this network can open {each}")
+        if shared:
+            print("For the projector, press Join on the page.")
+            if (sys.stdout.encoding or "").lower().startswith("utf"):
+                segno.make(shared[0], micro=False).terminal(compact=True)
         if open_browser:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         config = uvicorn.Config(
             app, log_level="error", ws_per_message_deflate=False, timeout_graceful_shutdown=2
         )
-        uvicorn.Server(config).run([listener])
+        try:
+            uvicorn.Server(config).run([listener])
+        finally:
+            classroom.queue.close()
+
+
+def class_addresses(host: str, port: int) -> tuple[str, ...]:
+    """Return where other computers can reach a server that listens on `host`."""
+    if host in ("0.0.0.0", "::"):
+        return tuple(f"http://{each}:{port}" for each in _network_addresses())
+    if host in ("localhost", "::1") or host.startswith("127."):
+        return ()
+    return (f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}",)
 
 
 def _network_addresses() -> list[str]:

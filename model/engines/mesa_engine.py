@@ -10,7 +10,7 @@ import numpy as np
 from agents.animat import Animat
 from agents.language.text import RuleMistake
 from model.dispersal_model import DispersalModel
-from model.engines.recording import Recording, record
+from model.engines.recording import MOVED, REFUSED, STOPS, Recording, event, record
 from model.inputs.users_code import error_in_users_code, users_files
 from model.metrics import IN_MAP_UNITS, MEASURES, TOTALS
 from model.release import DEAD_AT_RELEASE
@@ -48,6 +48,12 @@ class _Replicate(PreparedModel):
 
 
 def live(start: Start, recordings: list[Recording]) -> None:
+    for _ in stepping(start, recordings):
+        pass
+
+
+def stepping(start: Start, recordings: list[Recording]) -> Iterator[int]:
+    """Run a year as `live` does, and yield each step's number once it is recorded."""
     model = PreparedModel(start)
     records = any(part.size for recording in recordings for part in recording)
     while True:
@@ -58,10 +64,20 @@ def live(start: Start, recordings: list[Recording]) -> None:
                 if animats:
                     cohort[_FATE] = [_fate(animat) for animat in animats]
                     record(recording, cohort, 0, len(cohort), model.steps, start.setup.cell_size)
+                if recording.events.size:
+                    recording.events[:, model.steps] = [_event(animat) for animat in animats]
+        yield model.steps
         if not model.running:
             break
         model.step()
     _check_finished(model.steps, model.metrics["survivors"], start.setup)
+
+
+def _event(animat: Animat) -> int:
+    if animat.death_step not in (None, animat.age):
+        return 0
+    stop = STOPS.index(animat.stopped_by) if animat.stopped_by in STOPS else REFUSED
+    return event(stop, animat.stratum_ahead * (stop in (MOVED, REFUSED)), int(animat.cell_quality))
 
 
 def _fate(animat: Animat) -> tuple[Any, ...]:

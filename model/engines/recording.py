@@ -6,6 +6,20 @@ import numpy as np
 
 from model.metrics import TOTALS, add_survivor
 
+STOPS = (None, "edge", "barrier", "memory", "choice")
+"""What `Animat.stopped_by` may be. An event holds its place in this list."""
+MOVED, EDGE, BARRED, REMEMBERED, REFUSED = range(len(STOPS))
+
+
+def event(stop: int, target: int, quality: int) -> int:
+    """Pack what stopped a step, the stratum ahead, and the quality of the cell where it ended."""
+    return quality << 5 | target << 3 | stop
+
+
+def unpacked(events: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the stops, targets and qualities."""
+    return events & 7, events >> 3 & 3, events >> 5
+
 
 class Recording(NamedTuple):
     """For one cohort. An empty array is not filled in."""
@@ -13,19 +27,26 @@ class Recording(NamedTuple):
     series: np.ndarray  # (steps + 1, TOTALS)
     tracks: np.ndarray  # (first animats, steps + 1, 3): x, y and energy; NaN after death
     visits: np.ndarray  # (width, height): steps spent on each cell
+    events: np.ndarray  # (animats, steps + 1), as packed by `event`
 
     def clear(self) -> None:
-        self.series[:] = self.visits[:] = 0
+        self.series[:] = self.visits[:] = self.events[:] = 0
         self.tracks[:] = np.nan
 
 
 def new_recording(
-    steps: int = 0, *, series: bool = False, tracks: int = 0, visits: tuple[int, int] = (0, 0)
+    steps: int = 0,
+    *,
+    series: bool = False,
+    tracks: int = 0,
+    visits: tuple[int, int] = (0, 0),
+    events: int = 0,
 ) -> Recording:
     return Recording(
         np.zeros((steps + 1 if series else 0, TOTALS)),
         np.full((tracks, steps + 1, 3), np.nan),
         np.zeros(visits, np.uint32),
+        np.zeros((events, steps + 1), np.int32),
     )
 
 
@@ -33,7 +54,7 @@ def record(
     recording: Recording, cohort: Any, first: int, last: int, step: int, cell_size: Any
 ) -> None:
     """Note the state of animats `first` up to `last`, including those that die at this step."""
-    series, tracks, visits = recording
+    series, tracks, visits, _ = recording
     for index in range(first, last):
         animat = cohort[index]
         x, y, energy, death_step = animat["x"], animat["y"], animat["energy"], animat["death_step"]

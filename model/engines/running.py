@@ -31,6 +31,12 @@ def needing_mesa(setup: Setup) -> dict[str, str]:
     return {each.name: reason for each in setup.strategies if (reason := fast.why_not(each))}
 
 
+def last_step(setup: Setup, cohorts: list[np.ndarray]) -> int:
+    """Return the step at which a finished run ended: early, if all died."""
+    deaths = np.concatenate([cohort["death_step"] for cohort in cohorts])
+    return int(np.where(deaths, deaths, setup.parameters.steps).max(initial=0))
+
+
 def separate_runs(setup: Setup) -> list[Setup]:
     """Split a setup only if need be: a strategy that needs Mesa might notice the others."""
     return [setup.only(each) for each in setup.strategies] if needing_mesa(setup) else [setup]
@@ -75,6 +81,7 @@ def run_once(
     series: bool = False,
     tracks: int = 0,
     visits: bool = False,
+    events: bool = False,
 ) -> Outcome:
     """Run all of a setup's strategies together. `tracks` is how many of each to follow."""
     start = start_of(setup, seed)
@@ -84,6 +91,7 @@ def run_once(
             series=series,
             tracks=min(tracks, len(cohort)),
             visits=setup.shape if visits else (0, 0),
+            events=len(cohort) * events,
         )
         for cohort in start.cohorts
     ]

@@ -1,74 +1,156 @@
-// The page as a whole: its views, the settings that they share, and the address that holds them.
+// The page as a whole: its views, and the state that they share. They reach it as `lab`.
 
-const VIEWS = { watch: "Watch", experiment: "Experiment", evolve: "Evolve", learn: "Learn" };
-// Added to links by mail and social media.
-const TRACKING = /^(utm_|fbclid$|gclid$)/;
+import Vue from "./vue.js";
+import { addressOf, defaultChoices, defaultSettings, readAddress } from "./address.js";
+import { Message } from "./controls.js";
+import { Evolve } from "./evolve.js";
+import { Experiment } from "./experiment.js";
+import { Learn, LessonBar } from "./learn.js";
+import { recall, remember } from "./memory.js";
+import { Watch } from "./watch.js";
+
+const NO_PROGRESS = { guess: null, seen: [], explained: false };
+const narrow = matchMedia("(max-width: 600px)");
 
 const App = {
-  components: { Watch, ExperimentView, EvolveView, LearnView, Message },
-  props: ["offer", "ask"],
+  components: { Evolve, Experiment, Learn, LessonBar, Message, Watch },
+  props: ["offer", "source"],
+  provide() {
+    return { lab: this };
+  },
   data() {
+    const settings = defaultSettings(this.offer);
     return {
-      view: "watch", views: VIEWS, settings: this.defaults(), accepted: this.defaults(), together: false,
-      ownMapName: this.offer.ownMapName, lesson: null, trial: "", answered: false, linkError: "",
+      view: "watch", layout: "", isNarrow: narrow.matches, settings, accepted: settings, choices: defaultChoices(this.offer),
+      ownMapName: this.source.uploaded?.name ?? this.offer.ownMapName, fault: null, notice: "",
+      lessonNumber: 0, progress: recall("lessons", {}),
     };
   },
   computed: {
-    shared() {
-      return { offer: this.offer, ask: this.ask, settings: this.settings, ownMapName: this.ownMapName };
+    views() {
+      if (this.offer.menu) return { watch: "Watch", learn: "Learn" };
+      return { watch: "Watch", experiment: "Experiment", evolve: "Evolve", learn: "Learn", ...(this.offer.join.length && { join: "Join" }) };
+    },
+    together() {
+      return this.layout ? this.layout === "together" : this.isNarrow;
+    },
+    lesson() {
+      const lesson = this.offer.lessons[this.lessonNumber - 1];
+      return lesson?.view === this.view ? lesson : null;
+    },
+    lessonProgress() {
+      return this.progress[this.lessonNumber] ?? NO_PROGRESS;
+    },
+    mustGuess() {
+      return !!this.lesson && this.lessonProgress.guess === null;
+    },
+    page() {
+      return { view: this.view === "watch" ? "" : this.view, layout: this.layout, lesson: this.lesson ? this.lessonNumber : "" };
     },
     address() {
-      const defaults = this.defaults();
-      const changed = Object.entries(this.accepted).filter(([name, value]) => name === "seed" || value !== defaults[name]);
-      const query = new URLSearchParams(changed);
-      if (this.view !== "watch") query.set("view", this.view);
-      if (this.together) query.set("layout", "together");
-      return `?${query}`;
+      return addressOf(this.offer, { settings: this.accepted, choices: this.choices, page: this.page });
     },
   },
-  watch: { address: "showAddress" },
-  async mounted() {
-    const given = [...new URLSearchParams(location.search)].map(([name, value]) => [name.toLowerCase().replaceAll("-", "_"), value]);
-    const { view, layout, ...settings } = Object.fromEntries(given.filter(([name]) => !TRACKING.test(name)));
-    this.view = Object.hasOwn(VIEWS, view) ? view : "watch";
-    this.together = layout === "together";
-    if (!(await this.change(settings))) {
-      const fault = this.$refs.watch.error;
-      await this.reset();
-      this.linkError = `This link could not be used, so the defaults are shown. ${fault}`;
-    }
-    this.showAddress();
+  watch: {
+    address() {
+      if (!this.isFollowingAddress) history.replaceState(null, "", this.address);
+    },
+  },
+  mounted() {
+    document.title = "Dispersal Lab";
+    narrow.addEventListener("change", () => (this.isNarrow = narrow.matches));
+    addEventListener("popstate", this.followAddress);
+    this.followAddress();
   },
   methods: {
-    defaults() {
-      const { parameters, fields, ownMap, ownMapName } = this.offer;
-      const values = [...parameters, "seed"].map((name) => [name, fields[name].default]);
-      return { ...Object.fromEntries(values), strategy: "all", sites: "", ...(ownMapName && { map: ownMap }) };
+    async followAddress() {
+      const { settings, choices, page, unknown } = readAddress(this.offer);
+      const lesson = this.offer.lessons[page.lesson - 1];
+      const notices = unknown.length ? [`The link’s ${unknown.join(" and ")} is not a setting here, and is left out.`] : [];
+      this.isFollowingAddress = true;
+      this.lessonNumber = lesson ? Number(page.lesson) : 0;
+      this.view = lesson?.view ?? (Object.hasOwn(this.views, page.view) ? page.view : "watch");
+      this.layout = ["together", "apart"].includes(page.layout) ? page.layout : "";
+      this.choices = { ...defaultChoices(this.offer), ...choices };
+      const given = lesson && !Object.keys(settings).length ? this.trialSettings(Object.keys(lesson.trials)[0]) : settings;
+      while (!(await this.apply({ ...defaultSettings(this.offer), ...given })) && this.fault && Object.keys(given).length) {
+        const faulty = Object.hasOwn(given, this.fault.field) ? [this.fault.field] : Object.keys(given);
+        notices.push(`The link’s ${faulty.join(", ")} could not be used, and is left out. ${this.fault.message}`);
+        for (const name of faulty) delete given[name];
+      }
+      Object.assign(this, { notice: notices.join("\n"), isFollowingAddress: false });
+      history.replaceState(null, "", this.address);
     },
-    showAddress() {
-      history.replaceState(history.state, "", this.address);
+    // Resolves to whether the settings were accepted. If not, the faulty one is marked.
+    async apply(settings) {
+      const watch = this.$refs.watch;
+      const isLoaded = watch.year && !watch.loading && !this.fault && JSON.stringify(settings) === JSON.stringify(this.accepted);
+      Object.assign(this, { settings, fault: null, notice: "" });
+      if (isLoaded) return true;
+      const isAccepted = await watch.restart();
+      if (isAccepted) this.accepted = settings;
+      return isAccepted;
     },
-    async change(changes) {
-      this.settings = { ...this.settings, ...changes };
-      this.linkError = "";
-      await this.$nextTick();
-      return this.$refs.watch.restart();
+    change(changes) {
+      // A handout holds its menu's runs, and its lessons', but no mixture of them.
+      const { menu } = this.offer;
+      const held = menu && Object.entries(menu).filter(([name, values]) => values.includes(this.settings[name]));
+      const kept = held ? { ...defaultSettings(this.offer), ...Object.fromEntries(held.map(([name]) => [name, this.settings[name]])) } : this.settings;
+      return this.apply({ ...kept, ...changes });
     },
-    reset(changes = {}) {
-      this.settings = this.defaults();
-      return this.change(changes);
+    reset() {
+      return this.apply(defaultSettings(this.offer));
+    },
+    choose(changes) {
+      this.choices = { ...this.choices, ...changes };
+    },
+    faultIn(name) {
+      return this.fault?.field === name ? this.fault.message : "";
     },
     uploaded(name) {
-      this.ownMapName = name;
+      Object.assign(this, { ownMapName: name, accepted: { ...this.accepted, map: this.offer.fields.map.default } });
+      this.$refs.watch.afresh();
       this.change({ map: this.offer.ownMap, sites: "" });
     },
-    async tryLesson(lesson, trial) {
-      Object.assign(this, { answered: this.answered && lesson === this.lesson, lesson, trial, view: lesson.view });
-      // A lesson is about the paper's strategies and maps, whatever else the server offers.
-      const plain = { map: this.offer.fields.map.default, strategy: this.offer.builtIn };
-      await this.reset({ ...plain, ...lesson.trials[trial] });
-      if (lesson.view === "evolve") this.$refs.evolve.beginAfresh();
-      else this.$refs.watch.play();
+    go(view, lessonNumber = this.lessonNumber) {
+      if (view === this.view && lessonNumber === this.lessonNumber) return;
+      Object.assign(this, { view, lessonNumber });
+      history.pushState(null, "", this.address);
+    },
+    // A lesson is about the paper's strategies and maps, whatever else the server offers.
+    trialSettings(label) {
+      return { ...defaultSettings(this.offer), map: this.offer.fields.map.default, strategy: this.offer.builtIn, ...this.lesson.trials[label] };
+    },
+    trialOf(settings) {
+      const same = (label) => Object.entries(this.trialSettings(label)).every(([name, value]) => settings[name] === value);
+      return Object.keys(this.lesson?.trials ?? {}).find(same);
+    },
+    openLesson(number) {
+      this.go(this.offer.lessons[number - 1].view, number);
+      this.noteProgress(NO_PROGRESS);
+      this.$refs.watch.afresh();
+      this.$refs.watch.rewind();
+      this.apply(this.trialSettings(Object.keys(this.lesson.trials)[0]));
+    },
+    closeLesson() {
+      this.go(this.offer.menu ? "watch" : this.view, 0);
+      this.$refs.main.focus();
+    },
+    async runTrial(label) {
+      const view = this.$refs[this.view];
+      if (this.view === "evolve") this.choices = defaultChoices(this.offer);
+      if (!(await this.apply(this.trialSettings(label)))) return;
+      await this.$nextTick();
+      view.begin();
+      if (this.isNarrow) view.$el.querySelector(".work").scrollIntoView();
+    },
+    sawTrial(settings) {
+      const label = this.trialOf(settings);
+      if (label && !this.mustGuess) this.noteProgress({ seen: [...this.lessonProgress.seen, label] });
+    },
+    noteProgress(changes) {
+      this.progress = { ...this.progress, [this.lessonNumber]: { ...this.lessonProgress, ...changes } };
+      remember("lessons", this.progress);
     },
   },
   template: `
@@ -76,50 +158,32 @@ const App = {
       <header>
         <h1>Dispersal Lab</h1>
         <nav aria-label="Views">
-          <button v-for="(label, name) in views" :key="name" :aria-current="view === name ? 'page' : null" @click="view = name">{{ label }}</button>
+          <button v-for="(label, name) in views" :key="name" :aria-current="view === name ? 'page' : null" @click="go(name)">{{ label }}</button>
         </nav>
         <p>Three ways to cross a strange land. Which one works?</p>
       </header>
-      <Message :text="linkError" />
-      <div v-if="lesson && view === lesson.view" class="lesson">
-        <p><b>{{ lesson.question }}</b> {{ answered ? lesson.answer : lesson.look_for }}</p>
-        <span class="buttons">
-          <button v-for="(_, label) in lesson.trials" :key="label" :aria-pressed="String(label === trial)" @click="tryLesson(lesson, label)">{{ label }}</button>
-          <button @click="answered = !answered">{{ answered ? "Hide answer" : "Show answer" }}</button>
-          <button aria-label="Close lesson" @click="lesson = null">×</button>
-        </span>
-      </div>
-      <Watch v-show="view === 'watch'" ref="watch" v-bind="shared" :together="together" :visible="view === 'watch'"
-        @change="change" @defaults="reset()" @uploaded="uploaded" @together="together = $event" @started="accepted = settings" />
-      <keep-alive>
-        <ExperimentView v-if="view === 'experiment'" v-bind="shared" />
-        <EvolveView v-else-if="view === 'evolve'" ref="evolve" v-bind="shared" @change="change" />
-        <LearnView v-else-if="view === 'learn'" :offer="offer" @try="tryLesson" />
-      </keep-alive>
+      <main ref="main" tabindex="-1">
+        <p v-if="source.connection.troubled" class="message offline" role="alert">The server is not answering. Trying again…</p>
+        <Message :text="fault ? fault.message : notice" />
+        <LessonBar v-if="lesson" :key="lessonNumber" :lesson="lesson" :progress="lessonProgress" />
+        <Watch v-show="view === 'watch'" ref="watch" :visible="view === 'watch'" />
+        <keep-alive>
+          <Experiment v-if="view === 'experiment'" />
+          <Evolve v-else-if="view === 'evolve'" ref="evolve" />
+          <Learn v-else-if="view === 'learn'" />
+        </keep-alive>
+        <div v-if="view === 'join'" class="join">
+          <figure v-for="way in offer.join" :key="way.address">
+            <img :src="way.image" alt="A QR code of the address">
+            <figcaption>{{ way.address }}</figcaption>
+          </figure>
+        </div>
+      </main>
     </div>`,
 };
 
-// The widget's own component: it matches the server's replies to requests.
-const waiting = new Map();
-let requestCount = 0;
-
-module.exports = {
-  computed: { app: () => App },
-  created() {
-    Object.assign(STATE, this.offer.states);
-  },
-  methods: {
-    ask(name, given = {}, buffers = undefined) {
-      return new Promise((resolve, reject) => {
-        waiting.set(++requestCount, { resolve, reject });
-        this.request({ id: requestCount, name, arguments: given }, buffers);
-      });
-    },
-    jupyter_reply(id, reply, buffers) {
-      const { resolve, reject } = waiting.get(id);
-      waiting.delete(id);
-      if (reply.error) reject(new Error(reply.error));
-      else resolve({ ...reply, buffers });
-    },
-  },
-};
+export function start(offer, source) {
+  const root = document.body.appendChild(document.createElement("div"));
+  Object.preventExtensions(source);
+  new Vue({ render: (h) => h(App, { props: { offer: Object.freeze(offer), source } }) }).$mount(root);
+}

@@ -1,9 +1,9 @@
-// A labelled control for one setting, with its value and its line of help.
+// A labelled control for one setting, with its value, its line of help and any fault in it.
 
 let fieldCount = 0;
 
-const Field = {
-  props: ["field", "value", "options", "slider"],
+export const Field = {
+  props: ["field", "value", "options", "slider", "fault"],
   data() {
     return { id: `field-${fieldCount++}`, text: this.value };
   },
@@ -11,13 +11,20 @@ const Field = {
     value(value) {
       this.text = value;
     },
+    fault(fault) {
+      const folded = fault && this.$el.closest("details");
+      if (folded) folded.open = true;
+    },
   },
   computed: {
     choices() {
-      const choices = this.options || this.field.options?.map((name) => [name, name]);
+      const choices = this.options || this.field.options;
       // A link may hold a value that the list does not.
       const listed = !choices || choices.some(([name]) => name === this.value);
       return listed ? choices : [...choices, [this.value, this.value]];
+    },
+    described() {
+      return { id: this.id, "aria-describedby": `${this.id}-help`, "aria-invalid": this.fault ? "true" : null };
     },
   },
   methods: {
@@ -26,20 +33,39 @@ const Field = {
     },
   },
   template: `
-    <div class="field">
-      <label :for="id">{{ field.label }} <small v-if="field.unit && field.unit !== 'energy'">{{ field.unit }}</small></label>
-      <select v-if="choices" :id="id" :value="value" :aria-describedby="id + '-help'" @change="commit">
-        <option v-for="[name, label] in choices" :key="name" :value="name">{{ label }}</option>
+    <div class="field" :class="{ wide: field.wide }">
+      <label :for="id">{{ field.label }} <small v-if="field.unit">({{ field.unit }})</small></label>
+      <select v-if="choices" v-bind="described" @change="commit">
+        <option v-for="[name, label] in choices" :key="name" :value="name" :selected.prop="name === value">{{ label }}</option>
       </select>
-      <input v-else :id="id" v-model="text" type="text" autocomplete="off" :title="field.allowed"
-        :aria-describedby="id + '-help'" @change="commit">
+      <input v-else v-model="text" v-bind="described" type="text" autocomplete="off" :title="field.allowed" @change="commit">
       <input v-if="slider" v-model="text" type="range" :min="field.low" :max="field.high"
         :aria-label="field.label + ' slider'" @change="commit">
-      <p :id="id + '-help'" class="help">{{ field.help }}</p>
+      <p :id="id + '-help'" class="help" :class="{ fault }">{{ fault || field.help }}</p>
     </div>`,
 };
 
-const Message = {
+export const Message = {
   props: ["text"],
   template: `<p v-if="text" class="message" role="alert">{{ text }}</p>`,
+};
+
+// The control of one of the run's settings. A handout offers only the values that it holds.
+export const Setting = {
+  components: { Field },
+  inject: ["lab"],
+  props: ["name", "slider"],
+  computed: {
+    options() {
+      const { offer, ownMapName } = this.lab;
+      const label = (value) => (value === offer.ownMap ? ownMapName : Number(value) ? Number(value).toLocaleString("en") : value);
+      if (offer.menu) return offer.menu[this.name].map((value) => [value, label(value)]);
+      if (this.name !== "map") return null;
+      const maps = [...offer.maps, ...(ownMapName ? [offer.ownMap] : [])];
+      return [...maps.map((value) => [value, label(value)]), ["1/1/1", "equal shares"]];
+    },
+  },
+  template: `
+    <Field :field="lab.offer.fields[name]" :value="lab.settings[name]" :options="options" :slider="slider && !options"
+      :fault="lab.faultIn(name)" @change="lab.change({ [name]: $event })" />`,
 };

@@ -1,88 +1,59 @@
-// A map on a canvas, north up. `run` is frozen, so Vue does not watch its large arrays.
+// One step of a year, on a canvas.
+
+import { Repaints, paintGround, sprite, stamp } from "./painting.js";
+import { PLACE } from "./year.js";
 
 const TRAIL_STEPS = 14;
 const DEEPEST_FADE = 0.62;
 
-function terrainImage(strata, width, height, colours) {
-  const canvas = Object.assign(document.createElement("canvas"), { width, height });
-  const palette = Object.values(colours).map((hex) => [
-    ...[1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16)),
-    255,
-  ]);
-  const image = new ImageData(width, height);
-  strata.forEach((stratum, cell) => image.data.set(palette[stratum], 4 * cell));
-  canvas.getContext("2d").putImageData(image, 0, 0);
-  return canvas;
-}
-
-const MapView = {
-  props: ["run", "looks", "step", "season", "trails", "followed", "winterColour"],
+export const MapView = {
+  mixins: [Repaints],
+  props: ["year", "looks", "step", "trails", "followed"],
   computed: {
     picture() {
-      return [this.run, this.looks, this.step, this.trails, this.followed];
+      return [this.year, this.looks, this.step, this.trails, this.followed];
     },
     label() {
       return `Map of ${this.looks.map((look) => look.title).join(", ")} animats`;
     },
   },
-  watch: { picture: "paint" },
-  mounted() {
-    this.observer = new ResizeObserver(() => this.paint());
-    this.observer.observe(this.$el);
-  },
-  beforeDestroy() {
-    this.observer.disconnect();
-  },
   methods: {
     // The animats of a strategy are a stretch of each step's array.
-    indices(look) {
-      const first = this.run.strategies.indexOf(look.name) * this.run.animats;
-      return Array.from({ length: this.run.animats }, (_, i) => first + i);
+    indices(look, count = this.year.animats) {
+      const first = this.year.looks.indexOf(look) * this.year.animats;
+      return Array.from({ length: count }, (_, i) => first + i);
     },
     paint() {
-      const { run, $el: canvas } = this;
-      const width = Math.round(canvas.clientWidth * devicePixelRatio);
-      const height = Math.round((width * run.height) / run.width);
-      if (!width || !height) return;
-      if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-      const pen = canvas.getContext("2d", { alpha: false });
-      pen.imageSmoothingEnabled = false;
-      pen.globalAlpha = 1;
-      pen.drawImage(run.terrain, 0, 0, width, height);
-      pen.globalAlpha = DEEPEST_FADE * (1 - this.season);
-      pen.fillStyle = this.winterColour;
-      pen.fillRect(0, 0, width, height);
-
-      const cell = width / run.width;
-      const size = devicePixelRatio * Math.max(2.6, Math.min(canvas.clientWidth / 105, 5));
-      const pixel = (x, y) => [(x + 0.5) * cell, (run.height - y - 0.5) * cell];
-      const at = (step, index) => pixel(run.places[step][PLACE * index], run.places[step][PLACE * index + 1]);
-      const scene = { pen, at, size, now: run.places[this.step] };
+      const { year, $el: canvas, lab: { offer } } = this;
+      const scene = paintGround(canvas, year.ground, year.shape, offer.ground);
+      if (!scene) return;
+      Object.assign(scene.pen, { globalAlpha: DEEPEST_FADE * (1 - year.seasons[this.step]), fillStyle: offer.winterColour });
+      scene.pen.fillRect(0, 0, canvas.width, canvas.height);
+      scene.at = (step, index) => scene.pixel(year.places[step][PLACE * index], year.places[step][PLACE * index + 1]);
       for (const look of this.looks) this.paintAnimats(scene, look, ["cross"]);
       for (const look of this.trails ? this.looks : []) this.paintTrails(scene, look);
       for (const look of this.looks) this.paintAnimats(scene, look, ["filled", "hollow"]);
-      for (const [x, y] of run.sites) this.ring(scene, pixel(x, y), "#7a0177");
+      for (const [x, y] of year.sites) this.ring(scene, scene.pixel(x, y), "#7a0177");
       if (this.looks.some((look) => this.indices(look).includes(this.followed))) this.paintFollowed(scene);
     },
-    paintTrails({ pen, at, now }, look) {
+    paintTrails({ pen, at }, look) {
       const trails = new Path2D();
       for (const index of this.indices(look)) {
-        if (now[PLACE * index + 2] === STATE.dead) continue;
+        if (this.year.isDead(index, this.step)) continue;
         trails.moveTo(...at(this.step, index));
-        for (let step = this.step - 1; step >= Math.max(0, this.step - TRAIL_STEPS); step--) {
-          trails.lineTo(...at(step, index));
-        }
+        for (let step = this.step - 1; step >= Math.max(0, this.step - TRAIL_STEPS); step--) trails.lineTo(...at(step, index));
       }
       // Hairlines are drawn many times faster than wider strokes.
       Object.assign(pen, { strokeStyle: look.colour, lineWidth: 1, globalAlpha: 0.75 }).stroke(trails);
     },
-    paintAnimats({ pen, at, size, now }, look, forms) {
+    paintAnimats({ pen, at, size }, look, forms) {
       const images = Object.fromEntries(forms.map((form) => [form, sprite(look, size, form)]));
+      const { dead, settled } = this.year.states;
       pen.globalAlpha = 1;
       for (const index of this.indices(look)) {
-        const state = now[PLACE * index + 2];
-        const image = images[state === STATE.dead ? "cross" : state >= STATE.settled ? "hollow" : "filled"];
-        if (image) pen.drawImage(image, ...at(this.step, index).map((middle) => Math.round(middle - image.width / 2)));
+        const state = this.year.stateOf(index, this.step);
+        const image = images[state === dead ? "cross" : state >= settled ? "hollow" : "filled"];
+        if (image) stamp(pen, image, at(this.step, index));
       }
     },
     paintFollowed(scene) {
@@ -102,37 +73,16 @@ const MapView = {
       }
     },
     pick(event) {
-      const { run } = this;
+      const { year } = this;
       const box = this.$el.getBoundingClientRect();
-      const x = ((event.clientX - box.left) / box.width) * run.width - 0.5;
-      const y = ((box.bottom - event.clientY) / box.height) * run.height - 0.5;
-      const now = run.places[this.step];
+      const shares = [(event.clientX - box.left) / box.width, (box.bottom - event.clientY) / box.height];
+      const [x, y] = shares.map((share, axis) => Math.min(Math.max(share * year.shape[axis] - 0.5, 0), year.shape[axis] - 1));
+      const now = year.places[this.step];
       // The living win over a cross that is only a little nearer.
-      const distance = (i) =>
-        Math.hypot(now[PLACE * i] - x, now[PLACE * i + 1] - y) + 2 * (now[PLACE * i + 2] === STATE.dead);
-      const nearest = this.looks.flatMap(this.indices).reduce((a, b) => (distance(b) < distance(a) ? b : a));
+      const distance = (i) => Math.hypot(now[PLACE * i] - x, now[PLACE * i + 1] - y) + 2 * year.isDead(i, this.step);
+      const nearest = this.looks.flatMap((look) => this.indices(look, year.followable)).reduce((a, b) => (distance(b) < distance(a) ? b : a));
       this.$emit("pick", { cell: [Math.round(x), Math.round(y)], nearest });
     },
   },
-  template: `<canvas class="map" role="img" :aria-label="label" :style="{ '--aspect': run.width / run.height }" @click="pick" />`,
+  template: `<canvas class="map" role="img" :aria-label="label" :style="{ '--aspect': year.shape[0] / year.shape[1] }" @click="pick" />`,
 };
-
-const sprites = new Map();
-
-function sprite(look, size, form) {
-  const key = [look.name, size.toFixed(1), form].join();
-  if (!sprites.has(key)) {
-    const side = 2 * Math.ceil(2 * size);
-    const canvas = Object.assign(document.createElement("canvas"), { width: side, height: side });
-    const pen = canvas.getContext("2d");
-    const [near, far] = [side / 2 - 0.9 * size, side / 2 + 0.9 * size];
-    const cross = `M${near},${near} ${far},${far} M${near},${far} ${far},${near}`;
-    const shape = new Path2D(form === "cross" ? cross : `M${markerPoints(look.marker, side / 2, side / 2, size)}Z`);
-    const [fillStyle, strokeStyle] = form === "filled" ? [look.colour, "white"] : ["white", look.colour];
-    Object.assign(pen, { fillStyle, strokeStyle, lineWidth: (form === "cross" ? 0.5 : 0.75) * size, lineJoin: "round" });
-    pen.stroke(shape);
-    pen.fill(shape);
-    sprites.set(key, canvas);
-  }
-  return sprites.get(key);
-}

@@ -1,103 +1,43 @@
 // The settings of the run that is watched.
 
-const UP_FRONT = ["map", "winter", "animats"];
-const CLASS_RULES = [
-  ["", "1, 2, 3 as they are"],
-  ["terciles", "Terciles"],
-  ["thresholds", "Two thresholds"],
-  ["nlcd", "NLCD codes"],
-  ["corine", "Corine codes"],
-  ["worldcover", "WorldCover codes"],
-  ["table", "My table"],
-];
+import { Field, Setting } from "./controls.js";
+import { LabMarker } from "./marker.js";
+import { Upload } from "./upload.js";
 
-const MapField = {
-  components: { Field },
-  props: ["offer", "value", "ownMapName"],
-  computed: {
-    options() {
-      const own = this.ownMapName ? [[this.offer.ownMap, this.ownMapName]] : [];
-      return [...this.offer.maps.map((name) => [name, name]), ["1/1/1", "equal shares"], ...own];
-    },
-  },
-  template: `<Field :field="offer.fields.map" :value="value" :options="options" @change="$emit('change', $event)" />`,
-};
+const UP_FRONT = ["map", "winter", "dream", "animats"];
 
-const Upload = {
-  components: { Field, Message },
-  props: ["offer", "ask"],
-  data: () => ({ classes: "", thresholds: "0.33, 0.67", coarsen: "1", invert: false, error: "", notes: [] }),
-  computed: {
-    classesField: () => ({ label: "Classes", help: "How the file’s values become bad, medium and good." }),
-    thresholdsField: () => ({ label: "Thresholds", help: "Bad below the first, good from the second." }),
-    rules: () => CLASS_RULES,
-  },
-  methods: {
-    set(name, value) {
-      this[name] = value;
-      this.$nextTick(this.send);
-    },
-    async send() {
-      const inputs = [this.$refs.map, ...(this.classes === "table" ? [this.$refs.table] : [])];
-      const files = inputs.map((input) => input.files[0]);
-      if (files.includes(undefined)) return;
-      Object.assign(this, { error: "", notes: [] });
-      try {
-        const most = this.offer.mostUploadBytes;
-        if (files.reduce((sum, file) => sum + file.size, 0) > most) {
-          throw new Error(`An upload may be ${most / 1e6} MB at most. Crop the map, or use the command line.`);
-        }
-        const { coarsen, invert } = this;
-        const classes = this.classes === "thresholds" ? this.thresholds : this.classes;
-        const contents = await Promise.all(files.map((file) => file.arrayBuffer()));
-        const map = await this.ask("upload", { names: files.map((f) => f.name), classes, coarsen, invert }, contents);
-        this.notes = [`${map.columns} × ${map.rows} cells; ${map.classes}.`, ...map.warnings];
-        this.$emit("uploaded", map.file);
-      } catch (error) {
-        this.error = error.message;
-      }
-    },
-  },
-  template: `
-    <div>
-      <label class="file">Map file <input ref="map" type="file" @change="send"></label>
-      <p class="help">GeoTIFF, ESRI ASCII, or a CSV grid.</p>
-      <Message :text="error" />
-      <p v-for="note in notes" :key="note" class="note">{{ note }}</p>
-      <Field :field="classesField" :value="classes" :options="rules" @change="set('classes', $event)" />
-      <Field v-if="classes === 'thresholds'" :field="thresholdsField" :value="thresholds" @change="set('thresholds', $event)" />
-      <label v-show="classes === 'table'" class="file">Class table <input ref="table" type="file" @change="send"></label>
-      <Field :field="offer.fields.coarsen" :value="coarsen" @change="set('coarsen', $event)" />
-      <label><input type="checkbox" :checked="invert" @change="set('invert', $event.target.checked)"> Invert</label>
-      <p class="help">{{ offer.invertHelp }}</p>
-    </div>`,
-};
-
-const Sidebar = {
-  components: { Field, MapField, Upload, LabMarker: Marker },
-  props: ["offer", "ask", "settings", "ownMapName", "placing", "command"],
+export const Sidebar = {
+  components: { Field, LabMarker, Setting, Upload },
+  inject: ["lab"],
+  props: ["placing", "command"],
   data: () => ({ copied: "", copyText: "" }),
   computed: {
+    upFront() {
+      return this.lab.offer.menu ? Object.keys(this.lab.offer.menu) : [...UP_FRONT, "seed"];
+    },
     advanced() {
-      const unused = this.settings.map === this.offer.ownMap ? this.offer.mapMaking : [];
-      return this.offer.parameters.filter((name) => !UP_FRONT.includes(name) && !unused.includes(name));
+      const { offer, settings } = this.lab;
+      const unused = settings.map === offer.ownMap ? offer.mapMaking : [];
+      return offer.parameters.filter((name) => !UP_FRONT.includes(name) && !unused.includes(name));
     },
     chosen() {
-      const names = this.settings.strategy.toLowerCase().split(/[+,\s]/);
-      return this.offer.looks.map((look) => look.name).filter((name) => names.includes(name) || names.includes("all"));
+      const names = this.lab.settings.strategy.toLowerCase().split(/[+,\s]/);
+      return this.lab.offer.looks.map((look) => look.name).filter((name) => names.includes(name) || names.includes("all"));
     },
     sitesField: () => ({ label: "Sites", help: "Cells as x,y;x,y from the south-west. Empty: anywhere." }),
   },
-  methods: {
-    set(name, value) {
-      this.$emit("change", { [name]: value });
+  watch: {
+    command() {
+      this.copied = "";
     },
+  },
+  methods: {
     toggle(name) {
       const others = this.chosen.filter((other) => other !== name);
-      this.set("strategy", (others.length < this.chosen.length ? others : [...others, name]).join(","));
+      this.lab.change({ strategy: (others.length < this.chosen.length ? others : [...others, name]).join(",") });
     },
     newSeed() {
-      this.set("seed", String(1 + Math.floor(Math.random() * 99999)));
+      this.lab.change({ seed: String(1 + Math.floor(Math.random() * 99999)) });
     },
     async copy(what) {
       this.copyText = what === "Link" ? location.href : this.command;
@@ -110,44 +50,38 @@ const Sidebar = {
       }
     },
   },
-  watch: {
-    command() {
-      this.copied = "";
-    },
-  },
   template: `
-    <aside aria-label="Settings">
-      <p class="note">A change starts the run again.</p>
-      <MapField :offer="offer" :value="settings.map" :ownMapName="ownMapName" @change="set('map', $event)" />
-      <Field v-for="name in ['winter', 'animats']" :key="name" :field="offer.fields[name]" :value="settings[name]" :slider="true" @change="set(name, $event)" />
-      <Field :field="offer.fields.seed" :value="settings.seed" @change="set('seed', $event)" />
-      <div class="buttons"><button @click="newSeed">New seed</button><button @click="$emit('defaults')">Defaults</button></div>
-      <details>
-        <summary>Advanced</summary>
-        <fieldset>
-          <legend>Strategies</legend>
-          <label v-for="look in offer.looks" :key="look.name">
-            <input type="checkbox" :checked="chosen.includes(look.name)" @change="toggle(look.name)">
-            <LabMarker :look="look" /> {{ look.title }}
-          </label>
-        </fieldset>
-        <Field v-for="name in advanced" :key="name" :field="offer.fields[name]" :value="settings[name]" @change="set(name, $event)" />
-      </details>
-      <details>
-        <summary>Release sites</summary>
-        <label><input type="checkbox" :checked="placing" @change="$emit('placing', $event.target.checked)"> Click the map to add a site</label>
-        <Field :field="sitesField" :value="settings.sites" @change="set('sites', $event)" />
-        <button :disabled="!settings.sites" @click="set('sites', '')">Clear sites</button>
-      </details>
-      <details>
-        <summary>Your own map</summary>
-        <Upload :offer="offer" :ask="ask" @uploaded="$emit('uploaded', $event)" />
-      </details>
-      <div class="buttons share">
-        <button @click="copy('Link')">Copy link</button>
-        <button @click="copy('Command')">Copy command</button>
-        <button @click="$emit('download')">Download CSV</button>
-      </div>
-      <p v-if="copied" class="note" role="status">{{ copied }} <code class="copied">{{ copyText }}</code></p>
-    </aside>`,
+    <section class="settings" aria-label="Settings of the run">
+      <Setting v-for="name in upFront" :key="name" :name="name" :slider="name === 'winter' || name === 'animats'" />
+      <template v-if="!lab.offer.menu">
+        <div class="buttons"><button @click="newSeed">New seed</button><button @click="lab.reset()">Defaults</button></div>
+        <details>
+          <summary>Advanced</summary>
+          <fieldset>
+            <legend>Strategies</legend>
+            <label v-for="look in lab.offer.looks" :key="look.name">
+              <input type="checkbox" :checked="chosen.includes(look.name)" @change="toggle(look.name)">
+              <LabMarker :look="look" /> {{ look.title }}
+            </label>
+          </fieldset>
+          <Setting v-for="name in advanced" :key="name" :name="name" />
+        </details>
+        <details>
+          <summary>Release sites</summary>
+          <label><input type="checkbox" :checked="placing" @change="$emit('placing', $event.target.checked)"> Click the map to add a site</label>
+          <Field :field="sitesField" :value="lab.settings.sites" :fault="lab.faultIn('sites')" @change="lab.change({ sites: $event })" />
+          <button :disabled="!lab.settings.sites" @click="lab.change({ sites: '' })">Clear sites</button>
+        </details>
+        <details>
+          <summary>Your own map</summary>
+          <Upload />
+        </details>
+        <div class="buttons share">
+          <button :disabled="!!lab.fault" @click="copy('Link')">Copy link</button>
+          <button :disabled="!!lab.fault" @click="copy('Command')">Copy command</button>
+          <button :disabled="!!lab.fault" @click="$emit('download')">Download CSV</button>
+        </div>
+        <p v-if="copied" class="note" role="status">{{ copied }} <code class="copied">{{ copyText }}</code></p>
+      </template>
+    </section>`,
 };

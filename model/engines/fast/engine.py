@@ -28,7 +28,7 @@ _KINDS = {
 
 def live(start: Start, recordings: list[Recording]) -> None:
     setup, _, landscape, cohorts = start
-    rules = _rules(setup)
+    rules = _rules(setup, extended=any(each.events.size for each in recordings))
     for index, (cohort, recording) in enumerate(zip(cohorts, recordings, strict=True)):
         if len(cohort):
             year = _year(setup, np.unique(cohort["levy_mu"]))
@@ -57,8 +57,11 @@ def why_not(strategy: Strategy) -> str | None:
     return None
 
 
-def _rules(setup: Setup) -> tuple[np.ndarray, np.ndarray | None]:
-    """Return a RULE for each strategy, and any instructions, rule after rule."""
+def _rules(setup: Setup, *, extended: bool = False) -> tuple[np.ndarray, np.ndarray | None]:
+    """Return a RULE for each strategy, and the instructions, rule after rule.
+
+    None in their place chooses the plain kernel, which has no interpreter and notes no events.
+    """
     rows, programs, first = [], [np.empty(0, INSTRUCTION)], 0
     for strategy in setup.strategies:
         assert strategy.formula
@@ -68,7 +71,9 @@ def _rules(setup: Setup) -> tuple[np.ndarray, np.ndarray | None]:
         last = sum(map(len, programs))
         rows.append((label(strategy.name), kind, strategy.pauses, first, last))
         first = last
-    return np.array(rows, RULE), np.concatenate(programs, dtype=INSTRUCTION) if first else None
+    return np.array(rows, RULE), np.concatenate(
+        programs, dtype=INSTRUCTION
+    ) if first or extended else None
 
 
 def _year(setup: Setup, levy_mus: np.ndarray) -> Year:

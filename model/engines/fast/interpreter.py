@@ -35,7 +35,7 @@ class Machine(NamedTuple):
 
 @helper
 def machine_for(rule: Any, instructions: np.ndarray | None) -> Machine | None:
-    """Given None, Numba leaves the interpreter out, and the paper's study compiles sooner."""
+    """Given None, Numba leaves out all that needs a machine, and the paper compiles sooner."""
     if instructions is None:
         return None
     program = instructions[rule.first : rule.last]

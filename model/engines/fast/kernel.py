@@ -21,8 +21,18 @@ from model.engines.fast.lanes import (
     flat_index,
     lay_ground,
     quality_of,
+    stratum_of,
 )
-from model.engines.recording import Recording, record
+from model.engines.recording import (
+    BARRED,
+    EDGE,
+    MOVED,
+    REFUSED,
+    REMEMBERED,
+    Recording,
+    event,
+    record,
+)
 from model.landscape import Landscape, Recipe, make_landscape
 from model.metrics import TOTALS, add_survivor
 from model.release import ReleasePlan, release
@@ -30,6 +40,7 @@ from model.support.compiling import compiled, helper, lane_helper
 
 helper(add_survivor)
 lane_helper(record)
+lane_helper(event)
 
 _VECTOR = 8
 """Loops run over a whole number of short vectors. Spare lanes walk too, with endless energy."""
@@ -92,7 +103,9 @@ def live(
         alive = last - first
         _fill(lanes, memory, cohort, first, alive, ground, year)
         for step in range(steps + 1):
-            if step > 0 and _step(lanes, alive, ground, memory, year, rule, step, machine):
+            starving = _step(lanes, alive, ground, memory, year, rule, step, machine) if step else 0
+            _note_events(lanes, alive, ground, recording.events, step, machine)
+            if starving:
                 alive = _bury(lanes, memory, cohort, alive, step)
             if records or step == steps:
                 for lane in range(alive):
@@ -133,6 +146,25 @@ def _step(
     if year.memory:
         phases.remember(lanes, count, ground, memory, step % year.memory)
     return starving
+
+
+@lane_helper
+def _note_events(
+    lanes: Lanes, alive: int, ground: Ground, events: np.ndarray, step: int, machine: Machine | None
+) -> None:
+    if machine is None:
+        return
+    for i in range(alive if len(events) else 0):
+        x, y, target = lanes.target_x[i], lanes.target_y[i], stratum_of(lanes.there[i])
+        stop = REFUSED if step and lanes.refuses[i] else MOVED
+        if step and lanes.blocked[i]:
+            stop = EDGE
+            if 0 <= x < ground.width and 0 <= y < ground.height:
+                beside_x = stratum_of(ground.cells[flat_index(x, lanes.y[i], ground.height)])
+                beside_y = stratum_of(ground.cells[flat_index(lanes.x[i], y, ground.height)])
+                stop = BARRED if rules.is_barred(target, beside_x, beside_y) else REMEMBERED
+        asked = step > 0 and not lanes.blocked[i]
+        events[lanes.animat[i], step] = event(stop, target * asked, quality_of(lanes.here[i]))
 
 
 @lane_helper

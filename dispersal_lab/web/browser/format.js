@@ -1,0 +1,23 @@
+// Numbers and names as people read them.
+
+const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
+const short = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
+const grouped = new Intl.NumberFormat("en", { maximumSignificantDigits: 6 });
+
+export const compact = (value) => short.format(value);
+export const percent = (share) => `${Math.round(100 * share)}%`;
+export const exact = (value) => (typeof value === "number" ? grouped.format(value) : value);
+export const capital = (text) => text[0].toUpperCase() + text.slice(1);
+
+export function amount(value) {
+  if (value === null) return "–";
+  return Math.abs(value) < 100 ? value.toFixed(1) : whole.format(value);
+}
+
+export function download(name, text) {
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(new Blob([text], { type: "text/csv" }));
+  link.download = name;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 10000);
+}

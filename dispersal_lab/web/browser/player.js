@@ -1,0 +1,140 @@
+// Plays a year. It needs the server only for the story of an animat that is followed.
+
+import { Message } from "./controls.js";
+import { Followed } from "./followed.js";
+import { percent } from "./format.js";
+import { MapView } from "./map.js";
+import { LabMarker } from "./marker.js";
+import { GroundKey } from "./painting.js";
+import { LiveCharts, Scoreboard } from "./panels.js";
+import { Transport } from "./transport.js";
+
+const SPEEDS = [3, 10, 30, 60, 150, 300]; // steps a second
+const SEASONS = ["Summer", "Autumn", "Winter", "Spring"];
+const PANELS = { charts: "Charts", follow: "Follow an animat", scores: "Scoreboard" };
+
+export const Player = {
+  components: { Followed, GroundKey, LabMarker, LiveCharts, MapView, Message, Scoreboard, Transport },
+  inject: ["lab"],
+  // `arrived` is { last, complete }: a year on Mesa grows, unseen by Vue.
+  props: { year: Object, arrived: Object, earlier: { default: () => [] }, disabled: Boolean, placing: Boolean },
+  data: () => ({ step: 0, trails: true, panel: "charts", kind: "mean", followed: null, story: null, error: "", speeds: SPEEDS, panels: PANELS }),
+  computed: {
+    end() {
+      return this.arrived.complete ? this.arrived.last : this.year.steps;
+    },
+    isOver() {
+      return this.arrived.complete && this.step === this.end;
+    },
+    groups() {
+      return this.lab.together ? [this.year.looks] : this.year.looks.map((look) => [look]);
+    },
+    dreamer() {
+      return this.year.looks.find((_, i) => this.year.dreaming[i]);
+    },
+    season() {
+      if (!this.year.hasSeasons) return "No seasons";
+      const name = SEASONS[Math.round((4 * this.step) / this.year.seasonLength) % 4];
+      return `${name}: ${percent(this.year.seasons[this.step])} food`;
+    },
+  },
+  watch: {
+    year: "rewind",
+    isOver(isOver) {
+      if (isOver && this.panel === "charts") this.panel = "scores";
+      if (isOver) this.$emit("finished");
+    },
+    step(step) {
+      if (step) this.$emit("played");
+      if (this.story && step > this.story.about.last && !this.year.isDead(this.followed, this.story.about.last)) this.fetchStory();
+    },
+  },
+  methods: {
+    rewind() {
+      this.pause();
+      Object.assign(this, { step: 0, followed: null, story: null, panel: "charts", error: "" });
+    },
+    play() {
+      this.$refs.transport.play();
+    },
+    pause() {
+      this.$refs.transport.pause();
+    },
+    alive(look) {
+      return this.year.value(this.year.looks.indexOf(look), "survivors", "sum", this.step);
+    },
+    pick({ cell, nearest }) {
+      if (this.placing) this.$emit("place", cell);
+      else this.follow(nearest);
+    },
+    follow(index) {
+      Object.assign(this, { followed: index, story: null, error: "", panel: index === null ? "charts" : "follow" });
+      this.asking = null;
+      if (index !== null) this.fetchStory();
+    },
+    async fetchStory() {
+      if (this.asking) return;
+      const { year, followed } = this;
+      const asking = (this.asking = { settings: year.settings, token: year.token, animat: followed });
+      try {
+        const story = await this.lab.source.ask("story", asking, () => asking === this.asking && year === this.year);
+        if (story) this.story = Object.freeze(story);
+      } catch (error) {
+        this.error = error.message;
+      }
+      if (asking === this.asking) this.asking = null;
+    },
+    // For the keyboard: the next living animat of a strategy.
+    followNext(place) {
+      const { animats, followable } = this.year;
+      const next = this.followed === null ? 0 : (this.followed % animats) + 1;
+      const order = Array.from({ length: followable }, (_, i) => place * animats + ((next + i) % followable));
+      this.follow(order.find((i) => !this.year.isDead(i, this.step)) ?? order[0]);
+    },
+  },
+  template: `
+    <div class="player" :class="{ disabled, comparing: earlier.length }">
+      <Transport ref="transport" :step="step" :known="arrived.last" :end="end" :speeds="speeds" unit="Step" :disabled="disabled" @seek="step = $event">
+        <span class="season">{{ season }}</span>
+      </Transport>
+      <div class="stage" :class="{ together: lab.together, placing }">
+        <div>
+          <div class="maps" :style="{ '--columns': Math.min(groups.length, 4) }">
+            <figure v-for="group in groups" :key="group[0].name">
+              <figcaption>
+                <span v-for="look in group" :key="look.name"><LabMarker :look="look" /> <b>{{ look.title }}</b> {{ alive(look) }} alive</span>
+              </figcaption>
+              <MapView :year="year" :looks="group" :step="step" :trails="trails" :followed="followed" @pick="pick" />
+            </figure>
+          </div>
+          <GroundKey :ground="year.ground">
+            <span>× died</span>
+            <span v-if="dreamer"><LabMarker :look="dreamer" /> searching <LabMarker :look="dreamer" :hollow="true" /> settled</span>
+            <label><input v-model="trails" type="checkbox"> Trails</label>
+            <label><input type="checkbox" :checked="lab.together" @change="lab.layout = $event.target.checked ? 'together' : 'apart'"> Together on one map</label>
+          </GroundKey>
+        </div>
+        <div class="panel">
+          <div class="switches">
+            <button v-for="(label, name) in panels" :key="name" :aria-pressed="String(panel === name)" @click="panel = name">{{ label }}</button>
+            <span v-if="isOver" class="ending" role="status">{{ year.looks.some(alive) ? "The run is over." : "All have died." }}</span>
+            <select v-if="panel !== 'follow'" v-model="kind" aria-label="Measure">
+              <option value="mean">Survivors’ mean</option><option value="sum">Population total</option>
+            </select>
+            <span v-else class="buttons">
+              <button v-for="(look, place) in year.looks" :key="look.name" @click="followNext(place)">Next {{ look.title }}</button>
+              <button :disabled="followed === null" @click="follow(null)">Stop following</button>
+            </span>
+          </div>
+          <Message :text="error" />
+          <LiveCharts v-if="panel === 'charts'" :year="year" :earlier="earlier" :step="step" :kind="kind" />
+          <Scoreboard v-else-if="panel === 'scores'" :year="year" :earlier="earlier" :step="step" :kind="kind" />
+          <Followed v-else-if="story" :year="year" :step="step" :index="followed" :story="story" />
+          <p v-else class="note">Click an animat on a map to see its path, and why it moves or stays.</p>
+          <p v-if="panel === 'follow' && year.followable < year.animats" class="note">This handout can follow {{ year.followable }} animats of each strategy. A click picks the nearest of them.</p>
+          <p v-if="earlier.length && panel !== 'follow'" class="note faded-key">Faded: {{ earlier.map((run) => run.label).join("; ") }}.
+            <button @click="$emit('forget')">Clear earlier runs</button></p>
+        </div>
+      </div>
+    </div>`,
+};

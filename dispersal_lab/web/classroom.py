@@ -1,0 +1,136 @@
+"""The server's answers to a tab's requests. Each request says all that its answer needs."""
+
+import json
+import threading
+from collections import OrderedDict
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from dispersal_lab.storage.files import csv_text
+from dispersal_lab.web import experiments
+from dispersal_lab.web.command import command_for
+from dispersal_lab.web.offer import FieldError, Offer
+from dispersal_lab.web.packs import Pack
+from dispersal_lab.web.queue import Queue, Study
+from dispersal_lab.web.uploads import read_upload
+from dispersal_lab.web.years import Year, Years
+from model.inputs.habitat_map import HabitatMap
+from model.metrics import metrics_of
+from model.support.errors import InputError
+
+_MOST_UPLOADS = 60
+
+Asked = dict[str, Any]
+
+
+class Classroom:
+    def __init__(self, offer: Offer, addresses: tuple[str, ...] = ()) -> None:
+        self.offer, self.addresses = offer, addresses
+        self.queue, self._years = Queue(), Years(offer.engine)
+        self._uploads: OrderedDict[str, HabitatMap] = OrderedDict()
+        self._uploading = threading.Lock()
+
+    def on_offer(self, asked: Asked) -> Asked:
+        import segno
+
+        codes = [
+            {
+                "address": each,
+                "image": segno.make(each, micro=False).svg_data_uri(light="white", omitsize=True),
+            }
+            for each in self.addresses
+        ]
+        choices = {"variables": experiments.VARIABLES, "measured": experiments.MEASURED}
+        return self.offer.for_browser() | choices | {"join": codes}
+
+    def _offer_for(self, asked: Asked) -> Offer:
+        if not (token := asked.get("upload")):
+            return self.offer
+        if (habitat := self._uploads.get(token)) is None:
+            message = "The server no longer holds your map. Upload it again under “Your own map”."
+            raise FieldError(message, "map", forgotten=True)
+        return replace(self.offer, habitat=habitat)
+
+    def _year(self, asked: Asked) -> Year:
+        setup, seed = self._offer_for(asked).setup_of(asked["settings"])
+        return self._years.get(_key(asked, "settings"), setup, seed)
+
+    def on_run(self, asked: Asked) -> Pack:
+        year = self._year(asked)
+        # A Mesa year that was made again may not be the same, if a strategy is not seeded.
+        first = max(int(asked.get("first", 0)), 0) if asked.get("token") == year.token else 0
+        pack = self._years.advanced(year, first, self.offer.looks_of(year.setup))
+        pack.about["command"] = command_for(
+            year.setup, year.start.seed, uploaded=bool(asked.get("upload"))
+        )
+        return pack
+
+    def on_story(self, asked: Asked) -> Pack:
+        year = self._known_year(asked)
+        return year.story(*divmod(int(asked["animat"]), year.setup.parameters.animats))
+
+    def on_series(self, asked: Asked) -> Asked:
+        """Return the series.csv of `dispersal run`, up to a step."""
+        year = self._known_year(asked)
+        setup, steps = year.setup, min(int(asked["step"]), year.last) + 1
+        tables = [
+            pd.DataFrame(
+                {"strategy": strategy.name, "step": range(steps)}
+                | metrics_of(
+                    each.series[:steps], setup.parameters.animats, map_units=setup.has_map_units
+                )
+            )
+            for strategy, each in zip(setup.strategies, year.recordings, strict=True)
+        ]
+        return {"text": csv_text(pd.concat(tables))}
+
+    def _known_year(self, asked: Asked) -> Year:
+        year = self._year(asked)
+        if year.last < 0 or asked.get("token", "") != year.token:
+            raise InputError(
+                "The server no longer holds this run. Change a setting to start again."
+            )
+        return year
+
+    def on_upload(self, asked: Asked, contents: list[bytes]) -> Asked:
+        with self._uploading:
+            habitat = read_upload(asked, contents)
+            token = f"{habitat.fingerprint}/{habitat.path.name}"
+            self._uploads[token] = habitat
+            self._uploads.move_to_end(token)
+            if len(self._uploads) > _MOST_UPLOADS:
+                self._uploads.popitem(last=False)
+        return habitat.description() | {"upload": token}
+
+    def on_study(self, asked: Asked) -> Asked:
+        return self.queue.status(
+            _study_key(asked), str(asked["tab"])[:40], partial(self._plan, asked)
+        )
+
+    def _plan(self, asked: Asked) -> Study:
+        offer, settings, choices = self._offer_for(asked), asked["settings"], asked["choices"]
+        if asked["view"] == "evolve":
+            job = experiments.plan_evolution(offer, settings, choices)
+            present = partial(experiments.evolution_findings, job=job)
+        else:
+            job = experiments.plan_experiment(offer, settings, choices)
+            present = partial(experiments.experiment_findings, varied=choices["vary"])
+        return Study(job, partial(present, looks=offer.looks_of(job.setup)))
+
+    def on_cancel(self, asked: Asked) -> Asked:
+        self.queue.leave(_study_key(asked), str(asked["tab"])[:40])
+        return {}
+
+    def on_table(self, asked: Asked) -> Asked:
+        return {"text": self.queue.table(_study_key(asked), asked["name"])}
+
+
+def _key(asked: Asked, *names: str) -> str:
+    return json.dumps([asked.get(name) for name in ("upload", *names)], sort_keys=True)
+
+
+def _study_key(asked: Asked) -> str:
+    return _key(asked, "view", "settings", "choices")

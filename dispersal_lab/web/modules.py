@@ -1,0 +1,23 @@
+"""The browser's modules, which the server serves and a handout embeds."""
+
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from model.support.errors import InputError
+
+
+@cache
+def browser_files() -> dict[str, str]:
+    folder = Path(__file__).with_name("browser")
+    files = {path.name: path.read_text("utf-8") for path in folder.iterdir() if path.is_file()}
+    return files | {"vue.js": _vue()}
+
+
+def _vue() -> str:
+    """Return Vue by itself, as a module. Solara's own is inside megabytes of other code."""
+    for file in metadata.files("solara-assets") or ():
+        if file.name == "vue.min.js":
+            script = Path(str(file.locate())).read_text("utf-8")
+            return f"const module = {{}}, exports = {{}};\n{script}\nexport default module.exports;"
+    raise InputError("The installed solara-assets is not the pinned one. Reinstall Dispersal Lab.")
