@@ -2,8 +2,11 @@
 
 import os
 import tempfile
+import zipfile
 from pathlib import Path
 
+import numpy as np
+import rasterio
 from timing import command, machine
 
 
@@ -33,6 +36,26 @@ def main() -> None:
             command("landscape", "--size", 2000, "--export", path, repeats=1)
             run = ("run", "--landscape", path, "--animats", 100_000, "--strategy", "smart")
             print(f"100,000 animats on 2,000 x 2,000 {name}: {command(*run, '--out', 'run')}")
+
+        for name in large_tile(Path(scratch)):
+            crop = ("--classes", "worldcover", "--crop", "10,46,10.1,46.1")
+            print(f"A crop from a 36,000 x 36,000 {name.name}: {command('landscape', name, *crop)}")
+
+
+def large_tile(folder: Path) -> list[Path]:
+    """Write a tile laid out like WorldCover's, and the same zipped."""
+    path, block = folder / "tile.tif", np.random.default_rng(0).choice([10, 30, 50], (100, 3600))
+    rows = block.astype(np.uint8).repeat(10, 0).repeat(10, 1)
+    place = {"crs": "EPSG:4326", "transform": rasterio.Affine(1 / 12_000, 0, 9, 0, -1 / 12_000, 48)}
+    layout = {"tiled": True, "compress": "deflate", "zlevel": 1, "count": 1, "dtype": "uint8"}
+    with rasterio.open(path, "w", width=36_000, height=36_000, **place, **layout) as file:
+        for first in range(0, 36_000, len(rows)):
+            file.write(rows, 1, window=((first, first + len(rows)), (0, 36_000)))
+    with zipfile.ZipFile(
+        folder / "tile.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1
+    ) as archive:
+        archive.write(path, path.name)
+    return [path, folder / "tile.zip"]
 
 
 if __name__ == "__main__":

@@ -29,6 +29,7 @@ LABELS = {
 KINDS = {"sum": "population sum", "mean": "survivors’ mean"}
 _PLAIN_NAMES = {
     "levy_mu": "Turning",
+    "nodata": "Missing value",
     "release": "Start in",
     "rules": "Version of the model",
     "size": "Map size",

@@ -1,6 +1,8 @@
 """Every parameter's name, default, bounds, unit and help."""
 
+import math
 from dataclasses import dataclass
+from typing import Any
 
 from agents.kabanimat import WALKS
 from model.support.errors import InputError
@@ -9,6 +11,7 @@ from model.support.values import (
     MAPS,
     MOST_ENERGY,
     STRATA,
+    Box,
     Choice,
     EnergyRange,
     Number,
@@ -143,20 +146,42 @@ SEED = Setting("seed", 1, Number(0, 2**63 - 1, whole=True), "", "The same seed, 
 ENGINE = Setting(
     "engine", "fast", Choice(("fast", "mesa")), "", "Both engines give the same animats."
 )
-COARSEN = Setting(
-    "coarsen", 1, Number(1, 1000, whole=True), "cells", "Merge blocks of this side into one cell."
-)
-INVERT = Setting("invert", False, Switch(), "", "Low values are good, as in a resistance map.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class MapReading(Settings):
+    """How a map's file is read."""
+
+    invert: bool = setting(False, Switch(), "", "Low values are good, as in a resistance map.")
+    coarsen: int = setting(
+        1, Number(1, 1000, whole=True), "cells", "Merge blocks of this side into one cell."
+    )
+    band: int | None = setting(
+        None, Number(1, 100_000, whole=True), "", "Which band or layer to read, from 1."
+    )
+    nodata: float | None = setting(
+        None, Number(-math.inf, math.inf), "", "A further stored value that marks missing cells."
+    )
+    scaled: bool = setting(False, Switch(), "", "Apply the file's scale and offset to its values.")
+    crop: tuple[float, ...] | None = setting(
+        None, Box(), "", "Read only the window W,S,E,N, in map coordinates."
+    )
+
+    def changed(self) -> dict[str, Any]:
+        return {k: v for k, v in vars(self).items() if v != MAP_READING[k].default}
+
+
+MAP_READING = MapReading.table()
 
 INPUTS = {
     "strategy": "random, smart, dreamer, or FILE.py:Class for your own. Join a mix with +.",
     "refuse_when": "Add a strategy by its rule, as in 'Cautious: energy < 2000 and target < "
     "stratum'. Repeat it for more.",
-    "landscape": "A habitat map to use: GeoTIFF, ESRI ASCII, or a CSV or text grid.",
+    "landscape": "A habitat map to use: GeoTIFF, ESRI ASCII, .img, NetCDF, GeoPackage or a text "
+    "grid; zipped or not.",
     "classes": "How the map's values become strata: terciles, two thresholds such as 0.2,0.6, "
     "a table (CSV or .xlsx), nlcd, corine or worldcover.",
-    "invert": INVERT.help,
-    "coarsen": COARSEN.help,
+    **{name: each.help for name, each in MAP_READING.items()},
     "sites": "Release around these cells, from the south-west corner: 'x,y;x,y' or a table.",
     "site_coordinates": "Release around these map coordinates, or longitudes and latitudes: "
     "'x,y;x,y', a table, or a GIS file of points.",

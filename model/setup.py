@@ -23,6 +23,7 @@ from model.inputs.strategy import Strategy, read_strategies
 from model.landscape import Landscape, Recipe, generated_recipe, given_recipe, make_landscape
 from model.parameters import (
     MAP_MAKING,
+    MAP_READING,
     OPTIONS,
     PARAMETERS,
     SEED,
@@ -139,7 +140,7 @@ def make_setup(options: Mapping[str, Any], folders: Mapping[str, Path] | None = 
 
 def _habitat(given: dict[str, Any], folder: Mapping[str, Path]) -> HabitatMap | None:
     landscape = given.get("landscape")
-    reading = {name: given[name] for name in ("classes", "invert", "coarsen") if name in given}
+    reading = {name: given[name] for name in ("classes", *MAP_READING) if name in given}
     if landscape is not None and (unused := [name for name in MAP_MAKING if name in given]):
         raise InputError(f"{unused[0]} is for generated maps. With a landscape, leave it out.")
     if isinstance(landscape, str | Path):

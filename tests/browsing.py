@@ -7,10 +7,9 @@ import socket
 import subprocess
 import threading
 from contextlib import contextmanager, suppress
-from http.server import BaseHTTPRequestHandler, HTTPServer
 from urllib.request import Request, urlopen
 
-from helpers import ROOT, free_port, is_listening, wait_until
+from helpers import ROOT, free_port, is_listening, recording_mock, wait_until
 from playwright.sync_api import sync_playwright
 
 CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
@@ -28,20 +27,12 @@ def chromium():
 @contextmanager
 def serving(*command, cwd=ROOT, port=None):
     """Yield a server's address and process. Its CDN is a local stand-in that must stay unused."""
-    asked = []
-
-    class Cdn(BaseHTTPRequestHandler):
-        def do_GET(self):
-            asked.append(self.path)
-            self.send_error(404)
-
     port = port or free_port()
-    with HTTPServer(("127.0.0.1", 0), Cdn) as cdn:
-        threading.Thread(target=cdn.serve_forever, daemon=True).start()
+    with recording_mock() as (cdn, asked):
         process = subprocess.Popen(
             [*map(str, command), "--no-open", "--port", str(port)],
             cwd=cwd,
-            env=os.environ | {"SOLARA_ASSETS_CDN": f"http://127.0.0.1:{cdn.server_port}/"},
+            env=os.environ | {"SOLARA_ASSETS_CDN": f"{cdn}/"},
             stdout=subprocess.DEVNULL,
         )
         try:
@@ -51,7 +42,6 @@ def serving(*command, cwd=ROOT, port=None):
         finally:
             process.kill()
             process.wait()
-            cdn.shutdown()
     assert asked == []
 
 

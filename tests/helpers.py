@@ -2,7 +2,10 @@ import os
 import socket
 import subprocess
 import sys
+import threading
 import time
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 from unittest import mock
 
@@ -91,3 +94,23 @@ def start(*arguments, **options):
         text=True,
         **options,
     )
+
+
+@contextmanager
+def recording_mock():
+    """Yield a loopback address that answers nothing, and the list of what it was asked for."""
+    asked = []
+
+    class Mock(BaseHTTPRequestHandler):
+        def do_GET(self):
+            asked.append(self.path)
+            self.send_error(404)
+
+        do_HEAD = do_GET
+
+    with HTTPServer(("127.0.0.1", 0), Mock) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}", asked
+        finally:
+            server.shutdown()

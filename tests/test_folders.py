@@ -28,7 +28,7 @@ from dispersal_lab.storage.superseded import set_aside
 from dispersal_lab.study import verifying
 from dispersal_lab.study.runner import carry_out
 from model import DispersalModel
-from model.inputs import geotiff
+from model.inputs import gdal_maps
 from model.inputs.habitat_map import read_landscape
 from model.parameters import PARAMETERS
 from model.setup import make_setup
@@ -174,7 +174,7 @@ def test_side_files_travel_with_the_map(name, side):
 
 def test_an_overlooked_side_file_is_noticed(monkeypatch):
     write_tiff("m.tif", "mask")
-    monkeypatch.setattr(geotiff, "_side_files", lambda *_: {})
+    monkeypatch.setattr(gdal_maps, "_side_files", lambda *_: {})
     with pytest.raises(InputError, match="does not read as"):
         run_study(landscape="m.tif", out="a", **TINY)
 

@@ -164,11 +164,11 @@ def test_a_south_up_geotiff_is_turned_north_up():
         ("NA,NA\nNA,NA\n", "NODATA"),
         ("x,y,z\n1,1,2\n1,2,3\n", "lists points"),
         ("5,7\n9,5\n", "5, 7, 9.*--classes terciles"),
-        (b"\x89PNG\r\n\x1a\n\0\0", "not a text file"),
+        (b"\x89PNG\r\n\x1a\n\0\0", "Convert it to GeoTIFF"),
         (b"II*\0garbage", "damaged"),
         (
             '<VRTDataset rasterXSize="4">\n<SourceFilename>other.tif</SourceFilename>\n</VRTDataset>',
-            "no grid|not a number",
+            "Convert it to GeoTIFF",
         ),
     ],
 )

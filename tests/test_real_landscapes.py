@@ -107,8 +107,8 @@ def test_tracks_and_distances_are_in_map_units(utm):
 
 
 def test_rasters_keep_the_georeference_and_hold_probabilities(utm, monkeypatch):
-    reads, read = [], habitat_map._read_raster
-    monkeypatch.setattr(habitat_map, "_read_raster", lambda *a: reads.append(a) or read(*a))
+    reads, read = [], habitat_map.read_raster
+    monkeypatch.setattr(habitat_map, "read_raster", lambda *a: reads.append(a) or read(*a))
     options = {"release": "good", "strategy": "smart", "replicates": 5, "steps": 30}
     run_study(landscape=utm, sweep={"winter": [2, 4]}, out="s", **options)
     assert len(reads) == 1

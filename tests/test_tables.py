@@ -2,9 +2,7 @@
 
 import json
 import struct
-import threading
 import zipfile
-from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +11,7 @@ import pandas as pd
 import pyogrio
 import pytest
 import rasterio
+from helpers import recording_mock
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from rasterio.warp import transform
@@ -199,18 +198,8 @@ def test_names_are_kept_in_the_folder():
 
 
 def test_a_file_of_points_cannot_lead_elsewhere():
-    asked = []
-
-    class Mock(BaseHTTPRequestHandler):
-        def do_GET(self):
-            asked.append(self.path)
-            self.send_error(404)
-
-        do_HEAD = do_GET
-
-    with HTTPServer(("127.0.0.1", 0), Mock) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        address = f"http://127.0.0.1:{server.server_port}/s.geojson"
+    with recording_mock() as (mock, asked):
+        address = f"{mock}/s.geojson"
         vrt = f"<OGRVRTDataSource><OGRVRTLayer name='s'><SrcDataSource>{address}</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>"
         linked = {
             "type": "Point",
@@ -220,7 +209,6 @@ def test_a_file_of_points_cannot_lead_elsewhere():
         for text in (f"<?xml version='1.0'?>{vrt}", f"<kml>{vrt}</kml>", json.dumps(linked)):
             with pytest.raises(InputError, match="refers to other files"):
                 found(saved(text, "s.kml"))
-        server.shutdown()
     assert asked == []
 
 

@@ -8,11 +8,12 @@ from typing import Any, NoReturn
 
 from dispersal_lab.settings import DEFAULT_REPLICATES, PORT, REPLICATES, TRACKS, WORKERS, Sampling
 from model.evolution.life_cycle import LifeCycle
-from model.parameters import ENGINE, INPUTS, MAP_MAKING, MOST_ANIMATS, PARAMETERS, SEED
+from model.parameters import ENGINE, INPUTS, MAP_MAKING, MAP_READING, MOST_ANIMATS, PARAMETERS, SEED
 from model.support.errors import InputError, shown, suggestion, unknown
-from model.support.values import Setting
+from model.support.values import Setting, Switch
 
-_READING = ("classes", "invert", "coarsen")
+_READING = ("classes", *MAP_READING)
+_SWITCHES = [name for name, each in MAP_READING.items() if isinstance(each.kind, Switch)]
 
 
 class _Parser(argparse.ArgumentParser):
@@ -48,7 +49,7 @@ def _add_settings(group: Any, settings: Iterable[Setting]) -> None:
 
 def _add_inputs(group: Any, names: Iterable[str]) -> None:
     for name in names:
-        value: Any = {"nargs": 0} if name == "invert" else {"metavar": "X"}
+        value: Any = {"nargs": 0} if name in _SWITCHES else {"metavar": "X"}
         group.add_argument(flag(name), action=_Option, help=INPUTS[name], **value)
 
 

@@ -3,14 +3,19 @@
 import io
 import json
 import logging
+import math
 import warnings
+from collections.abc import Iterable
+from dataclasses import replace
 from importlib.util import find_spec
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from model.inputs.habitat_map import north_up
-from model.inputs.raster import Georeference
+from model.inputs.raster import Georeference, horizontal
 from model.support.errors import import_extra
 
 NODATA = -9999
@@ -80,25 +85,56 @@ def _crs(place: Georeference | None) -> object:
         return None
 
 
-def tracks_geojson(tracks: pd.DataFrame, alive: pd.Series, place: Georeference | None) -> bytes:
-    """Return a line for each animat, in longitude and latitude if the map's CRS is known."""
-    points, crs = tracks[["x", "y"]].to_numpy(float), _crs(place)
-    if crs and (crs.is_projected or crs.is_geographic):  # type: ignore[attr-defined]
-        from rasterio.warp import transform
+def in_degrees(
+    points: np.ndarray, place: Georeference | None, file: str
+) -> tuple[np.ndarray, bool]:
+    """Return (x, y) points as longitude and latitude if the CRS is known, and whether it is."""
+    crs: Any = _crs(place and replace(place, crs=horizontal(place.crs)))
+    if not (crs and (crs.is_projected or crs.is_geographic)):
+        if place:
+            _log.warning("The map's CRS is unknown, so %s is in the map's own units.", file)
+        return points, False
+    from rasterio.warp import transform
 
-        points = np.column_stack(transform(crs, "EPSG:4326", *points.T)).round(7)
-    elif place:
-        _log.warning("The map's CRS is unknown, so tracks.geojson is in the map's own units.")
-    features = [
-        {
-            "type": "Feature",
-            "properties": {
+    longitude, latitude = np.array(transform(crs, "EPSG:4326", *points.T))
+    longitude = np.where(abs(longitude) > 180, (longitude + 180) % 360 - 180, longitude)
+    return np.column_stack([longitude, latitude]).round(7), True
+
+
+def feature_collection(features: Iterable[tuple[dict[str, Any], dict[str, Any]]]) -> bytes:
+    """Encode (properties, geometry) pairs as GeoJSON."""
+    listed = [
+        {"type": "Feature", "properties": about, "geometry": shape} for about, shape in features
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": listed}).encode()
+
+
+def tracks_geojson(tracks: pd.DataFrame, alive: pd.Series, place: Georeference | None) -> bytes:
+    """Return a line for each animat."""
+    points, on_a_globe = in_degrees(tracks[["x", "y"]].to_numpy(float), place, "tracks.geojson")
+    return feature_collection(
+        (
+            {
                 "id": name,
                 "strategy": tracks["strategy"].iloc[rows[0]],
                 "survived": bool(alive[name]),
             },
-            "geometry": {"type": "LineString", "coordinates": points[rows].tolist()},
-        }
+            _line(points[rows], on_a_globe),
+        )
         for name, rows in tracks.groupby("id", sort=False).indices.items()
-    ]
-    return json.dumps({"type": "FeatureCollection", "features": features}).encode()
+    )
+
+
+def _line(points: np.ndarray, on_a_globe: bool) -> dict[str, Any]:
+    """Cut a line where it crosses 180 degrees, or a GIS draws it the long way round."""
+    crossings: Any = np.flatnonzero(abs(np.diff(points[:, 0])) > 180) + 1 if on_a_globe else []
+    parts = [part.tolist() for part in np.split(points, crossings)]
+    if len(parts) == 1:
+        return {"type": "LineString", "coordinates": parts[0]}
+    for before, after in pairwise(parts):
+        (x, y), (next_x, next_y) = before[-1], after[0]
+        edge, gap = math.copysign(180, x), 360 - abs(next_x - x)
+        latitude = round(y + (next_y - y) * (abs(edge - x) / gap if gap else 0), 7)
+        before.append([edge, latitude])
+        after.insert(0, [-edge, latitude])
+    return {"type": "MultiLineString", "coordinates": parts}

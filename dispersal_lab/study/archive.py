@@ -57,7 +57,7 @@ def check_replay(habitat: HabitatMap, folder: Path) -> None:
         rule = next(
             p for p in copies if p.is_file() and checksum(p) == habitat.class_table.checksum
         )
-    again = load_map(copy, rule, habitat.invert, Limits(habitat.coarsen), quiet=True)
+    again = load_map(copy, rule, habitat.reading, Limits(), quiet=True)
     if (again.fingerprint, again.georeference) != (habitat.fingerprint, habitat.georeference):
         raise InputError(
             f"The copy {copy} does not read as {habitat.path} did, so design.toml would repeat "

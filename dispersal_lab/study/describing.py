@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from dispersal_lab.methods.base import Method
@@ -34,6 +35,11 @@ def design_rows(method: Method) -> dict[str, str]:
     rows = {name: _listed(values) for name, values in design.varied.items()}
     if landscape := design.landscape:
         rows["map"] += f" ({landscape['columns']} x {landscape['rows']}; {landscape['classes']})"
+        rows |= {
+            k: _listed(np.ravel(landscape[k]).tolist())
+            for k in ("band", "nodata", "crop")
+            if k in landscape
+        }
     rows |= _extent_rows(design)
     rows["strategy"] = _listed(design.names)
     if design.sites:

@@ -89,7 +89,10 @@ def design_toml(design: Design, setup: Setup, archive: Archive) -> bytes:
         document["landscape"] = map_files[0]
         if rule := habitat.rule:
             document["classes"] = archive.add(habitat.class_table) if habitat.class_table else rule
-        document |= {"invert": habitat.invert, "coarsen": habitat.coarsen}
+        document |= {
+            "invert": habitat.invert,
+            "coarsen": habitat.coarsen,
+        } | habitat.reading.changed()
     if design.sites:
         named = dict(zip(design.site_names, design.sites, strict=True))
         document["sites"] = design.sites if design.site_names == design.site_numbers else named

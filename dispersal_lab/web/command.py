@@ -19,13 +19,14 @@ def command_for(setup: Setup, seed: int, *, uploaded: bool) -> str:
         if isinstance(rule, Path):
             rule = rule.name if uploaded else _path(rule)
         flags["landscape"] = habitat.path.name if uploaded else _path(habitat.path)
-        flags["classes"] = ",".join(map(str, rule)) if isinstance(rule, tuple) else rule
-        flags |= {"invert": habitat.invert, "coarsen": habitat.coarsen > 1 and habitat.coarsen}
+        flags["classes"] = rule
+        flags |= habitat.reading.changed()
     flags["sites"] = ";".join(f"{x},{y}" for x, y in setup.sites) or None
     rules = [("refuse_when", each.written) for each in setup.strategies if each.written]
     words = ["dispersal run"]
     for name, value in (*flags.items(), *rules, ("seed", seed)):
-        if value is not None and value is not False:
+        if value is not None:
+            value = ",".join(map(str, value)) if type(value) is tuple else value
             # Double quotes work in every shell, Windows' included.
             text = str(value) if re.fullmatch(r"[\w./:+-]+", str(value)) else f'"{value}"'
             words.append(f"--{name.replace('_', '-')}" + ("" if value is True else f" {text}"))

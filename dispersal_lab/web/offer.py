@@ -13,7 +13,7 @@ from dispersal_lab.web.years import STATES
 from model.evolution.life_cycle import LifeCycle
 from model.inputs.habitat_map import HabitatMap
 from model.inputs.strategy import BUILT_IN, Strategy, built_in
-from model.parameters import COARSEN, INPUTS, MAP_MAKING, PARAMETERS, SEED
+from model.parameters import INPUTS, MAP_MAKING, MAP_READING, PARAMETERS, SEED
 from model.setup import Setup, make_setup
 from model.support.errors import InputError, shown
 from model.support.values import MAPS, Choice, Number, Setting, known_names
@@ -44,9 +44,16 @@ def _limited(setting: Setting) -> Setting:
     return setting
 
 
+_UPLOAD_FIELDS = [MAP_READING[name] for name in ("coarsen", "band", "nodata")]
 FIELDS = {
     each.name: _limited(each)
-    for each in (*PARAMETERS.values(), *LifeCycle.table().values(), SEED, REPLICATES, COARSEN)
+    for each in (
+        *PARAMETERS.values(),
+        *LifeCycle.table().values(),
+        SEED,
+        REPLICATES,
+        *_UPLOAD_FIELDS,
+    )
 }
 
 

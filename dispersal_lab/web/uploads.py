@@ -3,6 +3,7 @@
 import re
 import tempfile
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,16 +11,20 @@ from dispersal_lab.web.offer import MOST_CELLS, MOST_UPLOAD_BYTES
 from model.inputs.classes import PRESETS, Rule, read_rule
 from model.inputs.habitat_map import HabitatMap, load_map
 from model.inputs.raster import Limits
-from model.parameters import COARSEN, INVERT
+from model.parameters import MAP_READING, MapReading
 from model.support.errors import InputError, shown
 
 _MOST_FILE_CELLS = 16_000_000
 _LONGEST_SIDE = 2000
+_MOST_UNPACKED = 40_000_000
 _ON_THE_PAGE = {
     r"Add --classes terciles.*": "Under Classes, choose how its values become strata.",
     r"Add --coarsen": "Set Coarsen to",
     r"Give --classes": "Under Classes, choose",
     r"add --invert": "tick Invert",
+    r"(?i)add --band": "set Band to",
+    r"add --nodata": "set Missing value to",
+    r"add --scaled": "start the server with --landscape and --scaled",
 }
 
 
@@ -27,7 +32,16 @@ def read_upload(about: Mapping[str, Any], contents: Sequence[bytes]) -> HabitatM
     """Read a map and perhaps its class table. Each lies alone in a folder that is then removed."""
     if sum(map(len, contents)) > MOST_UPLOAD_BYTES:
         raise InputError(f"An upload may be {MOST_UPLOAD_BYTES // 10**6} MB at most.")
-    limits = Limits(COARSEN.read(about["coarsen"]), MOST_CELLS, _MOST_FILE_CELLS, _LONGEST_SIDE)
+    limits = Limits(
+        1,
+        MOST_CELLS,
+        _MOST_FILE_CELLS,
+        _LONGEST_SIDE,
+        _MOST_UNPACKED,
+        trusted=False,
+        is_upload=True,
+    )
+    reading = MapReading(**{k: about[k] for k in MAP_READING if about.get(k) not in (None, "")})
     with tempfile.TemporaryDirectory() as root:
         paths = []
         for index, (name, content) in enumerate(zip(about["names"], contents, strict=True)):
@@ -37,12 +51,16 @@ def read_upload(about: Mapping[str, Any], contents: Sequence[bytes]) -> HabitatM
             paths[-1].write_bytes(content)
         try:
             rule = paths[1] if len(paths) > 1 else _named_rule(str(about["classes"]))
-            return load_map(paths[0], rule, INVERT.read(about["invert"]), limits)
+            habitat = load_map(paths[0], rule, reading, limits)
         except InputError as error:
-            message = str(error)
-            for flag, control in _ON_THE_PAGE.items():
-                message = re.sub(flag, control, message)
-            raise InputError(message) from error
+            raise InputError(_for_the_page(str(error))) from error
+    return replace(habitat, warnings=tuple(map(_for_the_page, habitat.warnings)))
+
+
+def _for_the_page(message: str) -> str:
+    for flag, control in _ON_THE_PAGE.items():
+        message = re.sub(flag, control, message)
+    return message
 
 
 def _named_rule(text: str) -> Rule:

@@ -10,7 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
+from model.inputs.projections import crs_of_prj
 from model.inputs.raster import Georeference, Limits, Raster
+from model.inputs.sources import beside
 from model.inputs.text_grid import MOST_GRID_BYTES, row_values
 from model.inputs.textfiles import decode, number, plain, read_text, split_rows
 from model.support.errors import InputError, shown
@@ -21,6 +23,7 @@ _HEADER_LINE = re.compile(
     re.IGNORECASE | re.MULTILINE,
 )
 _HEADER_CHARACTERS = 4096
+_MOST_BYTES_PER_CELL = 200
 
 
 def read_header(start: bytes) -> dict[str, str]:
@@ -46,14 +49,24 @@ def read_ascii_grid(path: Path, header: dict[str, str], limits: Limits) -> Raste
     width, height = (value("cellsize", key, positive=True) for key in ("dx", "dy"))
     west = value("xllcorner", "xllcenter") - (0 if "xllcorner" in header else width / 2)
     south = value("yllcorner", "yllcenter") - (0 if "yllcorner" in header else height / 2)
-    projection = path.with_suffix(".prj")
-    crs = decode(projection.read_bytes()).strip() if projection.is_file() else ""
-    return Raster(
+    if path.stat().st_size > _MOST_BYTES_PER_CELL * rows * columns + 10**6:
+        raise InputError(
+            f"{path.name} is far longer than its header says. Correct nrows and ncols."
+        )
+    projection = beside(path, ".prj")
+    crs = crs_of_prj(decode(projection.read_bytes()[:100_000]).strip()) if projection else ""
+    raster = Raster(
         _read_cells(path, rows, columns),
         nodata=value("nodata") if "nodata" in header else None,
-        georeference=Georeference(west, south + rows * height, width, height, crs * ("[" in crs)),
-        side_files={projection.name: projection} if projection.is_file() else {},
+        georeference=Georeference(west, south + rows * height, width, height, crs),
+        side_files={projection.name: projection} if projection else {},
     )
+    if projection and not crs:
+        raster.notes.append(
+            f"{projection.name} is not understood, so the map has no CRS. Save it as WKT; an "
+            "old-style one needs the maps extra."
+        )
+    return raster
 
 
 def _read_cells(path: Path, rows: int, columns: int) -> np.ndarray:

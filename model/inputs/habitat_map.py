@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+import math
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path, PurePath
@@ -10,13 +11,13 @@ from typing import Any
 import numpy as np
 
 from agents.rules import BARRIER
-from model.inputs import ascii_grid, geotiff
-from model.inputs.classes import Rule, classify, coarsened, read_rule
-from model.inputs.raster import Georeference, Limits, Raster
+from model.inputs.classes import PRESETS, Rule, classify, coarsened, read_rule
+from model.inputs.formats import read_raster
+from model.inputs.projections import distortions
+from model.inputs.raster import Georeference, Limits, Raster, suspected_fills
 from model.inputs.sources import Source
-from model.inputs.text_grid import read_text_grid
 from model.inputs.textfiles import existing_file
-from model.parameters import COARSEN, INVERT
+from model.parameters import MapReading
 from model.support.errors import InputError
 from model.support.values import DRAWN
 
@@ -35,8 +36,7 @@ class HabitatMap:
     georeference: Georeference | None
     rule: Rule
     rule_in_words: str
-    invert: bool
-    coarsen: int
+    reading: MapReading
     warnings: tuple[str, ...]
 
     def __repr__(self) -> str:
@@ -52,6 +52,14 @@ class HabitatMap:
         vars(self).update(state | paths)
 
     @property
+    def invert(self) -> bool:
+        return self.reading.invert
+
+    @property
+    def coarsen(self) -> int:
+        return self.reading.coarsen
+
+    @property
     def checksum(self) -> str:
         """The SHA-256 of the file."""
         return self.sources[0].checksum
@@ -61,6 +69,8 @@ class HabitatMap:
         """A hash of all that a run depends on."""
         digest = hashlib.sha256(f"{self.checksum}{self.strata.shape}{self.cell_size}".encode())
         digest.update(self.strata.data)
+        if self.reading.crop and (place := self.georeference):  # Two windows may look alike.
+            digest.update(f"{place.west} {place.north}".encode())
         if self.fixed_quality is not None:
             digest.update(self.fixed_quality.data)
         return digest.hexdigest()
@@ -91,13 +101,22 @@ class HabitatMap:
             "blocked": blocked,
             "classes": self.rule_in_words,
             "coarsen": self.coarsen,
+            **self.reading.changed(),
             "georeference": asdict(place) | {"unit": place.unit} if place else None,
             "warnings": list(self.warnings),
         }
 
 
 def read_landscape(
-    path: str | Path, *, classes: Any = None, invert: bool = False, coarsen: int = 1
+    path: str | Path,
+    *,
+    classes: Any = None,
+    invert: bool = False,
+    coarsen: int = 1,
+    band: int | None = None,
+    nodata: float | None = None,
+    scaled: bool = False,
+    crop: Any = None,
 ) -> HabitatMap:
     """Read a habitat map once, to pass as `landscape=` to many runs.
 
@@ -105,24 +124,27 @@ def read_landscape(
     >>> valley.strata.shape
     (120, 80)
     """
-    limits = Limits(coarsen=COARSEN.read(coarsen))
+    reading = MapReading(
+        invert=invert, coarsen=coarsen, band=band, nodata=nodata, scaled=scaled, crop=crop
+    )
     file = existing_file(path, "landscape")
-    return load_map(file, read_rule(classes, Path()), INVERT.read(invert), limits)
+    return load_map(file, read_rule(classes, Path()), reading, Limits())
 
 
 def load_map(
-    path: Path, rule: Rule, invert: bool, limits: Limits, *, quiet: bool = False
+    path: Path, rule: Rule, reading: MapReading, limits: Limits, *, quiet: bool = False
 ) -> HabitatMap:
     class_table = Source.of(rule) if isinstance(rule, Path) else None
     modified = path.stat().st_mtime_ns
-    raster = _read_raster(path, limits)
+    limits = limits._replace(coarsen=reading.coarsen)
+    raster = read_raster(path, reading, limits)
     sources = (Source.of(path), *(Source.of(p, name) for name, p in raster.side_files.items()))
     if path.stat().st_mtime_ns != modified:
         raise InputError(f"{path.name} changed while it was read. Try again once it is saved.")
-    present = ~raster.missing()
+    present = ~raster.missing(reading.nodata)
     if not present.any():
         raise InputError(f"Every cell of {path.name} is NODATA. Check the export.")
-    classes, energies, words = classify(path.name, raster.values[present], rule, invert)
+    classes, energies, words = _classified(path.name, raster, present, rule, reading)
     strata = np.full(present.shape, BARRIER, np.uint8)
     strata[present] = classes
     fixed = None
@@ -134,12 +156,13 @@ def load_map(
     if limits.coarsen > 1:
         strata, fixed = coarsened(strata, fixed, limits.coarsen)
         if place:
+            raster.notes += _overhang(present.shape, limits.coarsen, place)
             width, height = place.cell_width * limits.coarsen, place.cell_height * limits.coarsen
             place = replace(place, cell_width=width, cell_height=height)
     if not strata.any():
         raise InputError(f"Every cell of {path.name} is a barrier. Change classes or coarsen.")
 
-    notes = (*raster.notes, *_distortions(place, strata.shape))
+    notes = (*raster.notes, *distortions(place, strata.shape))
     for note in () if quiet else notes:
         _log.warning("Warning: %s: %s", path.name, note)
     return HabitatMap(
@@ -151,8 +174,7 @@ def load_map(
         georeference=place,
         rule=rule.absolute() if isinstance(rule, Path) else rule,
         rule_in_words=words,
-        invert=invert,
-        coarsen=limits.coarsen,
+        reading=reading,
         warnings=notes,
     )
 
@@ -166,31 +188,41 @@ def _by_x_and_y(rows: np.ndarray) -> np.ndarray:
     return rows[::-1].T.copy()
 
 
-def _read_raster(path: Path, limits: Limits) -> Raster:
-    """Tell the format from the content, since ESRI grids are often named .txt."""
-    with path.open("rb") as file:
-        start = file.read(16_384)
-    if start.startswith(geotiff.SIGNATURES):
-        return geotiff.read_geotiff(path, limits)
-    if header := ascii_grid.read_header(start):
-        return ascii_grid.read_ascii_grid(path, header, limits)
-    return read_text_grid(path, limits)
+def _classified(
+    name: str, raster: Raster, present: np.ndarray, rule: Rule, reading: MapReading
+) -> tuple[np.ndarray, np.ndarray | None, str]:
+    values = raster.values[present]
+    fills = suspected_fills(values)
+    scaling = f"scale of {raster.scale:g} and offset of {raster.offset:g}"
+    if (raster.scale, raster.offset) == (1, 0):
+        raster.notes += ["It has no scale or offset to apply."] * reading.scaled
+    elif reading.scaled:
+        # A stored 57 with a scale of 0.01 must meet a threshold of 0.57.
+        scale, offset = (
+            float(str(np.float32(each))) if np.float32(each) == each else each
+            for each in map(np.float64, (raster.scale, raster.offset))
+        )
+        digits = 9 - math.floor(math.log10(abs(scale) or 1))
+        values = (values.astype(np.float64) * scale + offset).round(digits)
+    else:
+        raster.notes.append(
+            f"Values are used as stored. To apply the file's {scaling}, add --scaled."
+        )
+    try:
+        classified = classify(name, values, rule, reading.invert)
+    except InputError as error:
+        raise InputError(" ".join([str(error), *fills])) from error
+    if not (isinstance(rule, Path) or rule in PRESETS):  # A table has said what each value is.
+        raster.notes += fills
+    return classified
 
 
-def _distortions(place: Georeference | None, shape: tuple[int, ...]) -> list[str]:
-    if place is None:
+def _overhang(shape: tuple[int, ...], coarsen: int, place: Georeference) -> list[str]:
+    south, east = (-side % coarsen for side in shape)
+    if not (south or east):
         return []
-    notes = []
-    east = place.west + shape[1] * place.cell_width
-    on_a_globe = place.west >= -181 and east <= 361 and abs(place.north) <= 91
-    if place.unit == "degree" or (not place.crs and on_a_globe and place.cell_width < 1):
-        notes.append(
-            "The coordinates look like degrees, so cells are not square on the ground and map "
-            "distances are not lengths. Project the map to metres."
-        )
-    if not 1 / 1.05 < place.cell_width / place.cell_height < 1.05:
-        notes.append(
-            f"Cells are not square ({place.cell_width:g} by {place.cell_height:g}), yet a step "
-            "costs the same each way. Resample the map to square cells."
-        )
-    return notes
+    return [
+        f"Coarsened, the map reaches {east * place.cell_width:g} farther east and "
+        f"{south * place.cell_height:g} farther south than the file, and so can tracks. To avoid "
+        f"that, crop it to a multiple of {coarsen} cells."
+    ]

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from agents.walk import Cell
 from model.inputs.coordinates import DEGREES, PLAIN
 from model.inputs.habitat_map import HabitatMap
+from model.inputs.raster import horizontal
 from model.inputs.site_tables import Reading, Site
 from model.support.errors import InputError, import_extra
 
@@ -119,7 +120,7 @@ def _moved(sites: list[Site], source: str, habitat: HabitatMap) -> list[Site]:
 
     with rasterio.Env(PROJ_NETWORK="OFF"):
         try:
-            systems = rasterio.CRS.from_string(source), rasterio.CRS.from_wkt(place.crs)
+            systems = rasterio.CRS.from_string(source), rasterio.CRS.from_wkt(horizontal(place.crs))
         except rasterio.errors.CRSError as error:
             raise InputError(
                 "The coordinate system of the sites, or of the map, is not understood. Give the "

@@ -18,6 +18,7 @@ from typing import Any
 
 from model.inputs.coordinates import DEGREES, PLAIN, PROJECTED
 from model.inputs.site_tables import NAME_HEADINGS, Reading, Site
+from model.inputs.sources import is_plain_database
 from model.inputs.tables import MOST_UNPACKED_BYTES, key_of
 from model.inputs.textfiles import decode
 from model.support.errors import InputError, import_extra, shown
@@ -166,10 +167,8 @@ def _checked_copy(name: str, contents: dict[str, bytes], folder: Path) -> Path:
     copy.write_bytes(data)
     if suffix == ".gpkg":
         with closing(sqlite3.connect(copy)) as database:
-            for kind, sql in database.execute("SELECT type, coalesce(sql, '') FROM sqlite_master"):
-                is_index = re.fullmatch(r'CREATE VIRTUAL TABLE "?\w+"? USING rtree\([\w, ]*\)', sql)
-                if kind == "view" or (re.match(r"CREATE\W+VIRTUAL", sql, re.I) and not is_index):
-                    raise _unreadable(name)
+            if not is_plain_database(database):
+                raise _unreadable(name)
     return copy
 
 

@@ -1,7 +1,8 @@
 """A grid of values as read from a file, and where it lies on the ground."""
 
+import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,8 +13,14 @@ from model.support.errors import InputError
 MOST_FILE_CELLS = 100_000_000
 MOST_CELLS = 25_000_000
 LONGEST_SIDE = 50_000
+MOST_UNPACKED = 1_000_000_000
 _USUAL_NODATA = -9999
 _HUGE = 1e30
+_SLIVER = 1e-4  # of a cell: rounding, not a wish for one more row
+_FILLS = (
+    *(-1, -99, -999, -9999, -99999, -3000, 999, 9999, 99999),
+    *(-128, 127, 255, -32768, -32767, 32767, 65535, -(2**31), 1 - 2**31, 2**31 - 1, 2**32 - 1),
+)
 
 
 @dataclass(frozen=True)
@@ -29,9 +36,10 @@ class Georeference:
     @property
     def unit(self) -> str:
         """The name of the map unit, as far as the CRS tells."""
-        if self.crs.upper().startswith(("GEOGCS", "GEOGCRS")):
+        crs = horizontal(self.crs)
+        if crs.upper().startswith("GEO"):
             return "degree"
-        units = re.findall(r'UNIT\["([^"]+)"', self.crs)
+        units = re.findall(r'UNIT\["([^"]+)"', crs)
         return units[-1].lower() if units else "map unit"
 
     def centres(self, x: np.ndarray, y: np.ndarray, height: int) -> tuple[np.ndarray, np.ndarray]:
@@ -42,11 +50,67 @@ class Georeference:
         )
 
 
+def horizontal(crs: str) -> str:
+    """Return the part of a WKT that places cells on the ground, without any system of heights."""
+    if not (start := re.search(r"\b(PROJCR?S|GEOGCR?S|GEODCRS)\[", crs, re.IGNORECASE)):
+        return crs
+    depth = 0
+    for mark in re.finditer(r'"[^"]*"|[][]', crs[start.start() :]):
+        depth += {"[": 1, "]": -1}.get(mark[0], 0)
+        if depth == 0:
+            return crs[start.start() : start.start() + mark.end()]
+    return crs
+
+
+class Window(NamedTuple):
+    """The part of a north-up grid that is wanted."""
+
+    rows: range
+    columns: range
+    georeference: Georeference | None
+    notes: list[str]
+
+
+def window_of(
+    name: str, shape: tuple[int, ...], place: Georeference | None, crop: tuple[float, ...] | None
+) -> Window:
+    """Return the cells that `crop` touches. A map with no coordinates counts cells from 0."""
+    if crop is None:
+        return Window(range(shape[0]), range(shape[1]), place, [])
+    grid = place or Georeference(0, shape[0], 1, 1)
+    west, east = ((x - grid.west) / grid.cell_width for x in (crop[0], crop[2]))
+    north, south = ((grid.north - y) / grid.cell_height for y in (crop[3], crop[1]))
+    rows, columns = (
+        range(math.floor(max(low + _SLIVER, 0)), math.ceil(min(high - _SLIVER, side)))
+        for low, high, side in ((north, south, shape[0]), (west, east, shape[1]))
+    )
+    sides = (
+        *(grid.west, grid.north - shape[0] * grid.cell_height),
+        *(grid.west + shape[1] * grid.cell_width, grid.north),
+    )
+    extent = ",".join(f"{side:.10g}" for side in sides)
+    if not (rows and columns):
+        raise InputError(
+            f"crop holds no cell of {name}, which covers {extent}. Give it in those units."
+        )
+    beyond = min(west, north) < -1 or east > shape[1] + 1 or south > shape[0] + 1
+    corner = replace(
+        grid,
+        west=grid.west + columns.start * grid.cell_width,
+        north=grid.north - rows.start * grid.cell_height,
+    )
+    notes = [f"crop reaches beyond the map, which covers {extent}, and is cut to it."] * beyond
+    return Window(rows, columns, corner if place else None, notes)
+
+
 class Limits(NamedTuple):
     coarsen: int = 1
     most_cells: int = MOST_CELLS
     most_file_cells: int = MOST_FILE_CELLS
     longest_side: int = LONGEST_SIDE
+    most_unpacked: int = MOST_UNPACKED
+    trusted: bool = True  # to name the files beside it, as an upload or a download is not
+    is_upload: bool = False
 
     def check(self, name: str, rows: int, columns: int) -> None:
         """Refuse a map that is too large, before its cells are read."""
@@ -54,7 +118,7 @@ class Limits(NamedTuple):
         if rows * columns > self.most_file_cells:
             raise InputError(
                 f"{size}, over the limit of {self.most_file_cells:,} cells in a file. "
-                "Crop or resample it in a GIS."
+                "Cut out the study area with --crop W,S,E,N, or in a GIS."
             )
         enough = self.coarsen
         while (
@@ -76,26 +140,61 @@ class Raster:
     georeference: Georeference | None = None
     masked: np.ndarray | None = None
     notes: list[str] = field(default_factory=list)
+    scale: float = 1
+    offset: float = 0
     # Every other file that the reader depended on, by the name that its copy needs.
     side_files: dict[str, Path] = field(default_factory=dict)
 
-    def missing(self) -> np.ndarray:
+    def cut(self, window: Window) -> None:
+        """Keep only a window of a grid that was read whole."""
+        part = tuple(slice(each.start, each.stop) for each in (window.rows, window.columns))
+        self.values, self.georeference = self.values[part], window.georeference
+        self.notes += window.notes
+
+    def missing(self, also: float | None = None) -> np.ndarray:
         """Return which cells hold no value, and note anything that was assumed."""
         values, nodata = self.values, self.nodata
         missing = np.zeros(values.shape, bool) if self.masked is None else self.masked.copy()
         if values.dtype.kind == "f":
             # The largest floats mark NODATA, and programs round them in different ways.
             missing |= ~(np.abs(values) < _HUGE)
-        if nodata is not None and abs(nodata) < _HUGE:
-            missing |= values == nodata
-            if values.dtype.kind == "f":
-                missing |= values == np.float32(nodata)
-        elif nodata is None and (usual := values == _USUAL_NODATA).any():
-            self.notes.append(f"No NODATA value is declared, so {_USUAL_NODATA} is taken as one.")
+        if nodata is not None:
+            missing |= self._equal(nodata)
+        elif (usual := values == _USUAL_NODATA).any():
+            if also != _USUAL_NODATA:
+                self.notes.append(
+                    f"No NODATA value is declared, so {_USUAL_NODATA} is taken as one."
+                )
             missing |= usual
-        lowest = values[~missing].min(initial=0)
-        if lowest in (-99, -999, -9999, -32768, -99999):
-            self.notes.append(
-                f"{lowest:g} is read as a value. If it marks missing cells, declare it as NODATA."
-            )
+        if also is not None:
+            missing |= (further := self._equal(also))
+            if abs(also) < _HUGE and not further.any():
+                self.notes.append(f"No cell holds {also:.10g}, which was given as nodata.")
         return missing
+
+    def _equal(self, value: float) -> np.ndarray:
+        if not abs(value) < _HUGE:
+            return np.zeros(self.values.shape, bool)
+        equal = self.values == float(value)
+        if self.values.dtype.kind == "f":
+            equal |= self.values == np.float32(value)
+        return equal
+
+
+def suspected_fills(values: np.ndarray) -> list[str]:
+    """Warn of a lowest or highest value that is a usual fill, or lies far from all the others."""
+    notes = []
+    for extreme in dict.fromkeys((values.min(), values.max())):
+        others = values[values != extreme]
+        if not others.size:
+            continue
+        low, high = float(others.min()), float(others.max())
+        gap = max(low - float(extreme), float(extreme) - high)
+        is_usual = float(extreme) in _FILLS and (gap > 1 or (extreme == -1 and low >= 0))
+        is_far = gap > 100 * (high - low) > 0 and len(values) - len(others) > 1
+        if is_usual or is_far:
+            notes.append(
+                f"{extreme:.10g} is read as a value. If it marks missing cells, add --nodata "
+                f"{extreme:.10g}."
+            )
+    return notes

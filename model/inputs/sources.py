@@ -1,6 +1,9 @@
 """The files that an input was read from, so that a copy can be shown to be what was read."""
 
 import hashlib
+import re
+import sqlite3
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,3 +31,23 @@ def has_namesakes(path: Path) -> bool:
     except OSError:
         return True
     return any(name != path.name and name.lower().startswith(stem) for name in names)
+
+
+def is_plain_database(database: sqlite3.Connection) -> bool:
+    """Say whether a GeoPackage is free of views and virtual tables, which can open other files."""
+    for kind, sql in database.execute("SELECT type, coalesce(sql, '') FROM sqlite_master"):
+        is_index = re.fullmatch(r'CREATE VIRTUAL TABLE "?\w+"? USING rtree\([\w, ]*\)', sql)
+        if kind == "view" or (re.match(r"CREATE\W+VIRTUAL", sql, re.IGNORECASE) and not is_index):
+            return False
+    return True
+
+
+def beside(path: Path, suffix: str) -> Path | None:
+    """Return the file with this stem and `suffix`, in whatever case."""
+    exact, wanted = path.with_suffix(suffix), (path.stem + suffix).lower()
+    if exact.is_file():
+        return exact
+    with suppress(OSError):
+        others = (each for each in path.parent.iterdir() if each.name.lower() == wanted)
+        return next(filter(Path.is_file, others), None)
+    return None

@@ -42,6 +42,8 @@ class Number:
 
     @property
     def allowed(self) -> str:
+        if math.isinf(self.high):
+            return "a number"
         return f"a {'whole ' if self.whole else ''}number from {self.low:,} to {self.high:,}"
 
     def read(self, name: str, value: Any) -> Any:
@@ -142,6 +144,21 @@ class EnergyRange:
         return f"{ends[0]}-{ends[-1]}"
 
 
+class Box:
+    allowed = "four numbers: west,south,east,north"
+
+    def read(self, name: str, value: Any) -> tuple[float, ...]:
+        try:
+            sides = tuple(float(part) for part in _parts(value, "[,;]"))
+        except (TypeError, ValueError):
+            sides = ()
+        if len(sides) != 4 or not all(map(math.isfinite, sides)):
+            raise _refusal(name, self, value)
+        if sides[0] >= sides[2] or sides[1] >= sides[3]:
+            raise InputError(f"{name} is west,south,east,north: west and south must be the lower.")
+        return sides
+
+
 @dataclass(frozen=True)
 class Setting:
     """All that is known of one setting. Flags, design files, controls and docs come from it."""
@@ -153,6 +170,8 @@ class Setting:
     help: str
 
     def read(self, value: Any) -> Any:
+        if value is None and self.default is None:
+            return None
         return self.kind.read(self.name, value)
 
 

@@ -24,7 +24,7 @@ function inBase64(file) {
 export const Upload = {
   components: { Field, Message },
   inject: ["lab"],
-  data: () => ({ classes: "", thresholds: "0.33, 0.67", coarsen: "1", invert: false, error: "", notes: [] }),
+  data: () => ({ classes: "", thresholds: "0.33, 0.67", coarsen: "1", band: "", nodata: "", invert: false, error: "", notes: [] }),
   computed: {
     classesField: () => ({ label: "Classes", help: "How the file’s values become bad, medium and good." }),
     thresholdsField: () => ({ label: "Thresholds", help: "Bad below the first, good from the second." }),
@@ -45,10 +45,10 @@ export const Upload = {
         if (files.reduce((sum, file) => sum + file.size, 0) > most) {
           throw new Error(`An upload may be ${most / 1e6} MB at most. Crop the map, or use the command line.`);
         }
-        const { coarsen, invert } = this;
+        const { coarsen, invert, band, nodata } = this;
         const classes = this.classes === "thresholds" ? this.thresholds : this.classes;
         const contents = await Promise.all(files.map(inBase64));
-        const map = await this.lab.source.upload({ names: files.map((f) => f.name), classes, coarsen, invert, contents });
+        const map = await this.lab.source.upload({ names: files.map((f) => f.name), classes, coarsen, invert, band, nodata, contents });
         this.notes = [`${map.columns} × ${map.rows} cells; ${map.classes}.`, ...map.warnings];
         this.lab.uploaded(map.file);
       } catch (error) {
@@ -65,7 +65,7 @@ export const Upload = {
       <Field :field="classesField" :value="classes" :options="rules" @change="set('classes', $event)" />
       <Field v-if="classes === 'thresholds'" :field="thresholdsField" :value="thresholds" @change="set('thresholds', $event)" />
       <label v-show="classes === 'table'" class="file">Class table <input ref="table" type="file" @change="send"></label>
-      <Field :field="lab.offer.fields.coarsen" :value="coarsen" @change="set('coarsen', $event)" />
+      <Field v-for="name in ['coarsen', 'band', 'nodata']" :key="name" :field="lab.offer.fields[name]" :value="$data[name]" @change="set(name, $event)" />
       <label><input type="checkbox" :checked="invert" @change="set('invert', $event.target.checked)"> Invert</label>
       <p class="help">{{ lab.offer.invertHelp }}</p>
     </div>`,
