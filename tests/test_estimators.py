@@ -19,12 +19,12 @@ from model.setup import landscape_for, make_setup
 YEARS = np.arange(1, 13)
 
 
-def front(*histories, sites="500,500"):
-    design = prepare("evolve", None, {"size": 1000, "sites": sites, "strategy": "smart"}, None)[
-        0
-    ].design
+def front(*histories, sites="500,500", gained=10, **options):
+    design = prepare(
+        "evolve", None, {"size": 1000, "sites": sites, "strategy": "smart"} | options, None
+    )[0].design
     about = {"map": "medium", "winter": 2, "size": 1000, "strategy": "smart"}
-    about |= {"new_territories": 10, "outposts": 2}
+    about |= {"new_territories": gained, "outposts": 2}
     table = pd.concat(
         pd.DataFrame(about | {"replicate": index, "front_distance": distances})
         for index, distances in enumerate(histories)
@@ -45,6 +45,14 @@ def test_a_stalled_front_has_no_speed_to_speak_of():
     row = front(*(np.minimum(90 * YEARS, 300) + jitter))
     assert row["speed_low"] < 0 < row["speed_high"] < 1
     assert row["verdict"] == "stalled"
+
+
+def test_a_late_stop_and_mere_mixing_are_stalls_and_a_short_steady_run_is_not():
+    late = front(np.minimum(24.0 * YEARS, 216), gained=np.where(YEARS < 10, 5, 0))
+    mixing = front(100 + 9.0 * YEARS, gained=np.where(YEARS < 3, 50, 0))
+    assert [(row["speed_mean"], row["verdict"]) for row in (late, mixing)] == [(0, "stalled")] * 2
+    assert front(19.0 * YEARS[:5], territory=40)["verdict"] == "advancing"
+    assert front(np.minimum(30.0 * YEARS, 195), release_radius=300)["speed_mean"] == 30
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ FRONT = 0.95
 FRONT_IN_MAP_UNITS = "front_distance_map_units"
 FEWEST_YEARS = 4
 _NEAR_THE_EDGE = 0.8
+_HARDLY = 0.05  # of the territories that its best year gained
 _STALLED, _ADVANCING = "stalled", "advancing"
 _NO_SPEED = {
     "scattered": "released all over the map, so there is no front; give --sites",
@@ -35,7 +36,7 @@ def front_speeds(generations: pd.DataFrame, design: Design) -> pd.DataFrame:
     rows = []
     for key, history in generations.groupby([*by, "replicate"], sort=False):
         row: dict[str, Any] = dict(zip(by, key, strict=False))
-        rows.append(row | _expansion(history, design, row.get("size")))
+        rows.append(row | _expansion(history, design, row))
     table = pd.DataFrame(rows, columns=[*by, *names, "fate"])
     # The fastest fronts are those that reach the edge, so the rest alone would mislead.
     at_edge = (table["fate"] == "edge").groupby([table[name] for name in by], sort=False)
@@ -57,15 +58,17 @@ def _verdict(fates: pd.Series) -> str:
     return "; ".join([words, *(f"{counts[k]} {v}" for k, v in left_out.items() if counts[k])])
 
 
-def _room(design: Design, size: int | None) -> float:
+def _room(design: Design, condition: dict[str, Any]) -> float:
     """Return how far a front can run along an axis before the map ends, or it meets another."""
-    width, height = (size, size) if size else design.shape
+    width, height = [condition["size"]] * 2 if "size" in condition else design.shape
+    head_start = (design.parameters | condition)["release_radius"]
     x, y = np.meshgrid(np.linspace(0, width, 33), np.linspace(0, height, 33))
     sites = np.array(design.sites)[:, :, None, None]
-    return float(np.maximum(abs(x - sites[:, 0]), abs(y - sites[:, 1])).min(axis=0).max())
+    farthest = np.maximum(abs(x - sites[:, 0]), abs(y - sites[:, 1])).min(axis=0).max()
+    return float(farthest - head_start)
 
 
-def _expansion(history: pd.DataFrame, design: Design, size: int | None) -> dict[str, Any]:
+def _expansion(history: pd.DataFrame, design: Design, condition: dict[str, Any]) -> dict[str, Any]:
     """Fit the later half of the years before the edge.
 
     The earlier ones hold the jump from release, and the filling of the first patches.
@@ -77,20 +80,32 @@ def _expansion(history: pd.DataFrame, design: Design, size: int | None) -> dict[
         return {"fate": "extinct"}
     if len(front) < FEWEST_YEARS:
         return {"fate": "short"}
-    years = int(np.argmax(np.append(front >= _NEAR_THE_EDGE * _room(design, size), True)))
+    years = int(np.argmax(np.append(front >= _NEAR_THE_EDGE * _room(design, condition), True)))
     if years < FEWEST_YEARS:
         return {"fate": "edge"}
     first = min(years // 2, years - 3)
     if np.isnan(front[first:years]).any():
         return {"fate": "extinct"}  # for a time: mutation or random inheritance brought it back
 
-    speed, early = _slope(front[first:years]), history.iloc[:years]
-    stalled = speed * (years - first - 1) < design.settings["territory"]
-    result = {"speed": speed, "years_fitted": years - first}
+    early, territory = history.iloc[:years], design.settings["territory"]
+    gained = early["new_territories"].to_numpy()
+    overall = front[years - 1] / years
+    if (
+        gained[-3:].sum() <= _HARDLY * gained.max()
+        and _slope(front[years - 3 : years]) < overall / 4
+    ):
+        first = years - 3  # It stopped late, so the years before would give it a speed.
+    speed = _slope(front[first:years])
+    gain = speed * (years - first - 1)
+    # Within a range that has stopped, lineages still mix, and so move away from their release.
+    moving = float(gained[first + 1 :].sum() > _HARDLY * gained.max() or gain < 2 * territory)
+    stalled = not moving or (gain < territory and speed < overall / 4)
+    result = {"speed": speed * moving, "years_fitted": years - first}
     if FRONT_IN_MAP_UNITS in early:
-        result["speed_map_units"] = _slope(early[FRONT_IN_MAP_UNITS].to_numpy(float)[first:])
+        in_map_units = early[FRONT_IN_MAP_UNITS].to_numpy(float)
+        result["speed_map_units"] = _slope(in_map_units[first:]) * moving
     if first >= 2 and not np.isnan(front[:first]).any():
-        result["speed_change"] = speed - _slope(front[: first + 1])
+        result["speed_change"] = result["speed"] - _slope(front[: first + 1])
     if new := early["new_territories"].sum():
         result["outpost_share"] = early["outposts"].sum() / new
     return result | {"fate": _STALLED if stalled else _ADVANCING}
