@@ -24,7 +24,7 @@ def front(*histories, sites="500,500", gained=10, **options):
         "evolve", None, {"size": 1000, "sites": sites, "strategy": "smart"} | options, None
     )[0].design
     about = {"map": "medium", "winter": 2, "size": 1000, "strategy": "smart"}
-    about |= {"new_territories": gained, "outposts": 2}
+    about |= {"new_territories": gained, "outposts": 2} | options
     table = pd.concat(
         pd.DataFrame(about | {"replicate": index, "front_distance": distances})
         for index, distances in enumerate(histories)

@@ -79,6 +79,19 @@ def test_a_window_of_a_known_map_reads_back(seed, suffix, how, box, south_first)
     assert habitat.warnings == ()
 
 
+def test_a_geopackage_of_bytes_is_values_unless_it_is_in_colour():
+    for name, green in (("grey.gpkg", 1), ("colour.gpkg", 2)):
+        rasterio.shutil.copy(
+            tiff(np.uint8([[[1, 3]], [[green, 3]], [[1, 3]]])),
+            name,
+            driver="GPKG",
+            TILE_FORMAT="PNG",
+        )
+    assert rows_of("grey.gpkg") == [[1, 3]]
+    with pytest.raises(InputError, match="colour picture"):
+        read_landscape("colour.gpkg")
+
+
 def test_a_plain_tiff_and_an_alpha_band():
     habitat = read_landscape(tiff(np.uint8([[1, 2], [3, 3]]), place=None))
     assert (north_up(habitat.strata).tolist(), habitat.georeference) == ([[1, 2], [3, 3]], None)

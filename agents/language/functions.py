@@ -132,7 +132,8 @@ class _FunctionReader(ExpressionReader):
         return reduce(lambda done, node: add("after", node, done), nodes, add("number", value=0))
 
     def look_up(self, syntax: ast.Name) -> Any:
-        function, name = self.function, syntax.id
+        function: Any = self.function
+        name = syntax.id
         code = function.__code__
         if name.startswith("__") and name != "__class__":  # Python renames these inside a class.
             raise beyond(syntax)
@@ -143,7 +144,7 @@ class _FunctionReader(ExpressionReader):
                 return function.__closure__[code.co_freevars.index(name)].cell_contents
             except ValueError:
                 raise beyond(syntax) from None
-        for scope in (function.__globals__, function.__builtins__):  # type: ignore[attr-defined]
+        for scope in (function.__globals__, function.__builtins__):
             if name in scope:
                 return scope[name]
         raise beyond(syntax)

@@ -113,6 +113,8 @@ def _layers(rasterio: Any, path: Path, driver: str) -> list[_Layer]:
         with _opened(rasterio, dataset, driver) as (file, _):
             kinds = [each.name for each in file.colorinterp]
             bands = [band for band, kind in enumerate(kinds, 1) if kind != "alpha"]
+            if driver == "GPKG" and kinds[:3] == ["red", "green", "blue"]:
+                bands = [1]  # GeoPackage can hand one band of bytes back as a grey picture.
             title = dataset.rpartition(":")[2] if datasets else ""
             layers += [_Layer(dataset, b, title or file.descriptions[b - 1] or "") for b in bands]
     return layers
@@ -160,6 +162,10 @@ def _read(
     if cells.dtype.kind == "c":
         raise InputError(f"{name} holds complex numbers. Export it with real values.")
     masked = np.ma.getmaskarray(cells)
+    if file.driver == "GPKG" and file.count > 2:
+        colours = file.read([2, 3], window=stored)
+        if ((colours != cells.data) & ~masked).any():
+            raise InputError(f"{name} is a colour picture. Export the map's values as GeoTIFF.")
     for other, kind in enumerate(file.colorinterp, 1):
         if kind.name == "alpha":
             masked = masked | (file.read(other, window=stored) == 0)

@@ -40,7 +40,7 @@ class Georeference:
         if crs.upper().startswith("GEO"):
             return "degree"
         units = re.findall(r'UNIT\["([^"]+)"', crs)
-        return units[-1].lower() if units else "map unit"
+        return re.sub(r"^met(er|re)s?$|^m$", "metre", units[-1].lower()) if units else "map unit"
 
     def centres(self, x: np.ndarray, y: np.ndarray, height: int) -> tuple[np.ndarray, np.ndarray]:
         """Return the map coordinates of cells' centres, on a map of `height` cells."""
