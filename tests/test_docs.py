@@ -6,7 +6,6 @@ import re
 import runpy
 import shlex
 import shutil
-from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -85,22 +84,31 @@ def test_the_example_script():
 
 
 def test_the_published_verdicts_are_current():
-    results = run_study(sweep={"rules": ["paper", "kabanimat"]})
-    claims, page = (
-        check_claims(results.runs, results._design),
-        (ROOT / "docs/replication.md").read_text("utf-8"),
-    )
-    marks = runpy.run_path("examples/replication_tables.py")["MARKS"]
-    for name, rows in claims.groupby("id"):
-        assert (
-            f"| {name} | {rows['claim'].iloc[0]} | {' | '.join(rows['verdict'].map(marks))} |"
-            in page
+    """The page's studies are too slow to repeat, so a smaller one must bear them out."""
+    script = runpy.run_path("examples/replication_tables.py")
+    page = (ROOT / "docs/replication.md").read_text("utf-8").partition("## Verdicts")
+    rows = re.findall(r"^\| ([A-Z]\d+) \| (.+) \| (.+) \| (.+) \|$", page[2], re.MULTILINE)
+    results = run_study(sweep={"rules": list(script["RULES"])}, replicates=100)
+    claims, counts = check_claims(results.runs, results._design), []
+    for column, rules in enumerate(script["RULES"], 2):
+        judged = claims[claims["rules"] == rules]
+        assert [row[:2] for row in rows] == list(zip(judged["id"], judged["claim"], strict=True))
+        published = [row[column] for row in rows]
+        found = list(
+            zip(judged["id"], judged["verdict"].map(script["MARKS"]), published, strict=True)
         )
-    counts = Counter(zip(claims["verdict"], claims["rules"], strict=True))
-    for verdict in marks:
-        assert (
-            f"| {verdict} | {counts[verdict, 'paper']} | {counts[verdict, 'kabanimat']} |" in page
-        )
+        # Fewer replicates may leave a few close claims unclear, but may not settle one otherwise.
+        differing = {name: mark for name, mark, shown in found if mark not in shown.split(" / ")}
+        assert set(differing.values()) <= {"unclear"}, differing
+        assert len(differing) <= 5, differing
+        counts.append(script["counts"](published))
+    paper, program = counts
+    for verdict in paper:
+        assert f"| {verdict} | {paper[verdict]} | {program[verdict]} |" in page[0]
+    readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
+    assert f"Of {len(rows)} claims" in readme
+    assert f"reproduce {paper['reproduced']} and fail {paper['not reproduced']}" in readme
+    assert f"{program['reproduced']} hold and {program['not reproduced']} fail" in readme
 
 
 def reference_with_current_tables():

@@ -6,7 +6,7 @@ replicate is left out for all strategies at once, so every comparison is paired 
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,23 +29,21 @@ class Evidence:
     def __init__(self, runs: pd.DataFrame) -> None:
         self._cells = dict(iter(runs.groupby(["map", "winter", "strategy"])))
 
-    def __call__(self, map_name: str, strategy: str, metric: str, winter: Any = None) -> Estimate:
-        """Return a metric's mean in one winter or, without one, averaged over the paper's five."""
-        if winter is None:
-            return np.mean([self(map_name, strategy, metric, each) for each in WINTERS], axis=0)
+    def __call__(self, map_name: str, strategy: str, metric: str, winter: float) -> Estimate:
+        """Return a metric's mean over replicates."""
         if (map_name, winter, strategy) not in self._cells:
             raise NotCovered
         values = self._cells[map_name, winter, strategy][metric].to_numpy(float)
         present, values = ~np.isnan(values), np.nan_to_num(values)
         return (values.sum() - np.append(0, values)) / (present.sum() - np.append(0, present))
 
-    def variance_shares(self, metric: str) -> dict[str, Estimate]:
+    def variance_shares(self, metric: str, winters: Sequence = WINTERS) -> dict[str, Estimate]:
         """Split the variance between condition means into the main effects and the rest.
 
         Winters in which some mean rests on one replicate or none are left out.
         """
         cells = np.array(
-            [[[self(m, s, metric, w) for w in WINTERS] for s in BUILT_IN] for m in MAPS]
+            [[[self(m, s, metric, w) for w in winters] for s in BUILT_IN] for m in MAPS]
         )
         usable = np.isfinite(cells[..., : None if cells.shape[-1] > 2 else 1]).all(axis=(0, 1, 3))
         cells = cells[:, :, usable] if usable.any() else cells
