@@ -338,6 +338,11 @@ def test_a_narrow_map_is_not_a_list_of_points(width, height, seed):
 
 
 def test_what_a_grid_leaves_in_doubt_is_said():
+    for text in (
+        "lat,1.5,2.5,3.5,4.5,\n9,1,2,3,1,\n8,3,3,1,2,\n",
+        ",5.5,6.5,7.5,8.5\n,1,2,3,1\n,3,3,1,2\n",
+    ):
+        assert read_landscape(saved(text)).cell_counts[1:] == [3, 2, 3]
     assert "shifts the y of every site" in read_landscape(saved("1,3,2\n3,3,1\n,,\n")).warnings[0]
     assert (
         "first row is taken as north" in read_landscape(saved("y,a,b\n0,1,1\n1,3,3\n")).warnings[0]

@@ -131,6 +131,7 @@ def _counts(values: np.ndarray) -> bool:
 
 def _stands_apart(first: np.ndarray, rest: np.ndarray) -> bool:
     """Is a line evenly spaced and unlike all the cells, which are no plain gradient?"""
+    first = first[1:] if len(first) and np.isnan(first[0]) else first  # an empty corner
     even = len(first) > 3 and np.isfinite(first).all() and _is_spaced(first)
     return even and _apart(first, rest) and not _is_spaced(rest[len(rest) // 2])
 

@@ -133,6 +133,8 @@ def _labels_columns(row: Row, below: list[Row]) -> bool:
     fields = row.fields()
     if not below:
         return False
+    while len(fields) > 1 and not fields[-1]:
+        fields.pop()
     if number(fields[0]) is None or not fields[0]:
         first_column = [line.fields()[0] for line in below[:50]]
         named_rows = all(number(field) is None for field in first_column)
