@@ -349,3 +349,46 @@ def test_what_a_grid_leaves_in_doubt_is_said():
     )
     with pytest.raises(InputError, match="totals"):
         read_landscape(saved(",a,b\nn,1,1\ns,1,2\nTotal,2,3\n"))
+
+
+@pytest.mark.parametrize("mark", [",", "\t"])
+@pytest.mark.parametrize("notes", [('"', '"'), ('"Big wood', 'Old" oak'), ("", '"')])
+def test_a_stray_quote_swallows_no_row(mark, notes):
+    rows = zip(CELLS, notes, *coordinates(CELLS), strict=True)
+    lines = [mark.join(map(str, row)) for row in [("name", "note", "x", "y"), *rows]]
+    assert found(saved("\n".join(lines))) == CELLS
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "LATITUDE,N/S,LONGITUDE,E/W\n51.55,N,0.35,W",
+        "Latitude (N),Longitude (W)\n51.55,0.35",
+        "lat_N,lon_W\n51.55,0.35",
+        "lat,lon,aspect\n51.55,-0.35,E",
+        "x,y,epsg\n-38961.8,6719165,3857",
+    ],
+)
+def test_a_hemisphere_or_a_crs_beside_the_numbers_is_heeded(text):
+    about = {"crs": "EPSG:4326", "place": (0.1, 0, -0.6, 0, -0.1, 52)}
+    assert list(found(saved(text), **about).values()) == [(2, 5)]
+
+
+def test_rows_that_are_flagged_as_unusable_get_a_warning(caplog):
+    found(saved("x,y,occurrenceStatus\n500050,5200050,ABSENT\n500150,5200050,PRESENT"))
+    assert "1 of its rows record an absence" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "labels", ["45N 46N 47N", "y100 y200 y300", '"(45,46]" "(46,47]" "(47,48]"']
+)
+def test_rising_labels_in_any_spelling_turn_the_grid(labels):
+    rows = [f"{label},{value},{value},2" for value, label in enumerate(labels.split(), 1)]
+    habitat = read_landscape(saved("\n".join(["lat,9E,10E,11E", *rows])))
+    assert north_up(habitat.strata)[:, 0].tolist() == [3, 2, 1]
+
+
+def test_a_short_scattered_list_of_points_is_no_map():
+    text = "505 1015 .1\n535 1015 .5\n515 1005 .9\n525 1025 .9\n545 1035 .2\n565 1005 .2"
+    with pytest.raises(InputError, match="lists points"):
+        read_landscape(saved(text), classes="0.3,0.7")

@@ -17,7 +17,11 @@ _HEADINGS = {
         for word, letters in (("east", "ex"), ("north", "ny"))
     ),
     DEGREES: tuple(
-        f"{_BEFORE}(?:{word}){_AFTER}" for word in ("lon|lng|long|longitude", "lat|latitude")
+        f"{_BEFORE}(?:{word}){_AFTER}(?:{side})?"
+        for word, side in (
+            ("lon|lng|long|longitude", "e|w|east|west"),
+            ("lat|latitude", "n|s|north|south"),
+        )
     ),
     CELLS: ("cellx", "celly"),
 }

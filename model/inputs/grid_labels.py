@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from model.inputs.coordinates import DEGREES, axis_of
+from model.inputs.coordinates import DEGREES, axis_of, degrees
 from model.inputs.raster import Raster
 from model.inputs.tables import key_of
-from model.inputs.textfiles import number
 from model.support.errors import InputError
 
 _WIDEST_LIST = 8
@@ -50,8 +49,8 @@ def refuse_points(path: Path, values: np.ndarray) -> None:
         is_sparse = rows >= 12 and len(x) * len(y) <= 4 * rows and in_order
         rest = np.delete(values, [first, first + 1], axis=1)
         is_scattered = (
-            rows >= 8
-            and min(len(x), len(y)) > 3
+            (rows >= 8 or abs(pair).min() > 100 * abs(rest).max())
+            and min(len(x), len(y)) > 2 + (rows >= 8)
             and _apart(x, y)
             and any(_apart(x, column) and _apart(y, column) for column in rest.T)
             and not (_is_spaced(pair[:, 0]) and _is_spaced(pair[:, 1]))
@@ -121,8 +120,14 @@ def without_labels(raster: Raster, labels: Labels) -> None:
 
 
 def _numbers(labels: list[str]) -> np.ndarray:
-    values = (number(label) for label in labels)
-    return np.array([math.nan if value is None else value for value in values], np.float64)
+    return np.array([_place_of(label) for label in labels], np.float64)
+
+
+def _place_of(label: str) -> float:
+    """Read a label such as 45.5, 45N, y100, or R's interval (45,46]."""
+    marked = re.fullmatch(r"(?i)(?:[xy]|lat|lon)[ _=]?(-?\d[\d.]*)|[(\[](.+?), ?.+[)\]]", label)
+    readings = (degrees(marked[1] or marked[2] if marked else label, axis) for axis in (0, 1))
+    return next((each for each in readings if each is not None), math.nan)
 
 
 def _counts(values: np.ndarray) -> bool:

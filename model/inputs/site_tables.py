@@ -1,5 +1,6 @@
 """The ways in which a table's columns could be read as sites."""
 
+import logging
 import math
 import re
 from pathlib import Path
@@ -15,6 +16,15 @@ NAME_HEADINGS = (
     *("locality", "location", "waypoint", "ident", "title", "station", "place", "gbifid"),
 )
 _NEEDED = "columns headed x and y, or lon and lat"
+_DOUBTFUL = {
+    "visible": ("false|0$", "are flagged as outliers, but are used as sites"),
+    "occurrencestatus": ("absent", "record an absence, but are used as sites"),
+    "geodeticdatum|datum": (
+        "ed.?50|nad.?27|osgb|tokyo|agd|pulkovo",
+        "have an old datum, but degrees are read as WGS 84, which can be some 200 m away",
+    ),
+}
+_log = logging.getLogger("dispersal_lab")
 
 
 class Site(NamedTuple):
@@ -47,6 +57,10 @@ def table_readings(path: Path) -> list[Reading]:
             errors.append(error)
     if not readings:
         raise errors[0]
+    for headings, (pattern, words) in _DOUBTFUL.items():
+        for column in table.headed(headings.split("|")):
+            if rows := sum(bool(re.match(rf"(?i)({pattern})", f)) for f in table.column(column)):
+                _log.warning("Warning: %s: %d of its rows %s.", table.name, rows, words)
     return readings
 
 
@@ -131,6 +145,10 @@ def _reading(table: Table, kind: str, columns: tuple[int, int]) -> Reading:
                 f"{table.name}, line {line}: a site is two numbers, x and y, without thousands "
                 f"separators; not {shown(pair)}. Mend the row, or remove it."
             )
+        if kind == DEGREES:
+            x, y = (
+                _signed(table, fields, at, value) for at, value in zip(columns, (x, y), strict=True)
+            )
         name = "" if names is None else fields[names]
         sites.append(Site(name, x, y, shown(name) if name else f"on line {line}"))
     zones = [
@@ -141,4 +159,28 @@ def _reading(table: Table, kind: str, columns: tuple[int, int]) -> Reading:
         if (zone := re.match(r"\d\d?(?=\s*[A-Za-z]?$)", field)) and 1 <= int(zone[0]) <= 60
     ]
     words = " and ".join(map(table.title, columns))
-    return Reading(words, kind, sites, utm_zones=tuple(zones) * (len(zones) == len(sites)))
+    crs = "" if kind == DEGREES else _stated_crs(table)
+    return Reading(words, kind, sites, crs, tuple(zones) * (len(zones) == len(sites)))
+
+
+def _signed(table: Table, fields: list[str], column: int, value: float) -> float:
+    """Heed a W or an S in the heading, or in a column of its own, as GPS loggers write."""
+    said = re.search(r"(?i)(?:\b|_|°)(w|west|s|south)\W*$", table.headings[column])
+    for beside in range(column + 1, min(column + 2, table.width)):
+        if re.search("^$|^[nsew]{2}$|hemi|dir|ref|indicator", key_of(table.headings[beside])):
+            said = said or re.fullmatch("(?i)w|west|s|south", fields[beside])
+    return -abs(value) if said else value
+
+
+def _stated_crs(table: Table) -> str:
+    stated = {
+        f"EPSG:{code[1]}"
+        for column in table.headed(("epsg", "epsgcode", "srid", "crs"))[:1]
+        for field in table.column(column)
+        if (code := re.fullmatch(r"(?i)(?:epsg:?\s*)?(\d{4,6})", field))
+    }
+    if len(stated) > 1:
+        raise InputError(
+            f"{table.name} mixes {' and '.join(sorted(stated))}. Convert the sites to one."
+        )
+    return "".join(stated)

@@ -14,7 +14,8 @@ from model.support.errors import InputError, import_extra, shown
 MOST_UNPACKED_BYTES = 100_000_000
 _MOST_CELLS = 2_000_000
 _SUMMARIES = re.compile(
-    r"(grand |sub)?(totals?|totale|sum|summe|somme|suma|gesamt|mean|average|median|итого)\W*",
+    r"(grand |sub)?(totals?|totale|sum|summe|somme|suma|gesamt|mean|average|median|итого"
+    r"|mittelwert|durchschnitt|moyenne|promedio)\W*",
     re.IGNORECASE,
 )
 _log = logging.getLogger("dispersal_lab")
@@ -116,9 +117,11 @@ def _rectangular(table: Table) -> Table:
 def _text_records(path: Path) -> list[Record]:
     rows = [row for row in split_rows(read_text(path)) if not row.is_blank()]
     records = [Record(row.line, fields) for row in rows if any(fields := row.fields())]
-    # R's write.table puts quoted row names first, and leaves their heading out.
+    # R's write.table puts row names first, and leaves their heading out.
     if len(records) > 1 and all(
-        row.text[0] == '"' and len(row.fields()) == len(records[0].fields) + 1 for row in rows[1:]
+        (row.text[0] == '"' or row.fields()[0] == str(place))
+        and len(row.fields()) == len(records[0].fields) + 1
+        for place, row in enumerate(rows[1:], 1)
     ):
         records[0].fields.insert(0, "")
     return records

@@ -90,7 +90,11 @@ class Row:
 def split_rows(text: str) -> list[Row]:
     """Return the rows of a delimited text, without comments, blank lines or trailing empty rows."""
     lines: list[tuple[int, str]] = []
-    for line, content in enumerate(plain(text).split("\n"), 1):
+    for line, content in enumerate([*plain(text).rstrip("\n").split("\n"), None], 1):
+        if len(lines) > 1 and _has_stray_quote(lines[-2][1], lines[-1][1], content):
+            lines[-1] = (lines[-1][0], lines[-1][1].replace('"', ""))
+        if content is None:
+            break
         if lines and _is_in_quotes(lines[-1][1]):
             lines[-1] = (lines[-1][0], f"{lines[-1][1]} {content}")
         # A comment's hash stands alone, unlike that of "#N/A" or of a site called "#1".
@@ -105,6 +109,14 @@ def split_rows(text: str) -> list[Row]:
 def _is_in_quotes(line: str) -> bool:
     """Does the line end inside a quoted field, as when a spreadsheet's cell holds a line break?"""
     return line.count('"') % 2 == 1 and bool(re.search(r'(^|[,;\t])"([^"]|"")*$', line))
+
+
+def _has_stray_quote(before: str, line: str, after: str | None) -> bool:
+    """Is a quote left open between whole rows, as by a ditto mark or an unquoted download?"""
+    return _is_in_quotes(line) and any(
+        0 < before.count(mark) == line.count(mark) == (line if after is None else after).count(mark)
+        for mark in ",;\t"
+    )
 
 
 def _delimiter(lines: list[str]) -> str:
