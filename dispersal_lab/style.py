@@ -7,8 +7,15 @@ from typing import TYPE_CHECKING, TypedDict
 if TYPE_CHECKING:
     from model.inputs.strategy import Strategy
 
-STRATUM_COLOURS = {"barrier": "#c3d0dc", "bad": "#96704c", "medium": "#e0cb9c", "good": "#6fae5c"}
+STRATUM_COLOURS = {
+    "barrier": "#c3d0dc",
+    "bad": "#96704c",
+    "medium": "#e0cb9c",
+    "good": "#6fae5c",
+    "trap": "#c9a0dc",
+}
 NEUTRAL_COLOUR = "#3d4f63"  # for what belongs to no strategy
+STUDENT_COLOUR = "#8e1a8e"  # for a rule typed on the page
 WINTER_COLOUR = "#f4f7fb"
 
 # Black, vermilion and blue stay apart under each common kind of colour blindness.
@@ -29,13 +36,14 @@ LABELS = {
 KINDS = {"sum": "population sum", "mean": "survivors’ mean"}
 _PLAIN_NAMES = {
     "levy_mu": "Turning",
+    "dream_sd": "Spread of dreams",
     "nodata": "Missing value",
     "release": "Start in",
     "rules": "Version of the model",
     "size": "Map size",
     "brushes": "Patches",
-    "bad_radius": "Width of bad patches",
-    "good_radius": "Width of good patches",
+    "bad_radius": "Radius of bad patches",
+    "good_radius": "Radius of good patches",
     "bad_energy": "Food on bad cells",
     "medium_energy": "Food on medium cells",
     "good_energy": "Food on good cells",
@@ -55,6 +63,8 @@ _PLAIN_NAMES = {
 
 def label_of(setting: str) -> str:
     """Return a setting's name for people who have not read the reference."""
+    if "." in setting:  # a strategy's constant
+        return setting
     return _PLAIN_NAMES.get(setting) or setting.replace("_", " ").capitalize()
 
 

@@ -1,4 +1,4 @@
-"""The MultiGrid, with the habitat as its two property layers."""
+"""The MultiGrid, with the habitat as its property layers."""
 
 from typing import Any
 
@@ -22,7 +22,8 @@ class HabitatGrid(MultiGrid):
     def __init__(self, landscape: Landscape) -> None:
         self.strata = _layer("stratum", landscape.strata)
         self.quality = _layer("quality", landscape.quality)
-        super().__init__(*landscape.strata.shape, False, [self.strata, self.quality])
+        traps = [] if landscape.traps is None else [_layer("trap", landscape.traps)]
+        super().__init__(*landscape.strata.shape, False, [self.strata, self.quality, *traps])
 
     def obstacle(self, cell: Cell, target: Cell) -> str | None:
         """Return "edge" or "barrier" if either is in the way from a cell to its neighbour."""

@@ -16,9 +16,18 @@ from model.support.values import DRAWN
 _MAP, _ENERGY = np.uint64(label("the map")), np.uint64(label("cell energies"))
 
 
+TRAP = GOOD + 1
+"""How a picture shows a trap. To an animat it is GOOD."""
+
+
 class Landscape(NamedTuple):
     strata: np.ndarray  # uint8 (width, height): BARRIER, BAD, MEDIUM or GOOD
     quality: np.ndarray  # int32 (width, height): base energy
+    traps: np.ndarray | None = None  # bool (width, height)
+
+    def as_pictured(self) -> np.ndarray:
+        """Return the strata, with TRAP wherever there is one."""
+        return self.strata if self.traps is None else self.strata + self.traps
 
 
 COAT = np.dtype(
@@ -64,7 +73,7 @@ def given_recipe(parameters: Parameters, strata: np.ndarray, fixed: np.ndarray |
 
 
 @compiled
-def make_landscape(recipe: Recipe, seed: np.uint64) -> Landscape:
+def make_landscape(recipe: Recipe, seed: np.uint64) -> tuple[np.ndarray, np.ndarray]:
     """Paint the strata and draw each cell's base energy."""
     width, height = recipe.strata.shape
     strata = recipe.strata.copy()
@@ -84,7 +93,7 @@ def make_landscape(recipe: Recipe, seed: np.uint64) -> Landscape:
             if recipe.fixed_quality.size and strata[x, y] != BARRIER:
                 fixed = recipe.fixed_quality[x, y]
                 quality[x, y] = quality[x, y] if fixed == DRAWN else fixed
-    return Landscape(strata, quality)
+    return strata, quality
 
 
 @helper

@@ -8,6 +8,7 @@ from agents.kabanimat import WALKS
 from model.support.errors import InputError
 from model.support.values import (
     AUTO,
+    CONSTANT,
     MAPS,
     MOST_ENERGY,
     STRATA,
@@ -21,6 +22,7 @@ from model.support.values import (
     Shares,
     Subset,
     Switch,
+    is_constant,
     setting,
 )
 
@@ -100,6 +102,12 @@ class Parameters(Settings):
         "cells",
         "The longest straight run. auto is half the map's shorter side, which is 50 in the paper.",
     )
+    traps: float = setting(
+        0, Number(0, 1), "", "Share of good cells, in patches, that look good but feed like bad."
+    )
+    dream_sd: float = setting(
+        0, Number(0, 10), "", "Personality: how much animats' dreams differ (the SD of the log)."
+    )
 
     def brush_count(self) -> int:
         """Return `brushes`, or for auto as many to the cell as on the paper's map."""
@@ -137,6 +145,13 @@ class Parameters(Settings):
 
 
 PARAMETERS = Parameters.table()
+
+
+def setting_of(name: str) -> Setting:
+    """Return a parameter, or the like for a strategy's constant."""
+    return Setting(name, None, CONSTANT, "", "") if is_constant(name) else PARAMETERS[name]
+
+
 MAP_MAKING = ("map", "size", "brushes", "bad_radius", "good_radius")
 
 SEEDS = 10**10

@@ -1,12 +1,12 @@
 """Releasing animats, and the record that holds each one from release to its fate."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from agents.stream import draw, unit
+from agents.stream import draw, label, unit
 from agents.walk import Cell
-from model.parameters import Parameters
+from model.parameters import PARAMETERS, Parameters
 from model.support.compiling import compiled
 from model.support.errors import InputError
 
@@ -74,6 +74,18 @@ def plan_release(
         dream=float(parameters.dream),
         levy_mu=float(parameters.levy_mu),
     )
+
+
+def dreams(parameters: Parameters, keys: np.ndarray) -> np.ndarray:
+    """Return each animat's dream: log-normal, with the parameter as its median."""
+    if not parameters.dream_sd:
+        return np.full(len(keys), float(parameters.dream))
+    from scipy.special import ndtri
+
+    normal = ndtri(unit(draw(keys, np.array([label("personality")], np.uint64))))
+    bounds: Any = PARAMETERS["dream"].kind
+    spread = (parameters.dream * np.exp(parameters.dream_sd * normal)).clip(bounds.low, bounds.high)
+    return spread.astype(np.float32)  # Rounding hides last-bit differences between machines.
 
 
 def _disc(site: Cell, radius: float, shape: tuple[int, int]) -> np.ndarray:

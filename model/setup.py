@@ -31,9 +31,10 @@ from model.parameters import (
     Parameters,
     check_run_size,
 )
-from model.release import Newcomer, origins, plan_release, release
-from model.support.errors import InputError
-from model.support.values import known_names
+from model.release import Newcomer, dreams, origins, plan_release, release
+from model.support.errors import InputError, unknown
+from model.support.values import CONSTANT, is_constant, known_names
+from model.traps import with_traps
 
 if TYPE_CHECKING:
     from model.grid import HabitatGrid
@@ -87,8 +88,16 @@ class Setup:
         return self.habitat.path.name if self.habitat else self.parameters.map
 
     def varied(self, **changes: Any) -> "Setup":
-        """Return this setup with some parameters changed."""
-        return replace(self, parameters=replace(self.parameters, **changes))
+        """Return this setup with some parameters, or constants such as patient.wait, changed."""
+        strategies = {each.name: each for each in self.strategies}
+        for name in [name for name in changes if is_constant(name)]:
+            owner, _, constant = name.partition(".")
+            if owner not in strategies:
+                raise unknown(f"strategy in {name}:", owner, strategies)
+            value = CONSTANT.read(name, changes.pop(name))
+            strategies[owner] = strategies[owner].with_constant(constant, value)
+        parameters = replace(self.parameters, **changes)
+        return replace(self, parameters=parameters, strategies=tuple(strategies.values()))
 
     def only(self, *strategies: Strategy) -> "Setup":
         return replace(self, strategies=strategies)
@@ -103,9 +112,9 @@ class Setup:
             strata = np.ascontiguousarray(grid.strata.data, np.uint8)
             cohort = release(plan, strata, np.uint64(seed), np.uint64(label(name)))
             start = origins(cohort[-1:])[0].start
-        dream = self.parameters.dream if dream is None else dream
         levy_mu = self.parameters.levy_mu if levy_mu is None else levy_mu
         key = draw(draw(seed, label(name)), index) if key is None else int(key)
+        dream = dreams(self.parameters, np.array([key], np.uint64))[0] if dream is None else dream
         return Newcomer(key, grid.checked(start, to_stand_on=True), float(dream), float(levy_mu))
 
 
@@ -115,7 +124,9 @@ def make_setup(options: Mapping[str, Any], folders: Mapping[str, Path] | None = 
     `folders` says, by option, what its path is relative to, if not the working folder.
     """
     folder = defaultdict(Path, folders or {})
-    given = {k: v for k, v in known_names(options, OPTIONS).items() if v is not None}
+    given = {
+        k: v for k, v in known_names(options, OPTIONS, constants=True).items() if v is not None
+    }
     parameters = Parameters(**{name: given[name] for name in given if name in PARAMETERS})
     strategies = read_strategies(
         given.get("strategy", "all"), folder["strategy"], given.get("refuse_when", ())
@@ -135,7 +146,8 @@ def make_setup(options: Mapping[str, Any], folders: Mapping[str, Path] | None = 
         )
     ]
     names = distinct_names([name for name, _ in sites])
-    return Setup(parameters, strategies, habitat, tuple(cell for _, cell in sites), names)
+    setup = Setup(parameters, strategies, habitat, tuple(cell for _, cell in sites), names)
+    return setup.varied(**{name: value for name, value in given.items() if is_constant(name)})
 
 
 def _habitat(given: dict[str, Any], folder: Mapping[str, Path]) -> HabitatMap | None:
@@ -162,16 +174,20 @@ def recipe_for(setup: Setup) -> Recipe:
 
 
 def landscape_for(setup: Setup, seed: int) -> Landscape:
-    return make_landscape(recipe_for(setup), np.uint64(seed))
+    landscape = Landscape(*make_landscape(recipe_for(setup), np.uint64(seed)))
+    return with_traps(landscape, setup.parameters, seed)
 
 
 def cohorts_for(setup: Setup, landscape: Landscape, seed: int) -> list[np.ndarray]:
     """Return a cohort for each strategy. None of them depends on which others there are."""
     plan = plan_release(setup.parameters, setup.shape, setup.sites)
-    return [
+    cohorts = [
         release(plan, landscape.strata, np.uint64(seed), np.uint64(label(strategy.name)))
         for strategy in setup.strategies
     ]
+    for cohort in cohorts:
+        cohort["dream"] = dreams(setup.parameters, cohort["key"])
+    return cohorts
 
 
 class Start(NamedTuple):

@@ -40,7 +40,7 @@ def test_any_shares_are_met_to_within_a_cell(shares, size, brushes, radius, rule
 
 
 def test_energies_fill_their_ranges_ends_included():
-    strata, quality = make(map="1/1/1")
+    strata, quality, _ = make(map="1/1/1")
     for stratum, (low, high) in enumerate([(1, 20), (40, 60), (80, 100)], 1):
         values, counts = np.unique(quality[strata == stratum], return_counts=True)
         assert values.tolist() == list(range(low, high + 1))

@@ -145,7 +145,7 @@ def test_a_changed_map_is_a_different_design(dispersal):
 
 
 def test_a_tables_energy_is_the_cells_energy():
-    strata, quality = landscape_for(make_setup(VALLEY), 1)
+    strata, quality, _ = landscape_for(make_setup(VALLEY), 1)
     assert quality[30, 17] == 2, "the village"
     assert len(set(quality[strata == 3])) == 21
 

@@ -10,7 +10,9 @@ from dispersal_lab.claims.evidence import Evidence, NotCovered
 from dispersal_lab.claims.paper import CLAIMS
 from dispersal_lab.methods.sweep import as_averaged
 from dispersal_lab.storage.design import Design
+from model.inputs.strategy import BUILT_IN
 from model.parameters import PARAMETERS
+from model.support.values import is_constant
 
 COLUMNS = ["id", "section", "claim", "rules", "verdict", "measured", "value", "low", "high"]
 COLUMNS += ["needed", "parts", "parts_held"]
@@ -19,11 +21,13 @@ _VARIANCE_OF = ("survival", "energy_sum", "fitness_sum", "dispersal_sum", "dispe
 
 def _evidence_by_rules(runs: pd.DataFrame, design: Design) -> Iterator[tuple[str, Evidence]]:
     """Use only runs at the paper's settings: a verdict on others would not be about the paper."""
-    if design.landscape or design.sites:
+    if design.landscape or design.sites or design.custom_code.keys() & set(BUILT_IN):
         return
     runs = as_averaged(runs, design)
     for name in design.varied.keys() - {"map", "winter", "rules"}:
-        runs = runs[runs[name] == PARAMETERS[name].default]
+        # A constant is some other strategy's, so any one value of it will do.
+        usual = design.varied[name][0] if is_constant(name) else PARAMETERS[name].default
+        runs = runs[runs[name] == usual]
     for rules in design.values_of("rules"):
         yield rules, Evidence(runs[runs["rules"] == rules] if "rules" in runs else runs)
 

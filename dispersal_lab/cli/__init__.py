@@ -64,7 +64,7 @@ class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         from tqdm import tqdm
 
-        tqdm.write(record.getMessage(), file=sys.stderr)
+        tqdm.write(self.format(record), file=sys.stderr)
 
 
 def _prepare_console() -> None:

@@ -56,6 +56,10 @@ def _add_inputs(group: Any, names: Iterable[str]) -> None:
 def _add_model(parser: _Parser, note: str) -> None:
     parser.add_argument("design", nargs="?", metavar="DESIGN.toml", help="Flags override it.")
     _add_settings(parser, (SEED, ENGINE))
+    parser.add_argument(
+        "--set", action="append", metavar="STRATEGY.CONSTANT=X",
+        help="Fix or sweep a strategy's constant, as in patient.wait=50,150. Repeat it for more.",
+    )  # fmt: skip
     _add_settings(parser.add_argument_group("parameters", note), PARAMETERS.values())
     _add_inputs(parser.add_argument_group("strategies, real maps and release sites"), INPUTS)
 

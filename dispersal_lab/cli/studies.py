@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from dispersal_lab.settings import WORKERS
-from model.parameters import PARAMETERS
+from model.parameters import PARAMETERS, setting_of
 from model.support.errors import InputError
-from model.support.values import Subset
+from model.support.values import Subset, is_constant
 
 
 def study(arguments: Namespace) -> None:
@@ -101,8 +101,15 @@ def _write_report(folder: Path) -> Path:
 def _options_and_sweep(arguments: Namespace) -> tuple[dict[str, Any], dict[str, list]]:
     """Split lists from single values, and check the parameters before the slow imports."""
     options, sweep = dict(arguments.options), {}
-    for name in [name for name in options if name in PARAMETERS]:
-        about = PARAMETERS[name]
+    for text in arguments.set or ():
+        name, equals, listed = text.partition("=")
+        if not (equals and is_constant(name := name.strip().lower())):
+            raise InputError(f"--set is written like patient.wait=50,150, not '{text}'.")
+        if name in options:
+            raise InputError(f"{name} is set twice. Keep one; commas sweep it.")
+        options[name] = listed
+    for name in [name for name in options if name in PARAMETERS or is_constant(name)]:
+        about = setting_of(name)
         is_one_value = arguments.command == "run" and isinstance(about.kind, Subset)
         parts = [options[name]] if is_one_value else options[name].split(",")
         values = [about.read(part) for part in parts]

@@ -16,6 +16,7 @@ from dispersal_lab.storage.journal import Progress
 from dispersal_lab.workers import Pool
 from model.parameters import PARAMETERS
 from model.setup import Setup
+from model.support.values import is_constant
 
 
 class Method(ABC):
@@ -117,9 +118,8 @@ class Job(NamedTuple):
     def setup_for(self, condition: int) -> Setup:
         values = self.method.conditions[condition]
         fixed = {"map"} if self.setup.habitat else set()
-        return self.setup.varied(
-            **{k: values[k] for k in values.keys() & PARAMETERS.keys() - fixed}
-        )
+        names = [name for name in values if name in PARAMETERS.keys() - fixed or is_constant(name)]
+        return self.setup.varied(**{name: values[name] for name in names})
 
     def seeds(self, condition: int, replicates: range) -> list[int]:
         return self.method.design.seeds(self.method.conditions[condition], replicates).tolist()

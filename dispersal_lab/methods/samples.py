@@ -60,7 +60,9 @@ class Samples:
 
     def add_landscape(self, subject: str, condition: int, landscape: Landscape) -> None:
         every = thinning(landscape.strata.shape)
-        strata, quality = (cells[::every, ::every] for cells in landscape)
+        strata, quality = (
+            cells[::every, ::every] for cells in (landscape.as_pictured(), landscape.quality)
+        )
         self.add(subject, condition, strata=strata, quality=quality)
         self.add(subject, condition, shape=np.array(landscape.strata.shape))
 
@@ -80,7 +82,9 @@ class Samples:
                     self.add_outcome(condition, outcome, [each.name for each in group.strategies])
         if not job.setup.habitat:
             size = min(job.setup.parameters.size, _LONGEST_SIDE)
-            even = replace(job.setup, sites=()).varied(map="1/1/1", size=size, release="all")
+            even = replace(job.setup, sites=()).varied(
+                map="1/1/1", size=size, release="all", traps=0
+            )
             self.add_landscape("example", 0, landscape_for(even, design.seed))
 
     def add_outcome(self, condition: int, outcome: Outcome, names: list[str]) -> None:

@@ -26,10 +26,10 @@ from dispersal_lab.storage.journal import Progress
 from dispersal_lab.workers import Pool
 from model.inputs.strategy import BUILT_IN
 from model.metrics import metric_names
-from model.parameters import MAP_MAKING, PARAMETERS
+from model.parameters import MAP_MAKING, PARAMETERS, setting_of
 from model.setup import Setup
 from model.support.errors import InputError, import_extra, shown
-from model.support.values import AUTO, Number, known_names
+from model.support.values import AUTO, Number, is_constant, known_names
 
 NOISE = "noise"
 CONCLUSION = "(conclusion)"
@@ -53,7 +53,7 @@ class Sensitivity(Sweep):
         ranges = asked.pop("ranges", {k: v for k, v in DEFAULT_RANGES.items() if k not in unusable})
         if not isinstance(ranges, Mapping) or not ranges:
             raise InputError("ranges must give at least one parameter's lowest and highest value.")
-        ranges = known_names(ranges, PARAMETERS)
+        ranges = known_names(ranges, PARAMETERS, constants=True)
         if clash := unusable & ranges.keys():
             raise InputError(
                 f"{clash.pop()} has a range, but is fixed or unused. Drop one of them."
@@ -63,7 +63,8 @@ class Sensitivity(Sweep):
             power = 1 << sampling.samples.bit_length()
             raise InputError(f"samples must be a power of 2 for Sobol, such as {power}.")
         settings = asdict(sampling)
-        settings["ranges"] = {k: _read_range(k, ranges[k]) for k in PARAMETERS if k in ranges}
+        in_order = [*PARAMETERS, *sorted(filter(is_constant, ranges))]
+        settings["ranges"] = {k: _read_range(k, ranges[k]) for k in in_order if k in ranges}
         settings[_POINTS_HASH] = _hash(_unit_points(settings))
         if "winter" in ranges:
             settings[WINTERS_SHARE_SEEDS] = True
@@ -174,10 +175,10 @@ def seeds_follow_winter(design: Design) -> bool:
 
 
 def _read_range(name: str, given: Any) -> list[Any]:
-    if not isinstance(PARAMETERS[name].kind, Number):
+    if not isinstance(setting_of(name).kind, Number):
         raise InputError(f"{name} is not a number, so it has no range. Sweep it instead.")
     ends = given if isinstance(given, list | tuple) else re.split("[:,]", str(given))
-    ends = [PARAMETERS[name].read(end) for end in ends]
+    ends = [setting_of(name).read(end) for end in ends]
     if len(ends) != 2 or AUTO in ends or ends[0] >= ends[1]:
         raise InputError(
             f"The range of {name} must be a lower and a higher value, not {shown(given)}."
@@ -186,7 +187,7 @@ def _read_range(name: str, given: Any) -> list[Any]:
 
 
 def _scaled(name: str, unit: float, low: float, high: float) -> float:
-    kind: Any = PARAMETERS[name].kind
+    kind: Any = setting_of(name).kind
     if kind.whole:
         # Every whole number, the ends included, gets an equal slice.
         return min(int(low + unit * (high - low + 1)), high)

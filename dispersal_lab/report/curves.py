@@ -21,7 +21,7 @@ from dispersal_lab.report.drawing import (
 )
 from dispersal_lab.storage.design import Design
 from dispersal_lab.style import KINDS, LABELS, NEUTRAL_COLOUR, STRATUM_COLOURS
-from model.parameters import PARAMETERS
+from model.parameters import setting_of
 from model.season import season
 from model.support.values import STRATA
 
@@ -93,7 +93,7 @@ def _lay_out_axis(bottom_row: Any, name: str, values: list[Any]) -> dict[Any, fl
     """Label the x axis, and return where each value lies on it."""
     is_text = any(isinstance(value, str) for value in values)
     places = {value: index if is_text else value for index, value in enumerate(values)}
-    unit = PARAMETERS[name].unit
+    unit = setting_of(name).unit
     for axes in bottom_row:
         axes.set_xlabel(
             "Winter harshness" if name == "winter" else name + f" ({unit})" * bool(unit)

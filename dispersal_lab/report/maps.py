@@ -22,6 +22,7 @@ from dispersal_lab.report.drawing import (
 from dispersal_lab.storage.design import Design
 from dispersal_lab.style import STRATUM_COLOURS
 from model.inputs.habitat_map import north_up
+from model.landscape import TRAP
 from model.support.values import STRATA
 
 _STRATA = ListedColormap(list(STRATUM_COLOURS.values()))
@@ -40,11 +41,11 @@ def _show(axes: Any, cells: np.ndarray, shape: Any, **options: Any) -> Any:
 
 
 def show_strata(axes: Any, strata: np.ndarray, shape: Any, alpha: float = 1) -> None:
-    _show(axes, strata, shape, cmap=_STRATA, vmin=-0.5, vmax=3.5, alpha=alpha)
+    _show(axes, strata, shape, cmap=_STRATA, vmin=-0.5, vmax=TRAP + 0.5, alpha=alpha)
 
 
 def _strata_key(strata: np.ndarray) -> list[Patch]:
-    names = [*STRATA, *([] if strata.all() else ["barrier"])]
+    names = [*STRATA, *["barrier"] * (not strata.all()), *["trap"] * bool((strata == TRAP).any())]
     return [Patch(color=STRATUM_COLOURS[name], label=name) for name in names]
 
 

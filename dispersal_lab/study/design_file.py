@@ -44,7 +44,7 @@ def _request(document: dict[str, Any], kind: str) -> Request:
         raise unknown("kind", made_for, COMMANDS)
     if made_for != kind:
         raise InputError(f"this design is for: dispersal {COMMANDS[made_for]}")
-    keys = ("fixed", "sweep", *STUDY_OPTIONS, *INPUTS, *METHODS[kind].setting_names)
+    keys = ("fixed", "sweep", "set", *STUDY_OPTIONS, *INPUTS, *METHODS[kind].setting_names)
     for key in document:
         if key.lower().replace("-", "_") in PARAMETERS:
             raise InputError(f"{key} belongs under [fixed], or as a list under [sweep].")

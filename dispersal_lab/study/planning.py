@@ -14,10 +14,10 @@ from dispersal_lab.settings import REPLICATES
 from dispersal_lab.storage.design import Design
 from dispersal_lab.style import looks
 from model.inputs.strategy import BUILT_IN
-from model.parameters import ENGINE, INPUTS, PARAMETERS, SEED
+from model.parameters import ENGINE, INPUTS, OPTIONS, PARAMETERS, SEED, setting_of
 from model.setup import Setup, make_setup
 from model.support.errors import InputError
-from model.support.values import Number, known_names
+from model.support.values import Number, is_constant, known_names
 
 MOST_CONDITIONS = 200_000
 MOST_STORED_NUMBERS = 60_000_000
@@ -57,24 +57,47 @@ def request_for(kind: str, options: Mapping[str, Any], sweep: Mapping[str, Any])
     if not isinstance(sweep, Mapping):
         raise InputError('sweep maps names to lists, as in sweep={"winter": [2, 6]}.')
     known = (*PARAMETERS, *INPUTS, *STUDY_OPTIONS, *METHODS[kind].setting_names)
+    options = with_dots(options)
+    if not isinstance(to_set := options.pop("set", None) or {}, Mapping):
+        raise InputError('set maps constants to values, as in set={"patient.wait": [50, 150]}.')
     request = Request(
-        {name: value for name, value in known_names(options, known).items() if value is not None},
-        known_names(sweep, known),
+        {k: v for k, v in known_names(options, known, constants=True).items() if v is not None},
+        known_names(with_dots(sweep), known, constants=True),
     )
+    for name, value in known_names(with_dots(to_set), PARAMETERS, constants=True).items():
+        if name in request.options or name in request.sweep:
+            raise InputError(f"{name} is given twice. Keep one.")
+        several = isinstance(value, Iterable) and not isinstance(value, str)
+        (request.sweep if several else request.options)[name] = value
     for name, values in list(request.sweep.items()):
         if name in request.options:
             raise InputError(f"{name} is both fixed and swept. Keep one.")
         if name == "strategy":
             request.options[name] = request.sweep.pop(name)
-        elif name not in PARAMETERS:
+        elif not _can_vary(name):
             raise InputError(f"{name} cannot be swept. Run one study for each value.")
         elif isinstance(values, str | Mapping) or not isinstance(values, Iterable):
             raise InputError(f"A swept {name} needs a list of values, such as [{values!r}].")
     for name, value in request.options.items():
-        is_number = name in PARAMETERS and isinstance(PARAMETERS[name].kind, Number)
+        is_number = _can_vary(name) and isinstance(setting_of(name).kind, Number)
         if is_number and isinstance(value, list | tuple | range) and kind != "run":
             raise InputError(f"{name} has several values. To try each, list them under sweep.")
     return request
+
+
+def with_dots(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Undo TOML's reading of patient.wait as a table called patient."""
+    flat: dict[str, Any] = {}
+    for name, value in given.items():
+        if isinstance(value, Mapping) and str(name).lower() not in (*OPTIONS, "set", "ranges"):
+            flat |= {f"{name}.{inner}": each for inner, each in value.items()}
+        else:
+            flat[name] = value
+    return flat
+
+
+def _can_vary(name: str) -> bool:
+    return name in PARAMETERS or is_constant(name)
 
 
 def plan(kind: str, request: Request) -> tuple[Method, Setup]:
@@ -83,8 +106,10 @@ def plan(kind: str, request: Request) -> tuple[Method, Setup]:
     replicates = REPLICATES.read(options.pop("replicates", method_class.default_replicates))
     seed, engine = (each.read(options.pop(each.name, each.default)) for each in (SEED, ENGINE))
     asked = {name: options.pop(name) for name in method_class.setting_names if name in options}
+    if isinstance(asked.get("ranges"), Mapping):
+        asked["ranges"] = with_dots(asked["ranges"])
 
-    given = {name: [options.pop(name)] for name in PARAMETERS if name in options} | request.sweep
+    given = {name: [options.pop(name)] for name in list(options) if _can_vary(name)} | request.sweep
     given = {name: _distinct(name, values) for name, values in given.items()}
     settings = method_class.read_settings(asked, given, generated="landscape" not in options)
     defaults = {"map": [PARAMETERS["map"].default], "winter": [PARAMETERS["winter"].default]}
@@ -97,7 +122,10 @@ def plan(kind: str, request: Request) -> tuple[Method, Setup]:
 
     values.setdefault("map", [setup.map_name])
     ranged = settings.get("ranges", {})
-    varied = {name: values[name] for name in PARAMETERS if name in values and name not in ranged}
+    in_order = [*PARAMETERS, *sorted(filter(is_constant, values))]
+    varied = {name: values[name] for name in in_order if name in values and name not in ranged}
+    for name in filter(is_constant, ranged):
+        setup.varied(**{name: ranged[name][0]})
     design = Design(
         kind=kind,
         seed=seed,
@@ -135,7 +163,7 @@ def _name_code_to_run(request: Request) -> None:
 def _distinct(name: str, values: Iterable[Any]) -> list[Any]:
     distinct: dict[Any, None] = {}
     for value in values:
-        distinct[PARAMETERS[name].read(value)] = None
+        distinct[setting_of(name).kind.read(name, value)] = None
         if len(distinct) > MOST_CONDITIONS:
             raise InputError(f"{name} has more than {MOST_CONDITIONS:,} values. Give fewer.")
     if not distinct:

@@ -15,9 +15,14 @@ from model.inputs.strategy import Strategy
 from model.landscape import Landscape
 from model.metrics import TOTALS
 from model.setup import Setup, Start, start_of
+from model.support.errors import InputError
 
 _log = logging.getLogger("dispersal_lab")
 _stepped_aside: WeakSet[Strategy] = WeakSet()
+
+
+class RuleFailed(InputError):
+    """A rule that may not go to Mesa has failed on the fast engine."""
 
 
 class Outcome(NamedTuple):
@@ -48,11 +53,22 @@ def live(start: Start, engine: str, recordings: list[Recording] | None = None) -
     if engine == "fast" and not needing_mesa(start.setup):
         with suppress(Uncertain):
             return fast.live(start, recordings)
+        refuse_if_fast_only(start.setup)
         for recording in recordings:
             recording.clear()
         _mesa().live(start, recordings)
         return _say_it_stepped_aside(start.setup)
     return _mesa().live(start, recordings)
+
+
+def refuse_if_fast_only(setup: Setup) -> None:
+    """Call this before Mesa takes over from the fast engine."""
+    if any(each.fast_only for each in setup.strategies):
+        raise RuleFailed(
+            "At some step the rule cannot be worked out. It divides by zero, takes the root or log "
+            "of a negative number, or reaches a huge one. Guard that part, as in "
+            "“moves > 0 and energy / moves < 9”."
+        )
 
 
 def _mesa() -> Any:
@@ -120,6 +136,7 @@ def _fast_totals(setup: Setup, seeds: Sequence[int]) -> np.ndarray:
         return np.concatenate([_fast_totals(setup, [seed]) for seed in seeds])
     if len(setup.strategies) > 1:
         return np.hstack([_fast_totals(setup.only(each), seeds) for each in setup.strategies])
+    refuse_if_fast_only(setup)
     totals = _mesa().replicate_totals(setup, seeds)
     _say_it_stepped_aside(setup)
     return totals

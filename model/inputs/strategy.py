@@ -16,7 +16,7 @@ import agents
 from agents.language.formula import Formula, NotInTheLanguage
 from agents.language.text import RuleMistake, WrittenRule, read_rule_text
 from model.inputs.textfiles import existing_file
-from model.inputs.users_code import class_digest, load_file, own_classes
+from model.inputs.users_code import class_digest, class_numbers, is_bypassed, load_file, own_classes
 from model.support.errors import InputError, shown, suggestion, unknown
 
 BUILT_IN_TEXTS = {"random": "False", "smart": "target < stratum", "dreamer": "hope < food"}
@@ -28,6 +28,7 @@ _SET_AT_RELEASE = (
     *("energy", "dream", "levy_mu", "moves", "refusals"),
     *("stratum", "memory", "start", "walk"),
 )
+_HOW_TO_NAME = "Name one as in 'Patient(wait=150): age > wait', or as a number in the class."
 _DEFERRED = inspect.CO_GENERATOR | inspect.CO_COROUTINE | inspect.CO_ASYNC_GENERATOR
 _AS_IN_THE_KERNEL = [
     "return False",
@@ -49,13 +50,18 @@ class Strategy:
     custom: Any = field(default=None, compare=False)  # its Animat subclass
     file: Path | None = field(default=None, compare=False)
     written: WrittenRule | None = field(default=None, compare=False)
+    overrides: tuple[tuple[str, Any], ...] = ()  # of its constants
+    fast_only: bool = field(default=False, compare=False)  # a stranger's, too costly for Mesa
 
     @property
     def animat_class(self) -> Any:
         if self.written:
             from agents.language.classes import class_of
 
-            return class_of(str(self.written))
+            assert self.formula
+            return class_of(str(self.written._replace(formula=self.formula)))
+        if self.overrides:
+            return type(self.custom.__name__, (self.custom,), dict(self.overrides))
         return self.custom or getattr(agents, self.name.title())
 
     @property
@@ -64,9 +70,33 @@ class Strategy:
             return self.written.title
         return self.custom.__name__ if self.custom else self.name.title()
 
+    def with_constant(self, name: str, value: float) -> "Strategy":
+        """Return this strategy with another value of one constant, in any letter case."""
+        constants = dict(self.formula.constants) if self.formula else class_numbers(self.custom)
+        spelt = [each for each in constants if each.lower() == name.lower()]
+        if len(spelt) != 1:
+            has = f"It has: {', '.join(constants)}." if constants else _HOW_TO_NAME
+            hint = suggestion(name, constants)
+            raise InputError(f"{self.title} has no constant called {shown(name)}. {hint}{has}")
+        if self.custom and is_bypassed(self.custom, spelt[0]):
+            raise InputError(
+                f"{self.title} assigns {spelt[0]}, or reads it from the class, so setting it could "
+                f"have no effect. Only read it, as self.{spelt[0]}."
+            )
+        changed = {spelt[0]: float(value) if isinstance(constants[spelt[0]], float) else value}
+        return replace(
+            self,
+            formula=self.formula and self.formula.with_constants(changed),
+            overrides=tuple((dict(self.overrides) | changed).items()),
+        )
+
     def is_current(self) -> bool:
         """Would it still run as it did when it was read? A notebook can change a class."""
-        return not self.custom or bool(self.file) or _from_class(self.custom) == self
+        return (
+            not self.custom
+            or bool(self.file)
+            or _from_class(self.custom).fingerprint == self.fingerprint
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         # The class travels as code, since a worker may have neither the user's file nor their

@@ -1,5 +1,6 @@
 """A user's own Python: loading a file, telling a class's versions apart, and naming errors."""
 
+import dis
 import hashlib
 import importlib
 import sys
@@ -7,6 +8,8 @@ import traceback
 import types
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import pairwise
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -63,6 +66,31 @@ def own_classes(cls: type) -> list[type]:
     """Return the classes, among `cls` and its bases, that the user wrote."""
     ours = {*agents.Animat.__mro__, agents.Random, agents.Smart, agents.Dreamer}
     return [base for base in cls.__mro__ if base not in ours]
+
+
+def class_numbers(cls: type | None) -> dict[str, Any]:
+    """Return the numbers that a user's class holds."""
+    members = (
+        {k: v for base in own_classes(cls)[::-1] for k, v in vars(base).items()} if cls else {}
+    )
+    return {k: v for k, v in members.items() if isinstance(v, Real) and not k.startswith("_")}
+
+
+def is_bypassed(cls: type, name: str) -> bool:
+    """Say whether a class assigns an attribute, or reads it through a class's own name."""
+    names = {base.__name__ for base in own_classes(cls)}
+    for function in _own_functions(cls):
+        for before, each in pairwise(dis.get_instructions(function)):
+            by_class = each.opname == "LOAD_ATTR" and before.argval in names
+            if each.argval == name and (each.opname == "STORE_ATTR" or by_class):
+                return True
+    return False
+
+
+def _own_functions(cls: type) -> list[types.FunctionType]:
+    members = (member for base in own_classes(cls) for member in vars(base).values())
+    inner = (getattr(each, "fget", None) or getattr(each, "__func__", each) for each in members)
+    return [each for each in inner if isinstance(each, types.FunctionType)]
 
 
 def class_digest(cls: type) -> str:
@@ -122,13 +150,7 @@ def _names_in(code: types.CodeType) -> list[str]:
 
 def users_files(classes: Iterable[type]) -> set[str]:
     """Return the files, or notebook cells, that hold these classes' own code."""
-    return {
-        function.__code__.co_filename
-        for cls in classes
-        for base in own_classes(cls)
-        for member in vars(base).values()
-        if isinstance(function := getattr(member, "fget", member), types.FunctionType)
-    }
+    return {each.__code__.co_filename for cls in classes for each in _own_functions(cls)}
 
 
 def error_in_users_code(error: BaseException, files: set[str]) -> InputError | None:

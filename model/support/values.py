@@ -197,12 +197,22 @@ class Settings:
         }
 
 
-def known_names(given: Mapping[str, Any], known: Any, kind: str = "parameter") -> dict[str, Any]:
+CONSTANT = Number(-(10**15), 10**15)
+
+
+def is_constant(name: str) -> bool:
+    """Say whether a name is that of a strategy's constant, such as patient.wait."""
+    return "." in name
+
+
+def known_names(
+    given: Mapping[str, Any], known: Any, kind: str = "parameter", *, constants: bool = False
+) -> dict[str, Any]:
     """Return `given` under the names in `known`, whatever their case; refuse any other name."""
     named: dict[str, Any] = {}
     for spelling, value in given.items():
         name = str(spelling).strip().lower().replace("-", "_")
-        if name not in known:
+        if name not in known and not (constants and is_constant(name)):
             raise unknown(kind, spelling, known)
         if name in named:
             raise InputError(f"{name} is given twice. Keep one.")

@@ -16,7 +16,7 @@ from model.engines.recording import Recording, new_recording
 from model.inputs.strategy import BUILT_IN, BUILT_IN_RULES, Strategy
 from model.release import plan_release
 from model.season import season_table
-from model.setup import Setup, Start, recipe_for
+from model.setup import Setup, Start, recipe_for, start_of
 
 _STRIDES = pack_strides(STRIDES)
 # The paper's three rules have loops of their own, whatever the strategy that follows one is called.
@@ -32,10 +32,13 @@ def live(start: Start, recordings: list[Recording]) -> None:
     for index, (cohort, recording) in enumerate(zip(cohorts, recordings, strict=True)):
         if len(cohort):
             year = _year(setup, np.unique(cohort["levy_mu"]))
-            kernel.live(cohort, landscape, year, *rules, index, recording)
+            kernel.live(cohort, landscape.strata, landscape.quality, year, *rules, index, recording)
 
 
 def replicate_totals(setup: Setup, seeds: Sequence[int]) -> np.ndarray:
+    """Return totals of shape (seeds, strategies, TOTALS)."""
+    if setup.parameters.traps or setup.parameters.dream_sd:  # These start a run in Python.
+        return np.array([_totals(start_of(setup, seed)) for seed in seeds])
     return kernel.replicate_totals(
         recipe_for(setup),
         plan_release(setup.parameters, setup.shape, setup.sites),
@@ -44,6 +47,11 @@ def replicate_totals(setup: Setup, seeds: Sequence[int]) -> np.ndarray:
         np.array(seeds, np.uint64),
         new_recording(),
     )
+
+
+def _totals(start: Start) -> list[np.ndarray]:
+    live(start, [new_recording()] * len(start.cohorts))
+    return [kernel.totals_of(cohort, start.setup.cell_size) for cohort in start.cohorts]
 
 
 def why_not(strategy: Strategy) -> str | None:

@@ -33,7 +33,7 @@ from model.engines.recording import (
     event,
     record,
 )
-from model.landscape import Landscape, Recipe, make_landscape
+from model.landscape import Recipe, make_landscape
 from model.metrics import TOTALS, add_survivor
 from model.release import ReleasePlan, release
 from model.support.compiling import compiled, helper, lane_helper
@@ -66,22 +66,35 @@ def replicate_totals(
     """
     totals = np.zeros((len(seeds), len(strategies), TOTALS))
     for run in range(len(seeds)):
-        landscape = make_landscape(recipe, seeds[run])
+        strata, quality = make_landscape(recipe, seeds[run])
         for index in range(len(strategies)):
-            cohort = release(plan, landscape.strata, seeds[run], strategies[index].name)
-            live(cohort, landscape, year, strategies, instructions, index, nothing)
-            for animat in cohort:
-                if animat.death_step == 0:
-                    east, north = animat.x - animat.start_x, animat.y - animat.start_y
-                    row = totals[run, index]
-                    add_survivor(row, east, north, animat.energy, animat.quality, year.cell_size)
+            cohort = release(plan, strata, seeds[run], strategies[index].name)
+            live(cohort, strata, quality, year, strategies, instructions, index, nothing)
+            _add_survivors(totals[run, index], cohort, year.cell_size)
     return totals
+
+
+@compiled
+def totals_of(cohort: np.ndarray, cell_size: tuple[float, float]) -> np.ndarray:
+    totals = np.zeros(TOTALS)
+    _add_survivors(totals, cohort, cell_size)
+    return totals
+
+
+@lane_helper
+def _add_survivors(totals: np.ndarray, cohort: np.ndarray, cell_size: tuple[float, float]) -> None:
+    for index in range(len(cohort)):
+        animat = cohort[index]
+        if animat.death_step == 0:
+            east, north = animat.x - animat.start_x, animat.y - animat.start_y
+            add_survivor(totals, east, north, animat.energy, animat.quality, cell_size)
 
 
 @compiled
 def live(
     cohort: np.ndarray,
-    landscape: Landscape,
+    strata: np.ndarray,
+    quality: np.ndarray,
     year: Year,
     strategies: np.ndarray,
     instructions: np.ndarray | None,
@@ -89,7 +102,7 @@ def live(
     recording: Recording,
 ) -> None:
     """Run a cohort through the year and write each animat's fate into it."""
-    ground = lay_ground(landscape)
+    ground = lay_ground(strata, quality)
     storage = np.zeros(1, LANES)
     rule = strategies[index]
     machine = machine_for(rule, instructions)

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from model.landscape import Landscape
 from model.support.compiling import helper
 
 WIDTH = 128
@@ -79,14 +78,14 @@ class Ground(NamedTuple):
 
 
 @helper
-def lay_ground(landscape: Landscape) -> Ground:
-    width, height = landscape.strata.shape
+def lay_ground(strata: np.ndarray, quality: np.ndarray) -> Ground:
+    width, height = strata.shape
     cells = np.zeros((width + 2) * (height + 2), np.int32)
     barriers = 0
     for x in range(width):
         for y in range(height):
-            stratum = landscape.strata[x, y]
-            cells[np.uint64(flat_index(x, y, height))] = landscape.quality[x, y] << 2 | stratum
+            stratum = strata[x, y]
+            cells[np.uint64(flat_index(x, y, height))] = quality[x, y] << 2 | stratum
             barriers += stratum == 0
     return Ground(cells, width, height, barriers > 0)
 
