@@ -80,6 +80,13 @@ def test_the_winner_depends_on_the_world():
         assert (last.query(f"strategy == '{winner}'")["share"] > 0.9).all()
 
 
+def test_traps_cost_smart_most_and_dreamer_ends_fittest():
+    none, most = trials(6)
+    assert holds(most["fitness_mean"].idxmax(axis=1) == "dreamer")
+    assert holds((none["survival"] - most["survival"]).idxmax(axis=1) == "smart")
+    assert holds(most["survival"]["smart"] < 0.5, share=0.8)
+
+
 def test_the_page_opens_on_a_typical_run():
     runs = measured([OPENING_SEED, *range(1, 101)])
     for metric in ("survival", "dispersal_mean", "fitness_mean"):

@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 import psutil
 import pytest
-from browsing import CHROMIUM, Relay, chromium, press, serving
+from browsing import CHROMIUM, Relay, chromium, post, press, serving
 from helpers import (
     DISPERSAL,
     ROOT,
@@ -336,6 +336,8 @@ def test_every_view_passes_axe_and_fits(visit, width):
         (["Follow an animat", "Next Dreamer"], ".why"),
         (["Experiment", "Run experiment"], ".findings table"),
         (["Evolve", "Run generations"], ".generations"),
+        (["Invent", "Try it"], ".card"),
+        (["Board"], ".board"),
         (["Learn"], ".learn"),
         (["Start lesson 1", "The winter"], ".lesson"),
     ]
@@ -348,6 +350,39 @@ def test_every_view_passes_axe_and_fits(visit, width):
     press(page, "Winter 10")
     expect(page.locator("canvas").first).to_be_in_viewport(ratio=0.99)
     assert page.locator("canvas").first.bounding_box()["width"] > 220
+
+
+def test_a_student_invents_a_rule_and_the_teacher_ranks_it(visit, server):
+    page = visit("?view=invent")
+    page.get_by_label("Refuse the step when").fill("enrgy < 5")
+    press(page, "Try it")
+    expect(page.locator(".marked mark")).to_have_text("enrgy")
+    page.get_by_label("Refuse the step when").fill(
+        "target < stratum or age > 150 and food >= 95 * season"
+    )
+    press(page, "Try it")
+    expect(page.locator(".card")).to_contain_text("fitter than Smart")
+    page.get_by_label("Your name").fill("<b>Ann</b>")
+    press(page, "Enter it on the board")
+    expect(page.locator(".card")).to_contain_text("It is on the board")
+    expect(visit(f"?{page.url.partition('?')[2]}").locator(".card")).to_contain_text("fitter than")
+
+    pupil = {"action": "clear", "teacher": True}
+    assert b"Only the teacher" in post(server[0], "manage", pupil, Forwarded="for=192.0.2.1")
+    press(page, "Board")
+    expect(page.locator(".board h2")).to_have_text("<b>Ann</b> leads clearly.")
+    press(page, "Final scores")
+    expect(page.locator(".board")).to_contain_text("nobody could practise on")
+    press(page, "Clear the board")
+    press(page, "Really remove every entry")
+    expect(page.locator(".board h2")).to_have_text("No rule has been entered yet.")
+
+
+def test_a_lesson_does_not_explain_other_settings(visit):
+    page = visit("?lesson=1")
+    press(page, "The winter")
+    page.get_by_label("Map", exact=True).first.select_option("good")
+    expect(page.locator(".lesson")).to_contain_text("no longer the lesson’s")
 
 
 def test_the_page_recovers_from_a_drop_and_from_a_restart(visit):

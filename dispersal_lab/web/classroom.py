@@ -11,15 +11,21 @@ import pandas as pd
 
 from dispersal_lab.storage.files import csv_text
 from dispersal_lab.web import experiments
+from dispersal_lab.web.board import Board
 from dispersal_lab.web.command import command_for
-from dispersal_lab.web.offer import FieldError, Offer
+from dispersal_lab.web.fields import FieldError, blaming
+from dispersal_lab.web.offer import Offer
 from dispersal_lab.web.packs import Pack
 from dispersal_lab.web.queue import Queue, Study
+from dispersal_lab.web.scoring import report_card
+from dispersal_lab.web.student_rules import student_strategy
 from dispersal_lab.web.uploads import read_upload
 from dispersal_lab.web.years import Year, Years
+from model.engines.running import RuleFailed
 from model.inputs.habitat_map import HabitatMap
 from model.metrics import metrics_of
 from model.support.errors import InputError
+from model.support.values import Choice
 
 _MOST_UPLOADS = 60
 
@@ -31,6 +37,7 @@ class Classroom:
         self.offer, self.addresses = offer, addresses
         self.queue, self._years = Queue(), Years(offer.engine)
         self._uploads: OrderedDict[str, HabitatMap] = OrderedDict()
+        self.board = Board()
         self._uploading = threading.Lock()
 
     def on_offer(self, asked: Asked) -> Asked:
@@ -56,7 +63,8 @@ class Classroom:
 
     def _year(self, asked: Asked) -> Year:
         setup, seed = self._offer_for(asked).setup_of(asked["settings"])
-        return self._years.get(_key(asked, "settings"), setup, seed)
+        with blaming("rule", RuleFailed):
+            return self._years.get(_key(asked, "settings"), setup, seed)
 
     def on_run(self, asked: Asked) -> Pack:
         year = self._year(asked)
@@ -123,6 +131,27 @@ class Classroom:
     def on_cancel(self, asked: Asked) -> Asked:
         self.queue.leave(_study_key(asked), str(asked["tab"])[:40])
         return {}
+
+    def on_score(self, asked: Asked) -> Asked:
+        with blaming("rule", RuleFailed):
+            return report_card(student_strategy(str(asked["rule"])))
+
+    def on_enter(self, asked: Asked) -> Asked:
+        self.board.enter(str(asked["tab"])[:40], str(asked["name"]), str(asked["rule"]))
+        return {}
+
+    def on_board(self, asked: Asked) -> Asked:
+        return self.board.shown() | {"teacher": asked["teacher"]}
+
+    def on_board_csv(self, asked: Asked) -> Asked:
+        return {"text": self.board.csv()}
+
+    def on_manage(self, asked: Asked) -> Asked:
+        if not asked["teacher"]:
+            raise InputError("Only the teacher’s computer, which runs the server, can do that.")
+        action = Choice(("remove", "clear", "close", "reopen")).read("action", asked["action"])
+        getattr(self.board, action)(*[int(asked.get("number", 0))] * (action == "remove"))
+        return self.on_board(asked)
 
     def on_table(self, asked: Asked) -> Asked:
         return {"text": self.queue.table(_study_key(asked), asked["name"])}

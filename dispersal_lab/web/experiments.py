@@ -16,7 +16,9 @@ from dispersal_lab.settings import PAPER_SWEEP
 from dispersal_lab.study.leaders import in_words, leads
 from dispersal_lab.study.results import StudyTables
 from dispersal_lab.style import Look, label_of, metric_words
-from dispersal_lab.web.offer import GROUPED_DIGITS, OWN_MAP, FieldError, Offer, read_field
+from dispersal_lab.web.fields import FieldError
+from dispersal_lab.web.offer import GROUPED_DIGITS, OWN_MAP, Offer, read_field
+from dispersal_lab.web.student_rules import rule_cost
 from model.engines.running import needing_mesa
 from model.evolution.life_cycle import LifeCycle
 from model.inputs.habitat_map import north_up
@@ -34,6 +36,8 @@ VARIABLES = {
     "initial_energy": "50, 250, 1000",
     "memory": "0, 10, 50",
     "levy_mu": "1.2, 2, 3",
+    "traps": "0, 0.25, 0.5, 0.75",
+    "dream_sd": "0, 1, 2, 3",
 }
 """What an experiment can vary, and the values that it suggests."""
 
@@ -96,6 +100,7 @@ def plan_evolution(offer: Offer, settings: dict, choices: Mapping[str, Any]) -> 
 def _within_limits(method: Method, setup: Setup) -> Job:
     steps = method.steps_per_replicate() * method.condition_count * method.design.replicates
     steps *= _MESA_SLOWDOWN if method.design.engine == "mesa" or needing_mesa(setup) else 1
+    steps *= max(rule_cost(each) for each in setup.strategies)
     if isinstance(method, Evolution):
         steps *= _richness(setup)
     if (excess := max(steps / MOST_ANIMAT_STEPS, method.run_count / MOST_RUNS)) > 1:
@@ -172,6 +177,6 @@ def evolution_findings(results: StudyTables, looks: list[Look], job: Job) -> dic
             for each in traits
         },
         "shape": design.shape,
-        "ground": north_up(world.landscape.strata).ravel().tolist(),
+        "ground": north_up(world.landscape.as_pictured()).ravel().tolist(),
         "breeders": breeders,
     }

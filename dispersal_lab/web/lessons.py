@@ -108,4 +108,19 @@ LESSONS = (
         "Smart takes over the harsh world, where hardly any other lasts the winter. Dreamer takes "
         "over the mild one, where it finds the best cells and rests on them.",
     ),
+    Lesson(
+        "Most good habitat becomes a trap: it looks good, but feeds like bad. Who ends fittest?",
+        ("Random, which ignores looks", "Smart, which goes by looks", "Dreamer, which tastes"),
+        2,
+        "watch",
+        _trials(
+            {
+                "No traps": {"map": "medium", "winter": "2", "traps": "0"},
+                "80% traps": {"map": "medium", "winter": "2", "traps": "0.8"},
+            }
+        ),
+        "You can see the traps, and the animats cannot. Where does Smart die?",
+        "Dreamer, which settles only where the food is good. Smart never leaves a patch that looks "
+        "good, so most starve. Traps cost Smart more lives than they cost either other.",
+    ),
 )

@@ -1,14 +1,24 @@
 """What a server offers its tabs, and the limits that keep one tab from stalling the rest."""
 
+import math
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
+from agents.language.formula import FUNCTIONS, PERCEPTS
 from dispersal_lab.settings import REPLICATES
-from dispersal_lab.style import STRATUM_COLOURS, WINTER_COLOUR, Look, label_of, looks
+from dispersal_lab.style import (
+    STRATUM_COLOURS,
+    STUDENT_COLOUR,
+    WINTER_COLOUR,
+    Look,
+    label_of,
+    looks,
+)
+from dispersal_lab.web.fields import FieldError, blaming
 from dispersal_lab.web.lessons import EVOLVE_REPLICATES, LESSONS, OPENING_SEED, RULES
+from dispersal_lab.web.student_rules import EXAMPLES, LONGEST, student_strategy
 from dispersal_lab.web.years import STATES
 from model.evolution.life_cycle import LifeCycle
 from model.inputs.habitat_map import HabitatMap
@@ -57,24 +67,6 @@ FIELDS = {
 }
 
 
-class FieldError(InputError):
-    """Bad input that one control is to blame for."""
-
-    def __init__(self, message: str, field: str, **more: Any) -> None:
-        super().__init__(message)
-        self.details = {"field": field, **more}
-
-
-@contextmanager
-def blaming(name: str) -> Iterator[None]:
-    try:
-        yield
-    except FieldError:
-        raise
-    except InputError as error:
-        raise FieldError(str(error), name) from error
-
-
 def read_field(name: str, text: Any) -> Any:
     setting = FIELDS[name]
     if isinstance(setting.kind, Number) and GROUPED_DIGITS.fullmatch(str(text).strip()):
@@ -109,19 +101,27 @@ class Offer:
             "winterColour": WINTER_COLOUR,
             "states": STATES,
             "rules": RULES,
+            "language": {
+                "percepts": PERCEPTS,
+                "functions": list(FUNCTIONS),
+                "examples": EXAMPLES,
+                "longest": LONGEST,
+            },
             "lessons": [asdict(lesson) for lesson in LESSONS],
         }
 
     def looks_of(self, setup: Setup) -> list[Look]:
         """A strategy keeps its colour whichever others are chosen."""
         known = {look["name"]: look for look in looks(self.strategies)}
-        return [known[each.name] for each in setup.strategies]
+        return [known.get(each.name) or _student_look(each) for each in setup.strategies]
 
     def read(self, settings: Mapping[str, Any]) -> tuple[dict[str, Any], int]:
         """Turn the text of controls or of a link into the options of a run, and its seed."""
-        given = known_names(settings, [*PARAMETERS, "seed", "strategy", "sites"], "setting")
+        given = known_names(settings, [*PARAMETERS, "seed", "strategy", "sites", "rule"], "setting")
         with blaming("strategy"):
             options: dict[str, Any] = {"strategy": self._chosen(given.pop("strategy", "all"))}
+        if rule := given.pop("rule", ""):
+            options["strategy"].append(student_strategy(str(rule), self.strategies))
         if sites := given.pop("sites", ""):
             options["sites"] = _read_sites(str(sites))
         if str(given.get("map")).lower() == OWN_MAP:
@@ -153,6 +153,10 @@ class Offer:
         return [each for each in self.strategies if names & {each.name, "all"}]
 
 
+def _student_look(strategy: Strategy) -> Look:
+    return Look(name=strategy.name, title=strategy.title, colour=STUDENT_COLOUR, marker="p")
+
+
 def _read_sites(text: str) -> list[tuple[int, ...]]:
     text = re.sub(r"\s*([,;])\s*", r"\1", text.strip())
     if not re.fullmatch(r"(\d{1,6},\d{1,6}(;|$))+", text) or text.count(",") > _MOST_SITES:
@@ -172,7 +176,7 @@ def _describe(setting: Setting) -> dict[str, Any]:
         "default": str(setting.default),
         "allowed": kind.allowed,
     }
-    if isinstance(kind, Number):
+    if isinstance(kind, Number) and math.isfinite(kind.high):
         return about | {"low": kind.low, "high": kind.high}
     if isinstance(kind, Choice):
         return about | {

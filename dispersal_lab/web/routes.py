@@ -23,6 +23,8 @@ from model.support.errors import InputError
 PREFIX = "/lab"
 _MOST_BYTES = 20_000
 _MOST_AT_ONCE = 4
+_PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-real-ip")
+_BOOKKEEPING = ("study", "table", "cancel", "board", "board_csv", "manage")
 _log = logging.getLogger("dispersal_lab")
 
 
@@ -46,13 +48,15 @@ def lab_routes(classroom: Classroom) -> Mount:
             asked = await _read(
                 request, MOST_UPLOAD_BYTES * 4 // 3 * (name == "upload") + _MOST_BYTES
             )
-            arguments = [asked]
+            arguments = [asked | {"teacher": is_own_computer(request)}]
             if name == "upload":
                 arguments.append([base64.b64decode(each) for each in asked["contents"]])
-            is_slow = name == "upload" or asked.get("token") or classroom.offer.engine == "mesa"
-            limiter = (
-                studies if name in ("study", "table", "cancel") else slow if is_slow else quick
+            is_slow = (
+                name in ("upload", "score", "enter")
+                or asked.get("token")
+                or classroom.offer.engine == "mesa"
             )
+            limiter = studies if name in _BOOKKEEPING else slow if is_slow else quick
             return await anyio.to_thread.run_sync(_response, handler, arguments, limiter=limiter)
         except InputError as error:
             return JSONResponse({"error": str(error), **getattr(error, "details", {})})
@@ -66,6 +70,16 @@ def lab_routes(classroom: Classroom) -> Mount:
         PREFIX,
         routes=[Route("/browser/{name}", module), Route("/{name}", answer, methods=["POST"])],
     )
+
+
+def is_own_computer(request: Request) -> bool:
+    """Say whether a request comes straight from the computer that the server runs on."""
+    if not request.client or any(name in request.headers for name in _PROXY_HEADERS):
+        return False
+    own, host = (request.scope.get("server") or [""])[0], request.url.hostname or ""
+    # Under any other name, the page may be another site's that has been pointed here.
+    is_local = request.client.host in (own, "127.0.0.1", "::1")
+    return is_local and host in (own, "localhost", "127.0.0.1", "::1")
 
 
 async def _read(request: Request, most_bytes: int) -> Any:

@@ -13,6 +13,7 @@ import psutil
 
 from dispersal_lab.web.classroom import Classroom
 from dispersal_lab.web.offer import MOST_CELLS, Offer
+from dispersal_lab.web.student_rules import student_strategy
 from model.engines.running import replicate_totals, run_once
 from model.parameters import ENGINE
 from model.setup import make_setup
@@ -52,6 +53,8 @@ def open_classroom(classroom: Classroom) -> None:
     setup = make_setup({"animats": 1, "steps": 1})
     run_once(setup, 0, events=True)
     replicate_totals(setup, [0])
+    replicate_totals(setup.only(student_strategy("chance < 0.5")), [0])
+    replicate_totals(setup.varied(traps=0.5), [0])
 
 
 def serve(options: dict[str, Any], *, host: str, port: int, open_browser: bool) -> None:

@@ -37,10 +37,15 @@ class Year:
         self._steps: Iterator[int] | None = None
         self._failure: Exception | None = None
         self._begin_recording()
+        # A student's rule is tried on the fast engine first, whichever engine is to be shown.
+        strangers = [each for each in setup.strategies if each.fast_only]
+        if strangers and (engine == "mesa" or running.needing_mesa(setup)):
+            running.run_once(setup.only(*strangers), seed, events=True)
         if engine == "fast" and not running.needing_mesa(setup):
             try:
                 fast.live(self.start, self.recordings)
             except Uncertain:
+                running.refuse_if_fast_only(setup)
                 self._begin_recording()
             else:
                 self.last, self.complete = running.last_step(setup, self.start.cohorts), True
@@ -96,7 +101,10 @@ class Year:
                 "dreaming": [self._dreams(index) for index in range(len(looks))],
                 "sites": self.setup.sites,
             }
-            arrays |= {"ground": north_up(self.start.landscape.strata), "seasons": self._seasons()}
+            arrays |= {
+                "ground": north_up(self.start.landscape.as_pictured()),
+                "seasons": self._seasons(),
+            }
         return Pack(about, arrays)
 
     def _seasons(self) -> np.ndarray:

@@ -6,7 +6,7 @@ const TRACKING = /^(utm_|fbclid$|gclid$|authuser$|usp$)/;
 export function defaultSettings(offer) {
   const values = offer.parameters.map((name) => [name, offer.fields[name].default]);
   const map = offer.ownMapName ? { map: offer.ownMap } : {};
-  return { ...Object.fromEntries(values), seed: offer.openingSeed, strategy: "all", sites: "", ...map };
+  return { ...Object.fromEntries(values), seed: offer.openingSeed, strategy: "all", sites: "", rule: "", ...map };
 }
 
 export const LIFE_CYCLE = ["generations", "inheritance", "mutation", "traits", "capacity", "fecundity", "litter_by"];

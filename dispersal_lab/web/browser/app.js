@@ -2,6 +2,7 @@
 
 import Vue from "./vue.js";
 import { addressOf, defaultChoices, defaultSettings, readAddress } from "./address.js";
+import { Board } from "./board.js";
 import { Message } from "./controls.js";
 import { Evolve } from "./evolve.js";
 import { Experiment } from "./experiment.js";
@@ -13,7 +14,7 @@ const NO_PROGRESS = { guess: null, seen: [], explained: false };
 const narrow = matchMedia("(max-width: 600px)");
 
 const App = {
-  components: { Evolve, Experiment, Learn, LessonBar, Message, Watch },
+  components: { Board, Evolve, Experiment, Learn, LessonBar, Message, Watch },
   props: ["offer", "source"],
   provide() {
     return { lab: this };
@@ -29,7 +30,7 @@ const App = {
   computed: {
     views() {
       if (this.offer.menu) return { watch: "Watch", learn: "Learn" };
-      return { watch: "Watch", experiment: "Experiment", evolve: "Evolve", learn: "Learn", ...(this.offer.join.length && { join: "Join" }) };
+      return { watch: "Watch", experiment: "Experiment", evolve: "Evolve", invent: "Invent", board: "Board", learn: "Learn", ...(this.offer.join.length && { join: "Join" }) };
     },
     together() {
       return this.layout ? this.layout === "together" : this.isNarrow;
@@ -43,6 +44,10 @@ const App = {
     },
     mustGuess() {
       return !!this.lesson && this.lessonProgress.guess === null;
+    },
+    faultInWords() {
+      const home = this.fault.field === "rule" ? "invent" : "watch";
+      return this.fault.message + (this.view === home || !this.fault.field ? "" : ` It is set in ${this.views[home]}.`);
     },
     page() {
       return { view: this.view === "watch" ? "" : this.view, layout: this.layout, lesson: this.lesson ? this.lessonNumber : "" };
@@ -67,6 +72,8 @@ const App = {
       const { settings, choices, page, unknown } = readAddress(this.offer);
       const lesson = this.offer.lessons[page.lesson - 1];
       const notices = unknown.length ? [`The link’s ${unknown.join(" and ")} is not a setting here, and is left out.`] : [];
+      if (page.lesson && !lesson) notices.push(`There is no lesson ${page.lesson}.`);
+      if (settings.map === this.offer.ownMap && this.source.uploaded) notices.push(`A link holds no map, so this run is on the one that you uploaded, ${this.ownMapName}.`);
       this.isFollowingAddress = true;
       this.lessonNumber = lesson ? Number(page.lesson) : 0;
       this.view = lesson?.view ?? (Object.hasOwn(this.views, page.view) ? page.view : "watch");
@@ -164,9 +171,10 @@ const App = {
       </header>
       <main ref="main" tabindex="-1">
         <p v-if="source.connection.troubled" class="message offline" role="alert">The server is not answering. Trying again…</p>
-        <Message :text="fault ? fault.message : notice" />
+        <Message :text="fault ? faultInWords : notice" />
         <LessonBar v-if="lesson" :key="lessonNumber" :lesson="lesson" :progress="lessonProgress" />
-        <Watch v-show="view === 'watch'" ref="watch" :visible="view === 'watch'" />
+        <Watch v-show="view === 'watch' || view === 'invent'" ref="watch" :view="view" />
+        <Board v-if="view === 'board'" />
         <keep-alive>
           <Experiment v-if="view === 'experiment'" />
           <Evolve v-else-if="view === 'evolve'" ref="evolve" />

@@ -10,15 +10,19 @@ export const Sidebar = {
   components: { Field, LabMarker, Setting, Upload },
   inject: ["lab"],
   props: ["placing", "command"],
-  data: () => ({ copied: "", copyText: "" }),
+  data: () => ({ copied: "", copyText: "", hasShownTraps: false }),
   computed: {
     upFront() {
-      return this.lab.offer.menu ? Object.keys(this.lab.offer.menu) : [...UP_FRONT, "seed"];
+      return this.lab.offer.menu ? Object.keys(this.lab.offer.menu) : [...UP_FRONT, ...this.ideas, "seed"];
+    },
+    // A change to the paper's world must not stay out of sight.
+    ideas() {
+      return Number(this.lab.accepted.traps) > 0 || this.hasShownTraps ? ["traps"] : [];
     },
     advanced() {
       const { offer, settings } = this.lab;
       const unused = settings.map === offer.ownMap ? offer.mapMaking : [];
-      return offer.parameters.filter((name) => !UP_FRONT.includes(name) && !unused.includes(name));
+      return offer.parameters.filter((name) => !this.upFront.includes(name) && !unused.includes(name));
     },
     chosen() {
       const names = this.lab.settings.strategy.toLowerCase().split(/[+,\s]/);
@@ -29,6 +33,7 @@ export const Sidebar = {
   watch: {
     command() {
       this.copied = "";
+      this.hasShownTraps = this.ideas.length > 0;
     },
   },
   methods: {
@@ -55,6 +60,7 @@ export const Sidebar = {
       <Setting v-for="name in upFront" :key="name" :name="name" :slider="name === 'winter' || name === 'animats'" />
       <template v-if="!lab.offer.menu">
         <div class="buttons"><button @click="newSeed">New seed</button><button @click="lab.reset()">Defaults</button></div>
+        <p v-if="lab.settings.rule" class="note own-rule">Your rule: <code>{{ lab.settings.rule }}</code> <button @click="lab.change({ rule: '' })">Remove it</button></p>
         <details>
           <summary>Advanced</summary>
           <fieldset>

@@ -30,7 +30,7 @@ export const Study = {
   methods: {
     async begin() {
       const asking = (this.asking = { ...this.question });
-      Object.assign(this, { fault: null, status: { phase: "running" } });
+      Object.assign(this, { fault: null, status: { phase: "running" }, result: this.isStale ? null : this.result });
       try {
         for (;;) {
           const status = await this.lab.source.ask("study", asking, () => asking === this.asking);

@@ -2,6 +2,7 @@
 
 import { Message } from "./controls.js";
 import { download } from "./format.js";
+import { Invent } from "./invent.js";
 import { Loads } from "./loading.js";
 import { Player } from "./player.js";
 import { Sidebar } from "./sidebar.js";
@@ -10,9 +11,9 @@ const MOST_EARLIER = 2;
 const MOST_NAMED = 3;
 
 export const Watch = {
-  components: { Message, Player, Sidebar },
+  components: { Invent, Message, Player, Sidebar },
   mixins: [Loads],
-  props: ["visible"],
+  props: ["view"],
   data: () => ({ played: [], placing: false, notice: "" }),
   computed: {
     earlier() {
@@ -26,15 +27,15 @@ export const Watch = {
     },
   },
   watch: {
-    visible(visible) {
-      if (!visible) this.$refs.player?.pause();
+    view() {
+      this.$refs.player?.pause();
       this.placing = false;
     },
   },
   methods: {
     restart() {
       this.notice = "";
-      return this.load(this.lab.settings, (error) => (this.lab.fault = { message: error.message, field: error.field }));
+      return this.load(this.lab.settings, (error) => (this.lab.fault = { message: error.message, field: error.field, span: error.span }));
     },
     rewind() {
       this.$refs.player?.rewind();
@@ -73,8 +74,9 @@ export const Watch = {
     },
   },
   template: `
-    <div class="view">
-      <Sidebar :placing="placing" :command="year && year.command" @placing="placing = $event" @download="save" />
+    <div class="view" :class="{ inventing: view === 'invent' }">
+      <Invent v-if="!lab.offer.menu" v-show="view === 'invent'" :visible="view === 'invent'" @tried="begin" />
+      <Sidebar v-show="view !== 'invent'" :placing="placing" :command="year && year.command" @placing="placing = $event" @download="save" />
       <div class="work">
         <Message :text="notice" />
         <Player v-if="year" ref="player" :year="year" :arrived="arrived" :earlier="earlier" :disabled="isBlocked" :placing="placing"

@@ -1,0 +1,79 @@
+// The class board, large enough for a projector.
+
+import { Message } from "./controls.js";
+import { amount, download, percent } from "./format.js";
+
+const POLL_MS = 2000;
+
+export const Board = {
+  components: { Message },
+  inject: ["lab"],
+  data: () => ({ board: null, error: "", isClearing: false, showsRules: false }),
+  computed: {
+    state() {
+      const { phase, waiting } = this.board;
+      if (phase === "final") return "Final scores, on new landscapes that nobody could practise on.";
+      return phase === "scoring" ? `Scoring on new landscapes: ${waiting} to go…` : "Practice scores. The final ones will use new landscapes.";
+    },
+  },
+  async mounted() {
+    this.isOpen = true;
+    while (this.isOpen) {
+      await this.ask("board", {});
+      await new Promise((resume) => setTimeout(resume, this.board?.phase === "scoring" ? POLL_MS / 4 : POLL_MS));
+    }
+  },
+  beforeDestroy() {
+    this.isOpen = false;
+  },
+  methods: {
+    amount,
+    percent,
+    async ask(name, question) {
+      try {
+        const reply = await this.lab.source.ask(name, question, () => this.isOpen);
+        if (reply?.text) download("board.csv", reply.text);
+        else if (reply) this.board = Object.freeze(reply);
+      } catch (error) {
+        this.error = error.message;
+      }
+    },
+    manage(action, number) {
+      Object.assign(this, { error: "", isClearing: false });
+      this.ask("manage", { action, number });
+    },
+  },
+  template: `
+    <div v-if="board" class="board">
+      <Message :text="error" />
+      <h2>{{ board.sentence }}</h2>
+      <p role="status">{{ state }}</p>
+      <div class="buttons">
+        <template v-if="board.teacher">
+          <button v-if="board.closed" @click="manage('reopen')">Reopen the board</button>
+          <button v-else class="go" @click="manage('close')">Final scores</button>
+          <button v-if="isClearing" @click="manage('clear')">Really remove every entry</button>
+          <button @click="isClearing = !isClearing">{{ isClearing ? "Keep them" : "Clear the board" }}</button>
+        </template>
+        <button @click="ask('board_csv', {})">Download CSV</button>
+        <label><input v-model="showsRules" type="checkbox"> Show the rules</label>
+      </div>
+      <div class="scroll" tabindex="0" role="group" aria-label="The ranking">
+        <table>
+          <thead><tr><th scope="col">Rank</th><th scope="col" class="name">Name</th><th scope="col">Fitness</th><th scope="col">Survival</th><th scope="col">Dispersal</th><th v-if="board.teacher" scope="col">Entry</th></tr></thead>
+          <tbody>
+            <tr v-for="row in board.rows" :key="row.number || row.name" :class="{ level: row.level, paper: !row.number }">
+              <th scope="row">{{ row.rank }}{{ row.level && row.rank > 1 ? " ≈ 1" : "" }}</th>
+              <td class="name"><bdi>{{ row.name }}</bdi> <small v-if="!row.number">(the paper’s)</small><code v-else-if="showsRules">{{ row.rule }}</code></td>
+              <td>{{ row.fitness.toFixed(1) }} <small>± {{ row.margin.toFixed(1) }}</small></td>
+              <td>{{ percent(row.survival) }}</td>
+              <td>{{ amount(row.dispersal) }}</td>
+              <td v-if="board.teacher"><button v-if="row.number" :aria-label="'Remove ' + row.name" @click="manage('remove', row.number)">Remove</button></td>
+            </tr>
+          </tbody>
+        </table>
+      </div>
+      <p v-if="board.failed.length" class="note">These rules could not be worked out on some final landscape: {{ board.failed.join(", ") }}.</p>
+      <p class="note">A fitness of 100 matches the best of the paper’s three in each of six worlds; ± is a 95% interval. “≈ 1” marks those that cannot be told from the leader, landscape by landscape.</p>
+    </div>`,
+};

@@ -1,0 +1,108 @@
+// The Invent view's own panel: type a rule, see its score, and enter it on the board.
+
+import { Field } from "./controls.js";
+import { amount, percent } from "./format.js";
+import { recall, remember } from "./memory.js";
+
+export const Invent = {
+  components: { Field },
+  inject: ["lab"],
+  props: ["visible"],
+  data() {
+    const first = Object.values(this.lab.offer.language.examples)[0];
+    return { text: this.lab.settings.rule || first, card: null, failure: "", name: recall("name", ""), news: "", nameFault: "" };
+  },
+  computed: {
+    fault() {
+      return this.lab.faultIn("rule") || this.failure;
+    },
+    // The rule as it was tried, cut where the mistake is.
+    marked() {
+      const span = this.lab.faultIn("rule") && this.lab.fault.span;
+      const letters = [...this.lab.settings.rule];
+      return span ? [[0, span[0]], span, [span[1]]].map((ends) => letters.slice(...ends).join("")) : null;
+    },
+    toScore() {
+      return this.visible ? this.lab.accepted.rule : "";
+    },
+    isCurrent() {
+      return !!this.card && this.card.rule === this.text.trim();
+    },
+    nameField: () => ({ label: "Your name", wide: true, help: "It is shown to the class. A tab keeps its last three entries." }),
+  },
+  watch: {
+    "lab.settings.rule"(rule) {
+      if (rule) this.text = rule;
+    },
+    toScore: "score",
+  },
+  methods: {
+    amount,
+    percent,
+    async tryIt() {
+      this.news = "";
+      if (await this.lab.change({ rule: this.text.trim() })) this.$emit("tried");
+    },
+    startFrom(event) {
+      this.text = event.target.value;
+      event.target.value = "";
+      this.$refs.box.focus();
+    },
+    async score(rule) {
+      if (!rule || rule === this.card?.rule) return;
+      Object.assign(this, { card: null, failure: "" });
+      try {
+        const card = await this.lab.source.ask("score", { rule }, () => rule === this.toScore);
+        if (card) this.card = Object.freeze({ ...card, rule });
+      } catch (error) {
+        this.failure = error.message;
+      }
+    },
+    async enter() {
+      remember("name", this.name);
+      Object.assign(this, { news: "", nameFault: "" });
+      try {
+        await this.lab.source.ask("enter", { name: this.name, rule: this.card.rule });
+        this.news = "It is on the board.";
+      } catch (error) {
+        this[error.field === "name" ? "nameFault" : "news"] = error.message;
+      }
+    },
+  },
+  template: `
+    <section class="settings first invent" aria-label="Your rule">
+      <label for="rule"><b>Refuse the step when…</b></label>
+      <textarea id="rule" ref="box" v-model="text" rows="3" :maxlength="lab.offer.language.longest" :aria-invalid="fault ? 'true' : null" aria-describedby="rule-fault"
+        spellcheck="false" autocapitalize="off" autocorrect="off" autocomplete="off" @keydown.enter.prevent="tryIt" />
+      <div id="rule-fault">
+        <code v-if="marked" class="marked">{{ marked[0] }}<mark>{{ marked[1] || " " }}</mark>{{ marked[2] }}</code>
+        <p v-if="fault" class="help fault">{{ fault }}</p>
+      </div>
+      <div class="buttons">
+        <button class="go" @click="tryIt">Try it</button>
+        <select aria-label="Start from an example" @change="startFrom">
+          <option value="">Start from…</option>
+          <option v-for="(rule, label) in lab.offer.language.examples" :key="label" :value="rule">{{ label }}</option>
+        </select>
+      </div>
+      <div v-if="card && lab.accepted.rule" class="card" :class="{ outdated: !isCurrent }">
+        <p role="status">{{ isCurrent ? card.sentence : "This score is for: " + card.rule }}</p>
+        <table>
+          <thead><tr><th scope="col">Strategy</th><th scope="col">Survival</th><th scope="col">Dispersal</th><th scope="col">Fitness</th></tr></thead>
+          <tbody>
+            <tr v-for="row in card.rows" :key="row.title">
+              <th scope="row">{{ row.title }}</th><td>{{ percent(row.survival) }}</td><td>{{ amount(row.dispersal) }}</td><td>{{ row.fitness.toFixed(0) }} ± {{ row.margin.toFixed(0) }}</td>
+            </tr>
+          </tbody>
+        </table>
+        <p class="note">On {{ card.landscapes }} fixed landscapes, not the one shown: three maps, in a mild and a harsh winter. The dead count as 0. A fitness of 100 matches the best of the three in each.</p>
+        <Field :field="nameField" :value="name" :fault="nameFault" @change="name = $event" />
+        <button :disabled="!isCurrent" @click="enter">Enter it on the board</button> <span role="status">{{ news }}</span>
+      </div>
+      <h2>What it can know</h2>
+      <dl><div v-for="(meaning, word) in lab.offer.language.percepts" :key="word"><dt><code>{{ word }}</code></dt><dd>{{ meaning }}</dd></div></dl>
+      <p class="note">Compare with <code>&lt; &lt;= &gt; &gt;= == !=</code>, and join with <code>and</code>, <code>or</code> and <code>not</code>.
+        There is also <code>+ - * / **</code>, <code>A if CONDITION else B</code>, and <code>{{ lab.offer.language.functions.join(" ") }}</code>.
+        Your rule also takes part in Experiment and Evolve, and the address holds it.</p>
+    </section>`,
+};

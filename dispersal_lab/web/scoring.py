@@ -1,0 +1,89 @@
+"""Scoring a student's rule against the paper's three, in six worlds."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dispersal_lab.methods.statistics import half_width, is_clear_lead
+from dispersal_lab.study.leaders import joined
+from model.engines.running import replicate_totals
+from model.inputs.strategy import BUILT_IN, Strategy
+from model.metrics import metrics_of
+from model.parameters import Parameters
+from model.setup import make_setup
+from model.support.values import MAPS
+
+WORLDS = list(product(MAPS, (2, 10)))
+PRACTICE = range(1000, 1015)
+"""The seeds of the landscapes on which a rule can be tried again and again."""
+
+
+class Scores(NamedTuple):
+    """Each of shape (worlds, landscapes), with the dead counted as 0."""
+
+    survival: np.ndarray
+    dispersal: np.ndarray
+    fitness: np.ndarray
+
+
+def scores_of(strategy: Strategy | str, seeds: Sequence[int]) -> Scores:
+    setups = (
+        make_setup({"map": name, "winter": winter, "strategy": strategy}) for name, winter in WORLDS
+    )
+    totals = np.concatenate([replicate_totals(setup, seeds)[:, 0] for setup in setups])
+    metrics, shape = metrics_of(totals, Parameters.animats), (len(WORLDS), len(seeds))
+    per_animat = (
+        metrics[name] / Parameters.animats for name in ("survivors", "dispersal_sum", "fitness_sum")
+    )
+    return Scores(*(each.reshape(shape) for each in per_animat))
+
+
+@lru_cache(maxsize=4)
+def papers_scores(seeds: range) -> dict[str, Scores]:
+    return {name.title(): scores_of(name, seeds) for name in BUILT_IN}
+
+
+def points(scores: Scores, seeds: range) -> np.ndarray:
+    """Return fitness by landscape, where 100 is the best of the paper's three in each world."""
+    best = np.max([each.fitness.mean(axis=1) for each in papers_scores(seeds).values()], axis=0)
+    return 100 * (scores.fitness / best[:, None]).mean(axis=0)
+
+
+def summary(scores: Scores, seeds: range) -> dict[str, Any]:
+    by_landscape = points(scores, seeds)
+    return {
+        "survival": float(scores.survival.mean()),
+        "dispersal": float(scores.dispersal.mean()),
+        "fitness": float(by_landscape.mean()),
+        "margin": float(half_width(by_landscape.std(ddof=1), len(by_landscape))),
+    }
+
+
+def report_card(strategy: Strategy) -> dict[str, Any]:
+    own, others = scores_of(strategy, PRACTICE), papers_scores(PRACTICE)
+    rows = [{"title": title} | summary(each, PRACTICE) for title, each in others.items()]
+    mine = {"title": strategy.title} | summary(own, PRACTICE)
+    best = max(rows, key=lambda row: row["fitness"])["title"]
+    lead = points(own, PRACTICE) - points(others[best], PRACTICE)
+    if is_clear_lead(lead):
+        fitness = f"Your rule is fitter than {best}, the best of the three."
+    elif is_clear_lead(-lead):
+        fitness = f"Your rule is less fit than {best}."
+    else:
+        fitness = f"Your rule is about as fit as {best}."
+    ahead = [
+        r["title"]
+        for r in rows
+        if r["fitness"] > mine["fitness"] and r["dispersal"] > mine["dispersal"]
+    ]
+    front = (
+        f"It is off the Pareto front here: {joined(ahead)} scored higher in both "
+        "fitness and dispersal."
+        if ahead
+        else "It is on the Pareto front: none of them beats it in both fitness and dispersal."
+    )
+    landscapes = len(WORLDS) * len(PRACTICE)
+    return {"sentence": f"{fitness} {front}", "rows": [mine, *rows], "landscapes": landscapes}
