@@ -30,7 +30,7 @@ def names(room):
     ("rule", "words"),
     [
         (PATIENT, "fitter than Smart.*on the Pareto"),
-        ("target < stratum", "about as fit as Smart"),
+        ("target < stratum", "about as fit as Smart.*on the Pareto"),
         ("True", "less fit.*off the Pareto"),
     ],
 )

@@ -93,7 +93,7 @@ def test_a_swept_constant_gives_the_runs_of_the_rule_written_out(engine, name, g
             swept[["seed", "energy_sum"]].to_numpy().tolist()
             == written[["seed", "energy_sum"]].to_numpy().tolist()
         )
-    assert Doze.wake == 10
+    assert vars(Doze)["wake"] == 10
 
 
 def test_the_flag_the_design_file_and_python_agree_and_the_report_plots_it(dispersal):
@@ -146,3 +146,19 @@ def test_the_example_is_the_rule_and_beats_the_three():
     runs = run_study(strategy=f"all,{EXAMPLES / 'strategies.py'}:Patient", **options).runs
     pd.testing.assert_frame_equal(text, runs)
     assert runs.groupby("strategy")["fitness_sum"].mean().idxmax() == "patient"
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "limit = 2 * wait\n    def refuses(self, t): return self.age > self.limit + self.wait",
+        "def refuses(self, t, w=wait): return self.age > w + self.wait",
+        "def refuses(self, t): return self.age > Own.wait",
+    ],
+)
+def test_a_constant_that_setting_would_not_reach_is_refused(body):
+    Path("own.py").write_text(
+        f"from agents import Animat\nclass Own(Animat):\n    wait = 5\n    {body}"
+    )
+    with pytest.raises(InputError, match=r"as self\.wait"):
+        run(strategy="own.py:Own", set={"own.wait": 1}, **SMALL)

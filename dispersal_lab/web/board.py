@@ -46,6 +46,8 @@ class Board:
         name = " ".join("".join(c for c in name if c.isprintable()).split())
         if not 1 <= len(name) <= LONGEST_NAME:
             raise FieldError(f"Give a name of 1 to {LONGEST_NAME} characters.", "name")
+        if name.title() in papers_scores(PRACTICE):
+            raise FieldError(f"{name} is one of the paper’s. Choose another name.", "name")
         strategy = student_strategy(rule)
         with self._lock:
             if self._holds(tab, name, rule):  # The reply was lost, and the request is repeated.

@@ -75,15 +75,16 @@ def report_card(strategy: Strategy) -> dict[str, Any]:
     else:
         fitness = f"Your rule is about as fit as {best}."
     ahead = [
-        r["title"]
-        for r in rows
-        if r["fitness"] > mine["fitness"] and r["dispersal"] > mine["dispersal"]
+        title
+        for title, other in others.items()
+        if is_clear_lead(points(other, PRACTICE) - points(own, PRACTICE))
+        and is_clear_lead((other.dispersal - own.dispersal).mean(axis=0))
     ]
     front = (
         f"It is off the Pareto front here: {joined(ahead)} scored higher in both "
         "fitness and dispersal."
         if ahead
-        else "It is on the Pareto front: none of them beats it in both fitness and dispersal."
+        else "It is on the Pareto front: none clearly beats it in both fitness and dispersal."
     )
     landscapes = len(WORLDS) * len(PRACTICE)
     return {"sentence": f"{fitness} {front}", "rows": [mine, *rows], "landscapes": landscapes}

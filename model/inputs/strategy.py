@@ -74,15 +74,18 @@ class Strategy:
         """Return this strategy with another value of one constant, in any letter case."""
         constants = dict(self.formula.constants) if self.formula else class_numbers(self.custom)
         spelt = [each for each in constants if each.lower() == name.lower()]
-        if len(spelt) != 1:
+        numbers = [each for each in class_numbers(self.custom) if each.lower() == name.lower()]
+        if len(spelt) > 1:
+            raise InputError(f"{self.title} has both {' and '.join(spelt)}. Rename one to set it.")
+        if self.custom and numbers and is_bypassed(self.custom, numbers[0]):
+            raise InputError(
+                f"{self.title} assigns {numbers[0]}, or reads it when or where the class is "
+                f"defined, so setting it could have no effect. Only read it, as self.{numbers[0]}."
+            )
+        if not spelt:
             has = f"It has: {', '.join(constants)}." if constants else _HOW_TO_NAME
             hint = suggestion(name, constants)
             raise InputError(f"{self.title} has no constant called {shown(name)}. {hint}{has}")
-        if self.custom and is_bypassed(self.custom, spelt[0]):
-            raise InputError(
-                f"{self.title} assigns {spelt[0]}, or reads it from the class, so setting it could "
-                f"have no effect. Only read it, as self.{spelt[0]}."
-            )
         changed = {spelt[0]: float(value) if isinstance(constants[spelt[0]], float) else value}
         return replace(
             self,

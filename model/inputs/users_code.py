@@ -1,13 +1,15 @@
 """A user's own Python: loading a file, telling a class's versions apart, and naming errors."""
 
+import ast
 import dis
 import hashlib
 import importlib
+import linecache
 import sys
 import traceback
 import types
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import pairwise
 from numbers import Real
 from pathlib import Path
@@ -77,14 +79,29 @@ def class_numbers(cls: type | None) -> dict[str, Any]:
 
 
 def is_bypassed(cls: type, name: str) -> bool:
-    """Say whether a class assigns an attribute, or reads it through a class's own name."""
+    """Say whether a class assigns an attribute, or reads it other than through `self`."""
     names = {base.__name__ for base in own_classes(cls)}
     for function in _own_functions(cls):
         for before, each in pairwise(dis.get_instructions(function)):
             by_class = each.opname == "LOAD_ATTR" and before.argval in names
             if each.argval == name and (each.opname == "STORE_ATTR" or by_class):
                 return True
-    return False
+    return any(name in _read_at_definition(file, names) for file in users_files([cls]))
+
+
+def _read_at_definition(file: str, classes: set[str]) -> Iterator[str]:
+    """Yield the names from which these classes' other numbers, or defaults, may be worked out."""
+    with suppress(SyntaxError):
+        for node in ast.walk(ast.parse("".join(linecache.getlines(file)))):
+            if isinstance(node, ast.Attribute) and getattr(node.value, "id", None) in classes:
+                yield node.attr
+            if isinstance(node, ast.ClassDef) and node.name in classes:
+                parts = (
+                    each.args if isinstance(each, ast.FunctionDef) else each for each in node.body
+                )
+                for inner in (inner for part in parts for inner in ast.walk(part)):
+                    if isinstance(inner, ast.Name) and isinstance(inner.ctx, ast.Load):
+                        yield inner.id
 
 
 def _own_functions(cls: type) -> list[types.FunctionType]:

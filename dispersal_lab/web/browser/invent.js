@@ -95,7 +95,7 @@ export const Invent = {
             </tr>
           </tbody>
         </table>
-        <p class="note">On {{ card.landscapes }} fixed landscapes, not the one shown: three maps, in a mild and a harsh winter. The dead count as 0. A fitness of 100 matches the best of the three in each.</p>
+        <p class="note">On {{ card.landscapes }} fixed landscapes, not the one shown: three maps, in a mild and a harsh winter. Traps and the other settings of Watch do not count. The dead count as 0. A fitness of 100 matches the best of the three in each.</p>
         <Field :field="nameField" :value="name" :fault="nameFault" @change="name = $event" />
         <button :disabled="!isCurrent" @click="enter">Enter it on the board</button> <span role="status">{{ news }}</span>
       </div>
