@@ -80,7 +80,7 @@ class Animat(mesa.Agent):
             self._move_to(target)
         self.memory.append(self.pos)  # (e)
         self.energy += self.food  # (f)
-        if rules.starves(self.energy):  # (g)
+        if rules.starves(self.energy) or self._is_killed():  # (g)
             self.remove()
 
     def refuses(self, target: int) -> bool:
@@ -134,6 +134,10 @@ class Animat(mesa.Agent):
     def _is_gone(self) -> bool:
         # A predator, or its own rule, may have removed it during this very step.
         return self.death_step is not None or self.pos is None
+
+    def _is_killed(self) -> bool:
+        risk = self.model.has_risk and self.model.risk_at(self.pos)
+        return bool(risk) and stream.luck(self._key, self.model.steps) < risk
 
     def _random_bits(self) -> int:
         return stream.draw(self._key, self.model.steps)

@@ -43,3 +43,8 @@ def length_quantile(bits: Any) -> Any:
 def chance(bits: Any) -> Any:
     """Return the number, from 0 up to 1, that is left for a strategy's own use."""
     return (bits % (1 << 22)) / (1 << 22)
+
+
+def luck(key: Any, step: Any) -> Any:
+    """Return the number that a step's risk must exceed to kill. No rule can see it."""
+    return unit(draw(key ^ 0xD1B54A32D192ED03, step))

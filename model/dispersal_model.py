@@ -36,6 +36,7 @@ class DispersalModel(PortableModel):
         self.parameters = start.setup.parameters
         self._season = (0, 1.0)  # a step, and the season at it
         self.grid = HabitatGrid(start.landscape)
+        self.has_risk = start.setup.has_risk
 
         self.released: dict[str, list[Animat]] = {}
         """Every animat, living or dead, by strategy."""
@@ -80,6 +81,10 @@ class DispersalModel(PortableModel):
     def quality_at(self, cell: Cell) -> int:
         """Return a cell's base energy."""
         return self.grid.quality.data.item(cell)
+
+    def risk_at(self, cell: Cell) -> float:
+        """Return the chance of being killed at each step that ends on a cell."""
+        return self._setup.risk_at(cell, self.stratum_at(cell))
 
     def set_cell(
         self, cell: Cell, *, quality: int | None = None, stratum: int | None = None

@@ -17,6 +17,7 @@ from model.support.values import (
     EnergyRange,
     Number,
     NumberOrAuto,
+    Risks,
     Setting,
     Settings,
     Shares,
@@ -108,6 +109,13 @@ class Parameters(Settings):
     dream_sd: float = setting(
         0, Number(0, 10), "", "Personality: how much animats' dreams differ (the SD of the log)."
     )
+    risk: str = setting(
+        "0/0/0", Risks(), "", "Chance of being killed at each step, on bad, medium and good cells."
+    )
+
+    def risks(self) -> tuple[float, ...]:
+        """Return the risk of each stratum, from the barrier's 0."""
+        return 0.0, *map(float, self.risk.split("/"))
 
     def brush_count(self) -> int:
         """Return `brushes`, or for auto as many to the cell as on the paper's map."""

@@ -3,6 +3,7 @@
 A setup is all that a run needs but its seed: checked, loaded, and able to travel to a worker.
 """
 
+import math
 import secrets
 from collections import defaultdict
 from collections.abc import Mapping
@@ -31,7 +32,7 @@ from model.parameters import (
     Parameters,
     check_run_size,
 )
-from model.release import Newcomer, dreams, origins, plan_release, release
+from model.release import Newcomer, ReleasePlan, dreams, origins, plan_release, release
 from model.support.errors import InputError, unknown
 from model.support.values import CONSTANT, is_constant, known_names
 from model.traps import with_traps
@@ -82,6 +83,18 @@ class Setup:
     @property
     def has_map_units(self) -> bool:
         return self.georeference is not None
+
+    @property
+    def fixed_risk(self) -> np.ndarray | None:
+        return self.habitat.fixed_risk if self.habitat else None
+
+    @property
+    def has_risk(self) -> bool:
+        return any(self.parameters.risks()) or self.fixed_risk is not None
+
+    def risk_at(self, cell: Cell, stratum: int) -> float:
+        fixed = math.nan if self.fixed_risk is None else self.fixed_risk.item(cell)
+        return self.parameters.risks()[stratum] if math.isnan(fixed) else fixed
 
     @property
     def map_name(self) -> str:
@@ -178,9 +191,11 @@ def landscape_for(setup: Setup, seed: int) -> Landscape:
     return with_traps(landscape, setup.parameters, seed)
 
 
-def cohorts_for(setup: Setup, landscape: Landscape, seed: int) -> list[np.ndarray]:
+def cohorts_for(
+    setup: Setup, landscape: Landscape, seed: int, plan: ReleasePlan | None = None
+) -> list[np.ndarray]:
     """Return a cohort for each strategy. None of them depends on which others there are."""
-    plan = plan_release(setup.parameters, setup.shape, setup.sites)
+    plan = plan or plan_release(setup.parameters, setup.shape, setup.sites)
     cohorts = [
         release(plan, landscape.strata, np.uint64(seed), np.uint64(label(strategy.name)))
         for strategy in setup.strategies
@@ -209,6 +224,7 @@ def read_start(rng: Any, arguments: dict[str, Any]) -> Start:
     from model.support.mesa_versions import scenario_values
 
     options = dict(arguments)
+    options |= options.pop("set", None) or {}
     scenario = scenario_values(options.pop("scenario", None))
     # `seed` stays out of the model's signature: Mesa 3.5's batch_run would replace it with None.
     seeds = [each for each in (rng, options.pop("seed", None)) if each is not None]

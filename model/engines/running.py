@@ -8,13 +8,15 @@ from weakref import WeakSet
 
 import numpy as np
 
+from agents.walk import Cell
 from model.engines.fast import engine as fast
-from model.engines.fast.kernel import Uncertain
+from model.engines.fast.kernel import Uncertain, totals_of
 from model.engines.recording import Recording, new_recording
 from model.inputs.strategy import Strategy
 from model.landscape import Landscape
 from model.metrics import TOTALS
-from model.setup import Setup, Start, start_of
+from model.release import ANIMAT, plan_release
+from model.setup import Setup, Start, cohorts_for, landscape_for, start_of
 from model.support.errors import InputError
 
 _log = logging.getLogger("dispersal_lab")
@@ -125,6 +127,41 @@ def replicate_totals(setup: Setup, seeds: Sequence[int], engine: str = "fast") -
         totals[:, ~on_mesa] = _fast_totals(setup.only(*strategies[~on_mesa]), seeds)
     if on_mesa.any():
         totals[:, on_mesa] = _mesa().replicate_totals(setup.only(*strategies[on_mesa]), seeds)
+    return totals
+
+
+def totals_by_site(setup: Setup, seeds: Sequence[int], engine: str) -> np.ndarray:
+    """Do the runs of `replicate_totals`. Return shape (seeds, strategies, 1 + sites, TOTALS)."""
+    alone, totals = [setup.only(each) for each in setup.strategies], []
+    for seed in seeds:
+        _, _, landscape, cohorts = start_of(setup, seed)
+        for each, cohort in zip(alone, cohorts, strict=True):
+            live(Start(each, seed, landscape, [cohort]), engine)
+        totals.append([split_by_site(setup, cohort) for cohort in cohorts])
+    return np.array(totals)
+
+
+def split_by_site(setup: Setup, cohort: np.ndarray) -> np.ndarray:
+    """Return the totals of a whole cohort, and then of each site's animats."""
+    parts = (cohort[site :: len(setup.sites)].copy() for site in range(len(setup.sites)))
+    return np.array([totals_of(each, setup.cell_size) for each in (cohort, *parts)])
+
+
+def totals_from_each(setup: Setup, cells: Sequence[Cell], seed: int, engine: str) -> np.ndarray:
+    """Give each cell a run of its own, as the only site. Return shape (cells, strategies, TOTALS).
+
+    The runs share a year, so give one cell at a time if a strategy might notice the others.
+    """
+    landscape = landscape_for(setup, seed)
+    plans = [plan_release(setup.parameters, setup.shape, (cell,)) for cell in cells]
+    by_cell = [cohorts_for(setup, landscape, seed, plan) for plan in plans]
+    totals = np.empty((len(cells), len(setup.strategies), TOTALS))
+    for index, strategy in enumerate(setup.strategies):
+        cohort = np.concatenate([cohorts[index] for cohorts in by_cell], dtype=ANIMAT)
+        live(Start(setup.only(strategy), seed, landscape, [cohort]), engine)
+        totals[:, index] = [
+            totals_of(each, setup.cell_size) for each in np.split(cohort, len(cells))
+        ]
     return totals
 
 

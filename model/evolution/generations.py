@@ -25,6 +25,7 @@ MEMBER = np.dtype(
         ("strategy", np.int64),  # index into the setup's strategies
         ("origin", np.int64, 2),  # where its founding ancestor was released
         ("invader", np.bool_),
+        ("male", np.bool_),  # only if they breed in pairs
     ],
     align=True,
 )
@@ -57,6 +58,9 @@ class World(NamedTuple):
         population["animat"] = animats = np.concatenate(cohorts)
         population["strategy"] = np.repeat(range(len(cohorts)), len(cohorts[0]))
         population["origin"] = np.column_stack([animats["start_x"], animats["start_y"]])
+        if self.cycle.breeding == "pairs":  # Sites take turns, and each gets both sexes in turn.
+            turn = np.arange(len(cohorts[0])) // max(len(self.setup.sites), 1)
+            population["male"] = np.tile(turn % 2, len(cohorts))
         return population
 
     def generations(self, population: np.ndarray) -> Iterator[Generation]:
@@ -77,25 +81,40 @@ class World(NamedTuple):
         live(Start(self.setup, seed, self.landscape, cohorts), self.engine)
         for group, cohort in zip(groups, cohorts, strict=True):
             born["animat"][group] = cohort
-        breeders = self._win_territories(born[born["animat"]["death_step"] == 0])
-        return Generation(born, breeders, self._young_of(breeders))
+        survivors = born[born["animat"]["death_step"] == 0]
+        breeders, mates = self._win_territories(survivors[~survivors["male"]]), None
+        if self.cycle.breeding == "pairs":
+            breeders, mates = self._paired(breeders, survivors[survivors["male"]])
+        return Generation(born, breeders, self._young_of(breeders, mates))
 
     def territories(self, members: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the column and row of the territory that each member ends its year in."""
         animats, side = members["animat"], self.cycle.territory
         return animats["x"] // side, animats["y"] // side
 
+    def _territory_numbers(self, members: np.ndarray) -> np.ndarray:
+        column, row = self.territories(members)
+        return column * self.setup.shape[1] + row
+
+    def _paired(self, females: np.ndarray, males: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the females that have a male in their territory, and one at random for each."""
+        males = males[np.argsort(self._territory_numbers(males), kind="stable")]
+        theirs, hers = self._territory_numbers(males), self._territory_numbers(females)
+        first, end = np.searchsorted(theirs, hers), np.searchsorted(theirs, hers, "right")
+        chosen = first + (chance(females, "mate") * (end - first)).astype(np.int64)
+        return females[end > first], males[chosen[end > first]]
+
     def _win_territories(self, survivors: np.ndarray) -> np.ndarray:
-        column, row = self.territories(survivors)
-        territory = column * self.setup.shape[1] + row
+        territory = self._territory_numbers(survivors)
         order = np.lexsort((chance(survivors, "territory"), territory))
         place_in_queue = np.arange(len(order)) - np.searchsorted(territory[order], territory[order])
         return survivors[order[place_in_queue < self.cycle.capacity]]
 
-    def _young_of(self, breeders: np.ndarray) -> np.ndarray:
+    def _young_of(self, breeders: np.ndarray, mates: np.ndarray | None) -> np.ndarray:
         parameters, parents = self.setup.parameters, breeders["animat"]
         good_cell = max(sum(parameters.energy_ranges()[-1]) / 2, 1)
-        expected = np.full(len(parents), float(self.cycle.fecundity))
+        # A mother has as many daughters as a single breeder has young.
+        expected = np.full(len(parents), float(self.cycle.fecundity) * self.cycle.parents)
         if self.cycle.litter_by == "fitness":
             expected = (
                 expected
@@ -110,7 +129,10 @@ class World(NamedTuple):
                 f"A generation would pass the limit of {MOST_BORN:,} animats, or 500 young to "
                 "a breeder. Lower fecundity, capacity or initial_energy, or raise territory."
             )
-        young = copies(breeders, poisson(expected, chance(breeders, "litter")))
+        litters = poisson(expected, chance(breeders, "litter"))
+        young = copies(breeders, litters)
+        if mates is not None:
+            _take_after_either(young, np.repeat(mates, litters))
         animats = young["animat"]
         animats["start_x"], animats["start_y"] = animats["x"], animats["y"]
         self._inherit_strategy(young)
@@ -137,6 +159,14 @@ class World(NamedTuple):
                 value = (animats[trait] + change).round(2)
             bounds: Any = PARAMETERS[trait].kind
             animats[trait] = value.clip(bounds.low, bounds.high)
+
+
+def _take_after_either(young: np.ndarray, fathers: np.ndarray) -> None:
+    young["male"] = chance(young, "sex") < 0.5
+    his = chance(young, "parent") < 0.5
+    young["strategy"][his] = fathers["strategy"][his]
+    for trait in ("dream", "levy_mu"):
+        young["animat"][trait][his] = fathers["animat"][trait][his]
 
 
 def chance(members: np.ndarray, purpose: str) -> np.ndarray:

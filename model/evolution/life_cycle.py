@@ -41,3 +41,13 @@ class LifeCycle(Settings):
         "",
         "What a breeder's number of young depends on. With nothing, each has fecundity on average.",
     )
+    breeding: str = setting(
+        "single",
+        Choice(("single", "pairs")),
+        "",
+        "An animat breeds by itself, or a female needs a male in her territory.",
+    )
+
+    @property
+    def parents(self) -> int:
+        return 2 if self.breeding == "pairs" else 1

@@ -3,6 +3,7 @@
 import logging
 import math
 import re
+from difflib import get_close_matches
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.rules import BAD, BARRIER, GOOD, MEDIUM
-from model.inputs.tables import Table, read_table
+from model.inputs.tables import Table, key_of, read_table
 from model.inputs.textfiles import number
 from model.support.errors import InputError, shown, suggestion
 from model.support.values import DRAWN, MOST_ENERGY, STRATA, Number
@@ -40,6 +41,7 @@ _STRATA = (
     "reclass",
     "suitability",
 )
+_EXTRAS = ("energy", "risk")
 _NEEDED = "columns headed code and class, or from, to and class"
 _log = logging.getLogger("dispersal_lab")
 
@@ -49,6 +51,7 @@ class _Columns(NamedTuple):
     high: int  # the same, for a table of codes
     stratum: int
     energy: int | None
+    risk: int | None = None
 
     def words(self, table: Table) -> str:
         keys = " to ".join(map(table.title, dict.fromkeys((self.low, self.high))))
@@ -60,11 +63,27 @@ class _Entry(NamedTuple):
     high: float
     stratum: int
     energy: int
+    risk: float  # or DRAWN, like the energy
 
 
-def look_up(name: str, values: np.ndarray, path: Path) -> tuple[np.ndarray, np.ndarray | None, str]:
-    """Return each value's stratum, its fixed energy if any is set, and what was understood."""
+class Classed(NamedTuple):
+    strata: np.ndarray
+    words: str  # what was understood
+    energies: np.ndarray | None = None  # if any is fixed
+    risks: np.ndarray | None = None  # likewise, with NaN for the rest
+
+
+def look_up(name: str, values: np.ndarray, path: Path) -> Classed:
     table = read_table(path, _is_headings, _NEEDED)
+    for heading in table.headings:
+        like = get_close_matches(key := key_of(heading), _EXTRAS, cutoff=0.8)
+        if key not in _EXTRAS and (like := like or [each for each in _EXTRAS if each in key]):
+            _log.warning(
+                "Warning: %s: %s is not used. To use it, head it %s.",
+                path.name,
+                shown(heading),
+                like[0],
+            )
     totals = [r for r in table.records if r.is_summary() and not any(map(_is_word, r.fields))]
     table, distinct = table.without(totals), np.unique(values)
     found, errors = {}, []
@@ -77,7 +96,7 @@ def look_up(name: str, values: np.ndarray, path: Path) -> tuple[np.ndarray, np.n
     if not found:
         raise errors[0] if errors else InputError(f"{path.name} needs {_NEEDED}.")
 
-    outcomes = {c: np.array([e[2:] for e in found[c][0]], np.int32)[found[c][1]] for c in found}
+    outcomes = {c: np.array([e[2:] for e in found[c][0]], float)[found[c][1]] for c in found}
     (columns, outcome), *others = outcomes.items()
     for other, result in others:
         if not np.array_equal(result, outcome):
@@ -94,9 +113,14 @@ def look_up(name: str, values: np.ndarray, path: Path) -> tuple[np.ndarray, np.n
         _log.info("%s is classed %s.", name, words)
     words += _note_shared_ends(table, found[columns][0], distinct)
     rows = np.searchsorted(distinct, values)
-    strata, energies = outcome.T
-    fixes_any = any(entry.energy != DRAWN for entry in found[columns][0])
-    return strata.astype(np.uint8)[rows], energies[rows] if fixes_any else None, words
+    strata, energies, risks = outcome.T
+    classed = Classed(strata.astype(np.uint8)[rows], words)
+    if any(entry.energy != DRAWN for entry in found[columns][0]):
+        classed = classed._replace(energies=energies.astype(np.int32)[rows])
+    if (risks != DRAWN).any():
+        risks = np.where(risks == DRAWN, np.nan, risks).astype(np.float32)
+        classed = classed._replace(words=f"{words}, which also gives risks", risks=risks[rows])
+    return classed
 
 
 def _is_headings(keys: list[str]) -> bool:
@@ -122,7 +146,8 @@ def _candidates(table: Table) -> list[_Columns]:
         ]
         fitting = [each for each in layouts if 0 <= table.width - 1 - each.stratum <= 1]
         return [each for each in fitting if each.stratum in worded] or fitting
-    headed, energy = table.headed(_STRATA), next(iter(table.headed(["energy"])), None)
+    headed = table.headed(_STRATA)
+    extras = [next(iter(table.headed([word])), None) for word in _EXTRAS]
     # Words say what they mean. Numbers under "class" may be anyone's classes.
     strata = [column for column in headed if column in worded] or worded or headed
     ranges = [(low, high) for low in table.headed(_LOWS) for high in table.headed(_HIGHS)]
@@ -132,7 +157,7 @@ def _candidates(table: Table) -> list[_Columns]:
         strata, keys = table.headed(["value"]), ranges
     elif not strata and len(pair := table.headed(["from", "to"])) == table.width == 2:
         strata, keys = pair[1:], [(pair[0], pair[0])]
-    return [_Columns(*key, stratum, energy) for key in keys for stratum in strata]
+    return [_Columns(key[0], key[1], stratum, *extras) for key in keys for stratum in strata]
 
 
 def _entries(table: Table, columns: _Columns, kind: np.dtype) -> list[_Entry]:
@@ -148,7 +173,12 @@ def _entries(table: Table, columns: _Columns, kind: np.dtype) -> list[_Entry]:
                 f"{place}: the range runs down from {low:g} to {high:g}. Swap its ends."
             )
         energy = DRAWN if columns.energy is None else _energy(fields[columns.energy], place)
-        entry = _Entry(low, high, _stratum(fields[columns.stratum], place), energy)
+        risk = (
+            DRAWN
+            if columns.risk is None
+            else _risk(fields[columns.risk], table.title(columns.risk), place)
+        )
+        entry = _Entry(low, high, _stratum(fields[columns.stratum], place), energy, risk)
         if entries.setdefault((low, high), entry) != entry:
             raise InputError(f"{place}: code {low:g} is listed twice, differently. Keep one.")
     numbers = {number(field) for field in table.column(columns.stratum)}
@@ -196,6 +226,14 @@ def _energy(field: str, place: str) -> int:
     return Number(0, MOST_ENERGY, whole=True).read(
         f"{place}: energy", field if energy is None else energy
     )
+
+
+def _risk(field: str, heading: str, place: str) -> float:
+    if "%" in heading + field:
+        raise InputError(f"{place}: write the risk as a chance from 0 to 1, not as a percentage.")
+    if (risk := number(field)) is not None and math.isnan(risk):
+        return DRAWN
+    return Number(0, 1).read(f"{place}: risk", field if risk is None else risk)
 
 
 def _rows_of(distinct: np.ndarray, entries: list[_Entry], name: str, table: Table) -> np.ndarray:

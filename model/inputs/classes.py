@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from agents.rules import BAD, BARRIER, GOOD, MEDIUM
-from model.inputs.class_tables import CLASSES, listed, look_up
+from model.inputs.class_tables import CLASSES, Classed, listed, look_up
 from model.inputs.textfiles import existing_file, number
 from model.support.errors import InputError, shown, suggestion
 from model.support.values import DRAWN
@@ -50,10 +50,7 @@ def read_rule(classes: Any, folder: Path) -> Rule:
     )
 
 
-def classify(
-    name: str, values: np.ndarray, rule: Rule, invert: bool
-) -> tuple[np.ndarray, np.ndarray | None, str]:
-    """Return the stratum of each value, its fixed energy if any is set, and the rule in words."""
+def classify(name: str, values: np.ndarray, rule: Rule, invert: bool) -> Classed:
     if isinstance(rule, Path) or rule in PRESETS:
         if invert:
             raise InputError("invert does not apply to a class table. Edit the table instead.")
@@ -74,7 +71,7 @@ def classify(
     strata = BAD + (values >= low).astype(np.uint8) + (values >= high)
     first, last = ("good", "bad") if invert else ("bad", "good")
     words = f"{first} below {low:g}, {last} from {high:g}"
-    return (BAD + GOOD - strata if invert else strata), None, words
+    return Classed(BAD + GOOD - strata if invert else strata, words)
 
 
 def _terciles(name: str, values: np.ndarray) -> tuple[float, float]:
@@ -98,6 +95,22 @@ def _terciles(name: str, values: np.ndarray) -> tuple[float, float]:
     return distinct[low + 1], distinct[high + 1]
 
 
+def block_sums(cells: np.ndarray, factor: int) -> np.ndarray:
+    kind = np.float64 if cells.dtype.kind == "f" else np.int64
+    for axis in (0, 1):
+        cells = np.add.reduceat(cells, range(0, cells.shape[axis], factor), axis, kind)
+    return cells
+
+
+def coarsened_risks(strata: np.ndarray, risks: np.ndarray, factor: int) -> np.ndarray:
+    """Average over each block's open cells, so that a thin road keeps its share of the risk."""
+    given = (strata != BARRIER) & ~np.isnan(risks)
+    mean = block_sums(np.where(given, risks, 0), factor) / np.maximum(
+        block_sums(strata != BARRIER, factor), 1
+    )
+    return np.where(block_sums(given, factor), mean, np.nan).astype(np.float32)
+
+
 def coarsened(
     strata: np.ndarray, energies: np.ndarray | None, factor: int
 ) -> tuple[np.ndarray, np.ndarray | None]:
@@ -106,12 +119,7 @@ def coarsened(
     A block is a barrier if most of it is. A tie goes to the stratum nearest the block's mean.
     """
 
-    def block_sums(cells: np.ndarray) -> np.ndarray:
-        for axis in (0, 1):
-            cells = np.add.reduceat(cells, range(0, cells.shape[axis], factor), axis, np.int64)
-        return cells
-
-    counts = np.array([block_sums(strata == stratum) for stratum in CLASSES.values()])
+    counts = np.array([block_sums(strata == stratum, factor) for stratum in CLASSES.values()])
     levels = np.array([BAD, MEDIUM, GOOD])[:, None, None]
     passable = counts[1:].sum(axis=0)
     mean = (counts[1:] * levels).sum(axis=0) / np.maximum(passable, 1)
@@ -121,6 +129,6 @@ def coarsened(
         return merged, None
     winner = merged.repeat(factor, 0).repeat(factor, 1)[: len(strata), : strata.shape[1]]
     counted = (strata == winner) & (energies != DRAWN)
-    cells = block_sums(counted)
-    mean_energy = np.rint(block_sums(energies * counted) / np.maximum(cells, 1))
+    cells = block_sums(counted, factor)
+    mean_energy = np.rint(block_sums(energies * counted, factor) / np.maximum(cells, 1))
     return merged, np.where(cells > 0, mean_energy, DRAWN).astype(np.int32)

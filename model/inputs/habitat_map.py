@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from agents.rules import BARRIER
-from model.inputs.classes import PRESETS, Rule, classify, coarsened, read_rule
+from model.inputs.class_tables import Classed
+from model.inputs.classes import PRESETS, Rule, classify, coarsened, coarsened_risks, read_rule
 from model.inputs.formats import read_raster
 from model.inputs.projections import distortions
 from model.inputs.raster import Georeference, Limits, Raster, suspected_fills
@@ -38,6 +39,7 @@ class HabitatMap:
     rule_in_words: str
     reading: MapReading
     warnings: tuple[str, ...]
+    fixed_risk: np.ndarray | None = None  # NaN where the stratum decides
 
     def __repr__(self) -> str:
         return f"<landscape {self.path.name}, {self.strata.shape[0]} x {self.strata.shape[1]}>"
@@ -71,8 +73,8 @@ class HabitatMap:
         digest.update(self.strata.data)
         if self.reading.crop and (place := self.georeference):  # Two windows may look alike.
             digest.update(f"{place.west} {place.north}".encode())
-        if self.fixed_quality is not None:
-            digest.update(self.fixed_quality.data)
+        for fixed in (self.fixed_quality, self.fixed_risk):
+            digest.update(b"" if fixed is None else fixed.data)
         return digest.hexdigest()
 
     @cached_property
@@ -144,13 +146,22 @@ def load_map(
     present = ~raster.missing(reading.nodata)
     if not present.any():
         raise InputError(f"Every cell of {path.name} is NODATA. Check the export.")
-    classes, energies, words = _classified(path.name, raster, present, rule, reading)
+    classes, words, energies, risks = _classified(path.name, raster, present, rule, reading)
     strata = np.full(present.shape, BARRIER, np.uint8)
     strata[present] = classes
     fixed = None
     if energies is not None:
         fixed = np.full(present.shape, DRAWN, np.int32)
         fixed[present] = energies
+    if risks is not None:
+        by_cell = np.full(present.shape, np.nan, np.float32)
+        by_cell[present] = risks
+        if limits.coarsen > 1 and np.isnan(risks[classes != BARRIER]).any():
+            raster.notes.append(
+                "Coarsened, an empty risk counts as 0 in a block that has others, whatever --risk "
+                "is. To avoid that, give every class a risk."
+            )
+        risks = coarsened_risks(strata, by_cell, limits.coarsen) if limits.coarsen > 1 else by_cell
 
     place = raster.georeference
     if limits.coarsen > 1:
@@ -176,6 +187,7 @@ def load_map(
         rule_in_words=words,
         reading=reading,
         warnings=notes,
+        fixed_risk=None if risks is None else _by_x_and_y(risks),
     )
 
 
@@ -190,7 +202,7 @@ def _by_x_and_y(rows: np.ndarray) -> np.ndarray:
 
 def _classified(
     name: str, raster: Raster, present: np.ndarray, rule: Rule, reading: MapReading
-) -> tuple[np.ndarray, np.ndarray | None, str]:
+) -> Classed:
     values = raster.values[present]
     fills = suspected_fills(values)
     scaling = f"scale of {raster.scale:g} and offset of {raster.offset:g}"

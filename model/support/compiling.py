@@ -31,6 +31,7 @@ loop_helper: Callable[[Any], Any] = register_jitable(error_model="numpy", _nrt=F
 
 for _shared_rule in (
     *(stream.draw, stream.unit, stream.heading_bits, stream.length_quantile, stream.chance),
+    stream.luck,
     *(rules.steps_down, rules.hope, rules.is_content, rules.is_barred, rules.starves),
     *(walk.next_heading, walk.centre, walk.nearest_cell),
     *(kabanimat.mirrored, kabanimat.lagging_target),

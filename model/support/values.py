@@ -131,6 +131,17 @@ class Shares:
         return "/".join(map(str, shares))
 
 
+class Risks:
+    allowed = "a chance from 0 to 1, or three for bad, medium and good such as 0.002/0.0005/0"
+
+    def read(self, name: str, value: Any) -> str:
+        parts = _parts(value, "/")
+        if len(parts) not in (1, 3):
+            raise _refusal(name, self, value)
+        chances = [Number(0, 1).read(f"Each chance in {name}", part) for part in parts]
+        return "/".join(map(str, chances * (3 // len(chances))))
+
+
 class EnergyRange:
     allowed = f"a range of whole numbers such as 40-60, within 0-{MOST_ENERGY:,}"
 

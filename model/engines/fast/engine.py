@@ -68,7 +68,7 @@ def why_not(strategy: Strategy) -> str | None:
 def _rules(setup: Setup, *, extended: bool = False) -> tuple[np.ndarray, np.ndarray | None]:
     """Return a RULE for each strategy, and the instructions, rule after rule.
 
-    None in their place chooses the plain kernel, which has no interpreter and notes no events.
+    None in their place chooses the plain kernel, which has no interpreter, events or risk.
     """
     rows, programs, first = [], [np.empty(0, INSTRUCTION)], 0
     for strategy in setup.strategies:
@@ -79,9 +79,8 @@ def _rules(setup: Setup, *, extended: bool = False) -> tuple[np.ndarray, np.ndar
         last = sum(map(len, programs))
         rows.append((label(strategy.name), kind, strategy.pauses, first, last))
         first = last
-    return np.array(rows, RULE), np.concatenate(
-        programs, dtype=INSTRUCTION
-    ) if first or extended else None
+    is_plain = not (first or extended or setup.has_risk)
+    return np.array(rows, RULE), None if is_plain else np.concatenate(programs, dtype=INSTRUCTION)
 
 
 def _year(setup: Setup, levy_mus: np.ndarray) -> Year:
@@ -100,4 +99,6 @@ def _year(setup: Setup, levy_mus: np.ndarray) -> Year:
         moves_at_release=walk.moves_at_release,
         kabanimat=parameters.rules == "kabanimat",
         cell_size=setup.cell_size,
+        risks=np.array(parameters.risks() * setup.has_risk, np.float64),
+        fixed_risk=np.empty((0, 0), np.float32) if setup.fixed_risk is None else setup.fixed_risk,
     )

@@ -116,9 +116,9 @@ def live(
         alive = last - first
         _fill(lanes, memory, cohort, first, alive, ground, year)
         for step in range(steps + 1):
-            starving = _step(lanes, alive, ground, memory, year, rule, step, machine) if step else 0
+            dying = _step(lanes, alive, ground, memory, year, rule, step, machine) if step else 0
             _note_events(lanes, alive, ground, recording.events, step, machine)
-            if starving:
+            if dying:
                 alive = _bury(lanes, memory, cohort, alive, step)
             if records or step == steps:
                 for lane in range(alive):
@@ -155,10 +155,13 @@ def _step(
         kabanimat.follow_lines(lanes, count, rule.pauses)
     else:
         phases.follow_lines(lanes, count)
-    starving = phases.move_and_feed(lanes, count, year, season)
+    dying = phases.move_and_feed(lanes, count, year, season)
+    if machine is not None:  # noqa: SIM102
+        if len(year.risks):
+            dying += phases.meet_risk(lanes, alive, year, step)
     if year.memory:
         phases.remember(lanes, count, ground, memory, step % year.memory)
-    return starving
+    return dying
 
 
 @lane_helper
@@ -212,9 +215,9 @@ def _fill(
 
 @lane_helper
 def _bury(lanes: Lanes, memory: Memory, cohort: np.ndarray, alive: int, step: int) -> int:
-    """(g) Give each starved animat's lane to the last living one. Return how many live."""
+    """(g) Give each dead animat's lane to the last living one. Return how many live."""
     for lane in range(alive - 1, -1, -1):
-        if rules.starves(lanes.energy[lane]):
+        if rules.starves(lanes.energy[lane]) or lanes.killed[lane]:
             animat = cohort[lanes.animat[lane]]
             _write_fate(lanes, lane, animat)
             animat.death_step = step

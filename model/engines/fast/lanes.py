@@ -23,7 +23,7 @@ _FIELDS = {
     "length_table length_entry "
     # Passed from phase to phase. `target` is a flat index, and `there` the packed cell at it.
     "section_end new_quantile heading_bits fresh stride "
-    "target_x target_y target there blocked refuses shifted",
+    "target_x target_y target there blocked refuses shifted killed",
 }
 LANES = np.dtype([(name, kind, WIDTH) for kind in _FIELDS for name in _FIELDS[kind].split()], True)
 
@@ -66,6 +66,8 @@ class Year(NamedTuple):
     moves_at_release: int
     kabanimat: bool
     cell_size: tuple[float, float]
+    risks: np.ndarray  # by stratum; empty if nothing is risky
+    fixed_risk: np.ndarray  # (width, height), with NaN where the stratum decides; may be empty
 
 
 class Ground(NamedTuple):

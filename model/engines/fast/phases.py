@@ -134,6 +134,20 @@ def move_and_feed(lanes: Lanes, count: int, year: Year, season: float) -> int:
 
 
 @lane_helper
+def meet_risk(lanes: Lanes, alive: int, year: Year, step: int) -> int:
+    """(g) Mark those that are killed, and return how many."""
+    killed = 0
+    for i in range(alive):
+        risk = year.risks[np.uint32(stratum_of(lanes.here[i]))]
+        if len(year.fixed_risk):
+            fixed = year.fixed_risk[np.uint32(lanes.x[i]), np.uint32(lanes.y[i])]
+            risk = risk if np.isnan(fixed) else fixed
+        lanes.killed[i] = stream.luck(lanes.key[i], np.uint64(step)) < risk
+        killed += lanes.killed[i]
+    return killed
+
+
+@lane_helper
 def remember(lanes: Lanes, count: int, ground: Ground, memory: Memory, slot: int) -> None:
     """(e) Write each position over the oldest one."""
     for i in range(count):
