@@ -9,7 +9,14 @@ claim_package_names()
 from agents._lazy import lazy_exports  # noqa: E402
 
 if TYPE_CHECKING:
-    from dispersal_lab.api import run, run_evolution, run_invasion, run_sensitivity, run_study
+    from dispersal_lab.api import (
+        run,
+        run_evolution,
+        run_invasion,
+        run_sensitivity,
+        run_sites,
+        run_study,
+    )
     from dispersal_lab.report.page import write_report
     from dispersal_lab.results import Results, load_results
 
@@ -20,6 +27,7 @@ __all__ = [
     "run_evolution",
     "run_invasion",
     "run_sensitivity",
+    "run_sites",
     "run_study",
     "write_report",
 ]
@@ -27,7 +35,14 @@ __all__ = [
 __getattr__ = lazy_exports(
     __name__,
     {
-        "api": ["run", "run_study", "run_evolution", "run_invasion", "run_sensitivity"],
+        "api": [
+            "run",
+            "run_study",
+            "run_evolution",
+            "run_invasion",
+            "run_sensitivity",
+            "run_sites",
+        ],
         "report.page": ["write_report"],
         "results": ["Results", "load_results"],
     },

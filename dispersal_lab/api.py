@@ -56,7 +56,7 @@ def run_study(
     rasters: bool = True,
     **options: Any,
 ) -> Results:
-    """Run a study, by default the paper's. Its tables are `runs` and `summary`.
+    """Run a study, by default the paper's. Its tables are `runs`, `summary` and perhaps `sites`.
 
     >>> len(run_study(map="bad", sweep={"winter": [2, 6]}, replicates=5).runs)
     30
@@ -79,7 +79,7 @@ def run_study(
 def run_evolution(design: Location = None, **options: Any) -> Results:
     """Run generations. Takes what `run_study` does, and the life cycle's settings.
 
-    Its tables are `generations` and `fronts`.
+    Its tables are `generations`, `fronts` and `persistence`.
 
     >>> len(run_evolution(generations=4, replicates=2).generations)
     24
@@ -101,6 +101,14 @@ def run_sensitivity(design: Location = None, **options: Any) -> Results:
     `ranges` is like {"dream": (1000, 100000)}. Its tables are `runs`, `indices` and `conclusions`.
     """
     return _run("sensitivity", design, **options)
+
+
+def run_sites(design: Location = None, **options: Any) -> Results:
+    """Search a landscape for release sites. Takes what `run_study` does, and the search's settings.
+
+    Its tables are `sites`, best first, and `candidates`.
+    """
+    return _run("sites", design, **options)
 
 
 def _run(

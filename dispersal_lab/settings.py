@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from model.parameters import MOST_ANIMATS
-from model.support.values import Choice, Number, Setting, Settings, setting
+from model.support.values import AUTO, Box, Choice, Number, NumberOrAuto, Setting, Settings, setting
 
 REPLICATES = Setting(
     "replicates", 30, Number(1, 1_000_000, whole=True), "", "Landscapes for each condition."
 )
-DEFAULT_REPLICATES = {"study": REPLICATES.default, "evolve": 10, "sensitivity": 3}
+DEFAULT_REPLICATES = {"study": REPLICATES.default, "evolve": 10, "sensitivity": 3, "sites": 20}
 WORKERS = Setting("workers", None, Number(1, 512, whole=True), "", "Cores to use; all by default.")
 TRACKS = Setting(
     "tracks", 0, Number(0, MOST_ANIMATS, whole=True), "", "Animats of each strategy to track."
@@ -39,4 +39,34 @@ class Sampling(Settings):
     )
     samples: int = setting(
         64, Number(4, 16_384, whole=True), "", "Morris trajectories, or Sobol's N (a power of 2)."
+    )
+
+
+_SCORES = (
+    "survival",
+    *(
+        f"{measure}_{kind}"
+        for measure in ("dispersal", "energy", "quality", "fitness", "dispersal_map_units")
+        for kind in ("sum", "mean")
+    ),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Search(Settings):
+    candidates: int = setting(
+        1000, Number(1, 50_000, whole=True), "", "The most places to try, on a grid."
+    )
+    within: tuple[float, ...] | None = setting(
+        None, Box(), "", "Lay the grid only in this window, in map coordinates."
+    )
+    metric: str = setting(
+        "survival", Choice(_SCORES), "", "What a site is scored by. Higher is better."
+    )
+    top: int = setting(10, Number(1, 200, whole=True), "", "How many of the best are run again.")
+    apart: float | str = setting(
+        AUTO,
+        NumberOrAuto(0, 10**8),
+        "map units",
+        "The least distance between those. auto is three steps of the grid, or 0 for a list.",
     )

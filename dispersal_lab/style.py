@@ -57,6 +57,7 @@ _PLAIN_NAMES = {
     "capacity": "Breeders to a territory",
     "fecundity": "Litter size",
     "traits": "Also inherited",
+    "risk": "Risk at each step",
     "litter_by": "Litters depend on",
 }
 
@@ -70,6 +71,8 @@ def label_of(setting: str) -> str:
 
 def metric_words(metric: str) -> str:
     """Return a column such as energy_sum in words, to stand inside a sentence."""
+    if "_map_units" in metric:
+        return f"{metric_words(metric.replace('_map_units', ''))} in map units"
     measure, _, kind = metric.rpartition("_")
     if measure not in LABELS:
         return LABELS.get(metric, metric.replace("_", " ")).lower()

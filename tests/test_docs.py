@@ -15,12 +15,12 @@ from dispersal_lab import run_study
 from dispersal_lab.api import prepare
 from dispersal_lab.claims.checking import check_claims
 from dispersal_lab.cli.arguments import parse
-from dispersal_lab.settings import DEFAULT_RANGES, REPLICATES, Sampling
+from dispersal_lab.settings import DEFAULT_RANGES, DEFAULT_REPLICATES, REPLICATES, Sampling, Search
 from model.evolution.life_cycle import LifeCycle
 from model.parameters import ENGINE, INPUTS, PARAMETERS, SEED
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"(?:<!-- (.+) -->\n)?```(sh|python|toml)\n((?s:.*?))```")
+BLOCK = re.compile(r"(?:<!-- (.+) -->\n)?```(sh|python|toml|csv)\n((?s:.*?))```")
 REFERENCE = ROOT / "docs" / "reference.md"
 
 
@@ -119,7 +119,16 @@ def reference_with_current_tables():
         )
 
     def settings(title, listed):
-        rows = [(f"`{s.name}`", s.default, s.unit, s.kind.allowed, s.help) for s in listed]
+        rows = [
+            (
+                f"`{s.name}`",
+                "none" if s.default is None else s.default,
+                s.unit,
+                s.kind.allowed,
+                s.help,
+            )
+            for s in listed
+        ]
         return table(title, ("name", "default", "unit", "values", "meaning"), rows)
 
     return (
@@ -128,7 +137,8 @@ def reference_with_current_tables():
         + settings("Parameters", PARAMETERS.values())
         + table("Inputs", ("name", "meaning"), [(f"`{k}`", v) for k, v in INPUTS.items()])
         + settings("Studies", (SEED, REPLICATES, ENGINE))
-        + "\n`evolve` takes 10 replicates by default, and `sensitivity` 3.\n"
+        + f"\nReplicates by default: {', '.join(f'`{k}` {v}' for k, v in DEFAULT_REPLICATES.items())}.\n"
+        + settings("The search for sites", Search.table().values())
         + settings("Life cycle", LifeCycle.table().values())
         + settings("Sampling", Sampling.table().values())
         + table(

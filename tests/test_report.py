@@ -25,6 +25,7 @@ def test_the_papers_report(dispersal):
     assert "report.html" in dispersal("study", "--out", "p").out
     assert figures("p") == {
         *("example_map", "season_wave", "sample_tracks", "dispersal_kernels", "fitness_dispersal"),
+        "overview",
         *("means_by_winter", "sums_by_winter", "radars", "radars_of_sums", "radars_of_means"),
     }
     page = Path("p/report.html").read_text("utf-8")

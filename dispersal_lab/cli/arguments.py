@@ -6,7 +6,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, NoReturn
 
-from dispersal_lab.settings import DEFAULT_REPLICATES, PORT, REPLICATES, TRACKS, WORKERS, Sampling
+from dispersal_lab.settings import (
+    DEFAULT_REPLICATES,
+    PORT,
+    REPLICATES,
+    TRACKS,
+    WORKERS,
+    Sampling,
+    Search,
+)
 from model.evolution.life_cycle import LifeCycle
 from model.parameters import ENGINE, INPUTS, MAP_MAKING, MAP_READING, MOST_ANIMATS, PARAMETERS, SEED
 from model.support.errors import InputError, shown, suggestion, unknown
@@ -112,6 +120,10 @@ def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
         help="A parameter to vary; repeat it for more. Default: eight, around the paper's values.",
     )  # fmt: skip
     _add_study(sensitivity, "sensitivity")
+
+    sites = command("sites", "studies:study", "Search a real map for the best release sites.")
+    _add_settings(sites.add_argument_group("the search"), Search.table().values())
+    _add_study(sites, "sites")
 
     report = command("report", "studies:report", "Rebuild report.html from saved results.")
     report.usage = None

@@ -13,7 +13,7 @@ from model.support.values import Subset, is_constant
 
 
 def study(arguments: Namespace) -> None:
-    """Serve `study`, `evolve` and `sensitivity`, which differ only in their method."""
+    """Serve `study`, `evolve`, `sensitivity` and `sites`, which differ only in their method."""
     options, sweep = _options_and_sweep(arguments)
     workers = None if arguments.workers is None else WORKERS.read(arguments.workers)
     started = time.perf_counter()
@@ -64,6 +64,7 @@ def study(arguments: Namespace) -> None:
         print("Drawing the report...")
         _write_report(out)
     print(f"Done in {tables.duration(time.perf_counter() - started)}. {tables.files_text(out)}")
+    print(f"\n{tables.answer_text(results)}")
 
 
 def run(arguments: Namespace) -> None:
@@ -86,6 +87,7 @@ def run(arguments: Namespace) -> None:
     print(f"Seed {results.runs['seed'][0]}\n\n{tables.results_text(results)}")
     if results.folder:
         print(f"\n{tables.files_text(results.folder)}")
+    print(f"\n{tables.answer_text(results)}")
 
 
 def report(arguments: Namespace) -> None:

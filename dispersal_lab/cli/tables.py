@@ -1,9 +1,13 @@
 """What the commands print."""
 
+import textwrap
 from pathlib import Path
 
+import pandas as pd
+
 from dispersal_lab.methods.base import Method
-from dispersal_lab.study.describing import design_rows, headline
+from dispersal_lab.study.answers import answer
+from dispersal_lab.study.describing import design_rows, headline, site_table
 from dispersal_lab.study.results import StudyTables
 
 _MOST_ROWS = 90
@@ -18,7 +22,17 @@ def design_text(method: Method) -> str:
 
 
 def results_text(results: StudyTables) -> str:
-    caption, table = headline(results)
+    parts = [headline(results)]
+    if "sites" in results.tables and results._design.kind != "sites":
+        parts.append(site_table(results))
+    return "\n\n".join(_table_text(*each) for each in parts)
+
+
+def answer_text(results: StudyTables) -> str:
+    return "\n".join(textwrap.fill(each, 100) for each in answer(results))
+
+
+def _table_text(caption: str, table: pd.DataFrame) -> str:
     more = len(table) - _MOST_ROWS
     text = f"{caption}\n\n{table.head(_MOST_ROWS).to_string(index=False)}"
     return text + (f"\n... and {more:,} more rows, in the files." if more > 0 else "")

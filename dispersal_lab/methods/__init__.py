@@ -5,6 +5,7 @@ from dispersal_lab.methods.evolution import Evolution
 from dispersal_lab.methods.invasion import Invasion
 from dispersal_lab.methods.sensitivity import Sensitivity
 from dispersal_lab.methods.single_run import SingleRun
+from dispersal_lab.methods.site_search import SiteSearch
 from dispersal_lab.methods.sweep import Sweep
 
 METHODS: dict[str, type[Method]] = {
@@ -13,4 +14,5 @@ METHODS: dict[str, type[Method]] = {
     "evolve": Evolution,
     "invasion": Invasion,
     "sensitivity": Sensitivity,
+    "sites": SiteSearch,
 }

@@ -38,14 +38,29 @@ class Method(ABC):
         """Check this method's own settings, beside the parameters that are `given`."""
         return {}
 
+    @classmethod
+    def fitted(cls, design: Design, setup: Setup) -> Design:
+        """Add to a new design what this method works out from the setup."""
+        return design
+
     @property
     @abstractmethod
     def replicate_shape(self) -> tuple[int, ...]:
         """The shape of one replicate's numbers."""
 
-    @abstractmethod
     def compute(self, setup: Setup, seeds: list[int]) -> np.ndarray:
-        """Return the numbers of one replicate for each seed."""
+        """Return the numbers of one replicate for each seed. Give this, or `compute_task`."""
+        raise NotImplementedError
+
+    def compute_task(self, job: "Job", condition: int, replicates: range) -> np.ndarray:
+        return self.compute(job.setup_for(condition), job.seeds(condition, replicates))
+
+    def wanted(self, progress: Progress) -> np.ndarray:
+        """Return which replicates are needed, as far as the results so far can tell."""
+        return np.ones_like(progress.done)
+
+    def is_finished(self, progress: Progress) -> bool:
+        return bool(progress.done[self.wanted(progress)].all())
 
     @abstractmethod
     def tables(self, progress: Progress) -> dict[str, pd.DataFrame]:
@@ -53,6 +68,10 @@ class Method(ABC):
 
     def other_files(self, setup: Setup, pool: Pool | None) -> Iterator[tuple[str, Any]]:
         """Yield further files for the folder, by name. Without a pool, skip the costly ones."""
+        return iter(())
+
+    def exports(self, setup: Setup, tables: dict[str, pd.DataFrame]) -> Iterator[tuple[str, Any]]:
+        """Yield the files that hold the tables in other forms."""
         return iter(())
 
     def own_files(self) -> dict[str, bytes]:
@@ -76,8 +95,12 @@ class Method(ABC):
         return len(self.design.strategies)
 
     @property
+    def replicate_count(self) -> int:
+        return self.condition_count * self.design.replicates
+
+    @property
     def run_count(self) -> int:
-        return self.condition_count * self.design.replicates * self.runs_per_replicate
+        return self.replicate_count * self.runs_per_replicate
 
     @property
     def numbers_per_replicate(self) -> int:
@@ -125,4 +148,4 @@ class Job(NamedTuple):
         return self.method.design.seeds(self.method.conditions[condition], replicates).tolist()
 
     def compute(self, condition: int, replicates: range) -> np.ndarray:
-        return self.method.compute(self.setup_for(condition), self.seeds(condition, replicates))
+        return self.method.compute_task(self, condition, replicates)

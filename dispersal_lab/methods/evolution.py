@@ -10,6 +10,7 @@ import pandas as pd
 
 from dispersal_lab.methods.base import Job, Method
 from dispersal_lab.methods.fronts import FRONT, FRONT_IN_MAP_UNITS, front_speeds
+from dispersal_lab.methods.persistence import persistence
 from dispersal_lab.methods.samples import Samples
 from dispersal_lab.settings import DEFAULT_REPLICATES
 from dispersal_lab.storage.journal import Progress
@@ -52,7 +53,7 @@ class Evolution(Method):
         territories = math.prod(-(-side // cycle.territory) for side in sides)
         # A typical breeder has about two fifths of the full fitness.
         share = 1 if cycle.litter_by == "nothing" else 0.4
-        population = territories * cycle.capacity * cycle.fecundity * share
+        population = territories * cycle.capacity * cycle.fecundity * share * cycle.parents
         return int(cycle.generations * max(population, 1) * values["steps"])
 
     def compute(self, setup: Setup, seeds: list[int]) -> np.ndarray:
@@ -77,7 +78,8 @@ class Evolution(Method):
         table.insert(list(table).index("born") + 1, "share", table["born"] / everyone)
         if not design.has_map_units:
             del table[FRONT_IN_MAP_UNITS]
-        return {"generations": table, "fronts": front_speeds(table, design)}
+        derived = {"fronts": front_speeds(table, design), "persistence": persistence(table, design)}
+        return {"generations": table} | derived
 
     def first_world(self, setup: Setup) -> World:
         job = Job(self, setup)

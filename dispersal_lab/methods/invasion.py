@@ -32,6 +32,10 @@ class Invasion(Evolution):
             raise InputError(
                 "An invasion needs parental inheritance and mutation 0. Leave them out."
             )
+        if settings["breeding"] == "pairs":
+            raise InputError(
+                "An invasion follows lineages, which pairs would mix. Leave out breeding."
+            )
         return settings
 
     @property

@@ -6,13 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from agents.rules import starves
+from agents.stream import luck
 from dispersal_lab.methods.base import Job
 from dispersal_lab.methods.samples import TRACKED, Samples, displacement
 from dispersal_lab.methods.surfaces import cell_counts, rasters_of
 from dispersal_lab.methods.sweep import Sweep
-from dispersal_lab.storage.geo import tracks_geojson
+from dispersal_lab.storage.geo import position, tracks_geojson
 from dispersal_lab.workers import Pool
-from model.engines.running import Outcome, last_step, run_once
+from model.engines.running import Outcome, last_step, run_once, split_by_site
+from model.landscape import Landscape
 from model.metrics import IN_MAP_UNITS, metrics_of
 from model.setup import Setup
 
@@ -21,6 +24,12 @@ class SingleRun(Sweep):
     table_names = ("runs", "summary", "series", "animats")
     default_sweep = {}  # noqa: RUF012
     default_replicates = 1
+
+    def totals(self, setup: Setup, outcome: Outcome) -> np.ndarray:
+        """Return the run as its journal holds it."""
+        if self.design.by_site:
+            return np.array([[split_by_site(setup, cohort) for cohort in outcome.cohorts]])
+        return np.array([[recording.series[-1] for recording in outcome.recordings]])
 
     def details(self, setup: Setup, outcome: Outcome, tracked: int) -> dict[str, pd.DataFrame]:
         """Return the tables that a study does not have."""
@@ -32,7 +41,7 @@ class SingleRun(Sweep):
             parts["series"] += [
                 pd.DataFrame({"strategy": name, "step": range(len(totals))} | metrics)
             ]
-            parts["animats"] += [_fates(setup, name, cohort)]
+            parts["animats"] += [_fates(setup, outcome.landscape, name, cohort)]
             parts["tracks"] += [_tracks(setup, name, recording.tracks[:tracked])] if tracked else []
         return {name: pd.concat(part, ignore_index=True) for name, part in parts.items() if part}
 
@@ -45,29 +54,39 @@ class SingleRun(Sweep):
             alive = tables["animats"].set_index("id")["alive"]
             yield "tracks.geojson", tracks_geojson(tables["tracks"], alive, setup.georeference)
         if outcome.recordings[0].visits.size:
-            yield from rasters_of(Job(self, setup), 0, cell_counts(outcome), samples)
+            yield from rasters_of(
+                Job(self, setup), 0, cell_counts(outcome), outcome.landscape.strata, samples
+            )
         yield samples.as_file()
 
     def other_files(self, setup: Setup, pool: Pool | None) -> Iterator[tuple[str, Any]]:
         outcome = run_once(
-            setup, self.design.seed, self.replay_engine, tracks=TRACKED, visits=bool(setup.habitat)
+            setup, self.design.seed, self.replay_engine, tracks=TRACKED, visits=is_mapped(setup)
         )
         return self.files(setup, outcome, {})
+
+
+def is_mapped(setup: Setup) -> bool:
+    """Say whether a single run gets rasters."""
+    return bool(setup.habitat) or setup.has_risk
 
 
 def _ids(strategy: str, count: int) -> np.ndarray:
     return np.array([f"{strategy}-{number}" for number in range(1, count + 1)], object)
 
 
-def _position(setup: Setup, x: np.ndarray, y: np.ndarray, prefix: str = "") -> dict[str, Any]:
-    """Return x and y: in map units, followed by the cell, on a map that has them."""
-    if setup.georeference is None:
-        return {f"{prefix}x": x, f"{prefix}y": y}
-    east, north = setup.georeference.centres(x, y, setup.shape[1])
-    return {f"{prefix}x": east, f"{prefix}y": north, f"{prefix}cell_x": x, f"{prefix}cell_y": y}
+def _causes(setup: Setup, landscape: Landscape, cohort: np.ndarray) -> np.ndarray:
+    """Return what each animat died of. Only a user's own code removes one."""
+    causes, dead = np.full(len(cohort), None), cohort["death_step"] != 0
+    causes[dead] = np.where(starves(cohort["energy"][dead]), "starvation", "removed")
+    for index in np.flatnonzero(causes == "removed"):
+        key, x, y, step = cohort[["key", "x", "y", "death_step"]][index].item()
+        if luck(key, step) < setup.risk_at((x, y), landscape.strata[x, y]):
+            causes[index] = "risk"
+    return causes
 
 
-def _fates(setup: Setup, strategy: str, cohort: np.ndarray) -> pd.DataFrame:
+def _fates(setup: Setup, landscape: Landscape, strategy: str, cohort: np.ndarray) -> pd.DataFrame:
     alive = cohort["death_step"] == 0
     fates = pd.DataFrame(
         {
@@ -75,8 +94,10 @@ def _fates(setup: Setup, strategy: str, cohort: np.ndarray) -> pd.DataFrame:
             "strategy": strategy,
             "alive": alive,
             "death_step": pd.Series(cohort["death_step"].clip(0), dtype="Int64").mask(alive),
-            **_position(setup, cohort["start_x"], cohort["start_y"], "start_"),
-            **_position(setup, cohort["x"], cohort["y"]),
+            **position(
+                setup.georeference, setup.shape[1], cohort["start_x"], cohort["start_y"], "start_"
+            ),
+            **position(setup.georeference, setup.shape[1], cohort["x"], cohort["y"]),
             "moves": cohort["moves"],
             "dispersal": displacement(cohort),
             "energy": cohort["energy"],
@@ -86,7 +107,9 @@ def _fates(setup: Setup, strategy: str, cohort: np.ndarray) -> pd.DataFrame:
     )
     if setup.has_map_units:
         fates[IN_MAP_UNITS] = displacement(cohort, setup.cell_size)
-    return fates
+    if setup.sites:
+        fates["site"] = np.resize(np.array(setup.site_names, object), len(cohort))
+    return fates.assign(cause=_causes(setup, landscape, cohort))
 
 
 def _tracks(setup: Setup, strategy: str, tracks: np.ndarray) -> pd.DataFrame:
@@ -96,7 +119,7 @@ def _tracks(setup: Setup, strategy: str, tracks: np.ndarray) -> pd.DataFrame:
         {
             "id": _ids(strategy, len(tracks))[animat],
             "step": step,
-            **_position(setup, x.astype(np.int64), y.astype(np.int64)),
+            **position(setup.georeference, setup.shape[1], x.astype(np.int64), y.astype(np.int64)),
             "strategy": strategy,
             "energy": energy,
         }

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
+from scipy.special import betaincinv, stdtrit
 
 FEWEST_PAIRS = 3  # Two small counts can agree by chance, and give an interval of no width.
 
@@ -16,6 +16,13 @@ def half_width(sd: Any, count: Any, comparisons: int = 1) -> Any:
     """
     count = np.where(np.asarray(count) > 1, count, np.nan)
     return stdtrit(count - 1, 1 - 0.025 / comparisons) * sd / np.sqrt(count)
+
+
+def share_interval(hits: Any, trials: Any, comparisons: int = 1) -> tuple[np.ndarray, np.ndarray]:
+    """Return the exact 95% interval of a proportion (Clopper and Pearson)."""
+    hits, misses, tail = np.asarray(hits), np.asarray(trials - hits), 0.025 / comparisons
+    low = np.where(hits > 0, betaincinv(hits, misses + 1, tail), 0)
+    return low, np.where(misses > 0, betaincinv(hits + 1, misses, 1 - tail), 1)
 
 
 def is_clear_lead(differences: np.ndarray, comparisons: int = 1) -> bool:

@@ -20,7 +20,7 @@ from dispersal_lab.report.drawing import (
     spread,
 )
 from dispersal_lab.storage.design import Design
-from dispersal_lab.style import KINDS, LABELS, NEUTRAL_COLOUR, STRATUM_COLOURS
+from dispersal_lab.style import KINDS, LABELS, NEUTRAL_COLOUR, STRATUM_COLOURS, label_of
 from model.parameters import setting_of
 from model.season import season
 from model.support.values import STRATA
@@ -46,7 +46,7 @@ def hollow_key() -> Line2D:
 def metric_grid(runs: pd.DataFrame, design: Design, kind: str, against: str) -> Plate:
     maps = spread(design.varied["map"])
     figure, grid = panels(len(_ROWS), len(maps), 2.2, 1.6, sharex=True, sharey="row")
-    places = _lay_out_axis(grid[-1], against, design.varied[against])
+    places = lay_out_axis(grid[-1], against, design.varied[against])
     by = ["map", "strategy", against]
     few = runs.groupby(by, sort=False)["survivors"].sum() < FEW_SURVIVORS
     for row, measure in zip(grid, _ROWS, strict=True):
@@ -80,7 +80,7 @@ def metric_grid(runs: pd.DataFrame, design: Design, kind: str, against: str) -> 
     caption = "Mean and standard deviation over replicates"
     caption += f", pooled over {' and '.join(pooled)}." if pooled else "."
     caption += f" {FEW_NOTE}" * marked
-    title = f"{'Survivors’ means' if kind == 'mean' else 'Population sums'} against {against}"
+    title = f"{KINDS[kind].capitalize()}s against {label_of(against).lower()}"
     return Plate(f"{kind}s_by_{against}", title, caption, figure)
 
 
@@ -89,14 +89,14 @@ def _label(measure: str, kind: str) -> str:
     return LABELS[measure] + unit + ("" if measure == "survival" else f"\n{KINDS[kind]}")
 
 
-def _lay_out_axis(bottom_row: Any, name: str, values: list[Any]) -> dict[Any, float]:
+def lay_out_axis(bottom_row: Any, name: str, values: list[Any]) -> dict[Any, float]:
     """Label the x axis, and return where each value lies on it."""
     is_text = any(isinstance(value, str) for value in values)
     places = {value: index if is_text else value for index, value in enumerate(values)}
     unit = setting_of(name).unit
     for axes in bottom_row:
         axes.set_xlabel(
-            "Winter harshness" if name == "winter" else name + f" ({unit})" * bool(unit)
+            "Winter harshness" if name == "winter" else label_of(name) + f" ({unit})" * bool(unit)
         )
         axes.margins(x=0.3 if is_text else 0.07)
         if not is_text and min(values) > 0 and max(values) >= 50 * min(values):

@@ -4,6 +4,7 @@ import io
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib
@@ -14,7 +15,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
 
-from dispersal_lab.style import Look
+from dispersal_lab.storage.files import write_file
+from dispersal_lab.style import Look, label_of
 
 MOST_PANELS = 6
 _STYLE: Any = {
@@ -37,6 +39,14 @@ class Plate(NamedTuple):
     title: str
     caption: str
     figure: Figure
+
+
+class Drawn(NamedTuple):
+    name: str
+    title: str
+    caption: str
+    png: bytes
+    width: int  # on the page, in pixels
 
 
 @contextmanager
@@ -69,6 +79,16 @@ def encode(figure: Figure, kind: str, dpi: int = 200) -> bytes:
     figure.savefig(buffer, format=kind, dpi=dpi, **({"metadata": undated} if undated else {}))
     figure.set_layout_engine("none")  # Laying out is slow, and once is enough.
     return buffer.getvalue()
+
+
+def save(plate: Plate | None, folder: Path) -> Drawn | None:
+    """Write a plate into figures/."""
+    if plate is None:
+        return None
+    png = encode(plate.figure, "png")
+    write_file(folder / "figures" / f"{plate.name}.png", png)
+    write_file(folder / "figures" / f"{plate.name}.pdf", encode(plate.figure, "pdf"))
+    return Drawn(*plate[:3], png, round(plate.figure.get_figwidth() * 125))
 
 
 def pen(look: Look) -> dict[str, Any]:
@@ -109,6 +129,13 @@ def map_title(name: str) -> str:
     return name if "." in name and "/" not in name else f"{name} map"
 
 
-def condition_title(condition: dict[str, Any], swept: Sequence[str] = ()) -> str:
+def condition_title(
+    condition: dict[str, Any], swept: Sequence[str] = (), *, with_map: bool = True
+) -> str:
     names = [name for name in condition if name == "winter" or (name in swept and name != "map")]
-    return ", ".join([map_title(condition["map"]), *(f"{n} {condition[n]}" for n in names)])
+    return ", ".join(
+        [
+            *[map_title(condition["map"])] * with_map,
+            *(f"{label_of(n).lower()} {condition[n]}" for n in names),
+        ]
+    )

@@ -7,7 +7,9 @@ import pandas as pd
 
 from dispersal_lab.methods.fronts import FRONT
 from dispersal_lab.methods.invasion import NO_RESIDENT
+from dispersal_lab.methods.persistence import ANY
 from dispersal_lab.methods.statistics import describe
+from dispersal_lab.report.curves import lay_out_axis
 from dispersal_lab.report.drawing import (
     Plate,
     add_legend,
@@ -19,8 +21,10 @@ from dispersal_lab.report.drawing import (
     spread,
 )
 from dispersal_lab.storage.design import Design
+from dispersal_lab.style import Look
 
 _BAND = "Lines are means over replicates, with 95% intervals."
+_TOGETHER = Look(name=ANY, title="Any of them", colour="#8a8f98", marker="D")
 _TRAITS = {"dream": "Mean dream", "levy_mu": "Mean Levy exponent"}
 
 
@@ -71,6 +75,36 @@ def expansion_plate(generations: pd.DataFrame, design: Design) -> Plate:
         f"{FRONT:.0%} of breeders are within the front distance of their lineage’s release. {_BAND}"
     )
     return Plate("expansion", "Range expansion", caption, over_time(generations, design, labels))
+
+
+def persistence_plate(persistence: pd.DataFrame, design: Design, against: str) -> Plate:
+    """Plot the chance of lasting against the generation, or at the end against the animats."""
+    table, last = persistence, design.settings["generations"]
+    if against == "animats":
+        table = table[table["generation"] == last]
+    swept = [name for name in design.swept if name != against]
+    distinct = {
+        tuple((k, v) for k, v in each.items() if k != against): 0 for each in design.conditions()
+    }
+    conditions = spread([dict(each) for each in distinct])
+    figure, [row] = panels(1, len(conditions), 5 if len(conditions) == 1 else 2.3, 2.5, sharey=True)
+    looks = [*design.strategies, *[_TOGETHER] * (len(design.names) > 1)]
+    for axes, condition in zip(row, conditions, strict=True):
+        for look in looks:
+            line = rows_of(table, condition | {"strategy": look["name"]}).sort_values(against)
+            axes.plot(line[against], line["chance"], markevery=max(len(line) // 8, 1), **pen(look))
+            axes.fill_between(
+                line[against], line["low"], line["high"], color=look["colour"], alpha=0.12, lw=0
+            )
+        axes.set(title=condition_title(condition, swept), ylim=(-0.03, 1.03), xlabel="Generation")
+        if against == "animats":
+            lay_out_axis([axes], against, design.varied[against])
+            axes.set_xlabel("Animats released of each strategy")
+    row[0].set_ylabel("Chance of lasting" + f" {last} generations" * (against == "animats"))
+    add_legend(figure, looks)
+    caption = "The share of replicates in which any are still born, with exact 95% intervals."
+    title = "How many to release" if against == "animats" else "The chance of lasting"
+    return Plate(f"persistence_by_{against}", title, caption, figure)
 
 
 def invasion_plate(invasion: pd.DataFrame, design: Design) -> Plate:

@@ -1,6 +1,8 @@
 """report.html: one self-contained page, with its figures also as files."""
 
 import base64
+import re
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +14,23 @@ from dispersal_lab.claims.paper import CLAIMS
 from dispersal_lab.claims.words import MEANINGS
 from dispersal_lab.methods import METHODS
 from dispersal_lab.methods.fronts import front_measures
-from dispersal_lab.report.drawing import MOST_PANELS, encode, house_style
+from dispersal_lab.report.drawing import MOST_PANELS, house_style, save
 from dispersal_lab.report.plates import all_painters
 from dispersal_lab.storage.files import csv_text, write_file
 from dispersal_lab.storage.manifest import read_manifest
 from dispersal_lab.storage.superseded import figure_files, set_aside
+from dispersal_lab.study.answers import answer
 from dispersal_lab.study.corrections import corrections
-from dispersal_lab.study.describing import design_rows, headline, with_interval
+from dispersal_lab.study.describing import (
+    design_rows,
+    headline,
+    in_plain_words,
+    score_words,
+    site_table,
+    with_interval,
+)
 from dispersal_lab.study.results import StudyTables, read_tables
+from dispersal_lab.style import metric_words
 
 _TITLES = {
     "study": "Dispersal study",
@@ -27,8 +38,10 @@ _TITLES = {
     "evolve": "Evolution of dispersal",
     "invasion": "Invasion analysis",
     "sensitivity": "Sensitivity analysis",
+    "sites": "Where to release",
 }
 _MOST_ROWS = 300
+_COLUMN_NAME = re.compile(r"\b[a-z]+_(sum|mean)\b")
 
 
 def write_report(folder: str | Path) -> Path:
@@ -48,15 +61,11 @@ def write_report(folder: str | Path) -> Path:
     if claims is not None:
         write_file(saved, claims)
 
-    figures = []
     with house_style():
-        for plate in filter(None, (paint() for paint in all_painters(results).values())):
-            png = encode(plate.figure, "png")
-            write_file(path / "figures" / f"{plate.name}.png", png)
-            write_file(path / "figures" / f"{plate.name}.pdf", encode(plate.figure, "pdf"))
-            width = round(plate.figure.get_figwidth() * 125)
-            figures.append((plate, base64.b64encode(png).decode(), width))
-    set_aside(path, figure_files(path, but=[plate.name for plate, *_ in figures]))
+        figures = [
+            drawn for paint in all_painters(results).values() if (drawn := save(paint(), path))
+        ]
+    set_aside(path, figure_files(path, but=[each.name for each in figures]))
 
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True
@@ -69,13 +78,18 @@ def write_report(folder: str | Path) -> Path:
         correction=warning,
         thinned=any(len(values) > MOST_PANELS for values in design.varied.values()),
         most_panels=MOST_PANELS,
-        tables=[headline(results), *_further_tables(results)],
+        answer=answer(results),
+        ranking=_ranking(results),
+        tables=[(caption, in_plain_words(table)) for caption, table in _tables(results)],
         most_rows=_MOST_ROWS,
         figures=figures,
+        encoded=lambda png: base64.b64encode(png).decode(),
         claims=claims,
+        has_claims=claims is not None and not claims.empty,
+        in_words=partial(_COLUMN_NAME.sub, lambda name: metric_words(name[0])),
         all_claims=len(CLAIMS),
         meanings=MEANINGS,
-        variance=None if claims is None else variance_table(results.runs, design),
+        variance=None if claims is None else in_plain_words(variance_table(results.runs, design)),
         with_interval=with_interval,
         computed_with=_computed_with(path),
     )
@@ -93,6 +107,16 @@ def _computed_with(folder: Path) -> list[str]:
     return list(dict.fromkeys(texts))
 
 
+def _ranking(results: StudyTables) -> tuple[str, pd.DataFrame] | None:
+    if results._design.kind == "sites":
+        return headline(results)
+    return site_table(results) if "sites" in results.tables else None
+
+
+def _tables(results: StudyTables) -> list[tuple[str, pd.DataFrame]]:
+    return [] if results._design.kind == "sites" else [headline(results), *_further_tables(results)]
+
+
 def _further_tables(results: StudyTables) -> list[tuple[str, pd.DataFrame]]:
     kind = results._design.kind
     if kind == "evolve":
@@ -101,7 +125,18 @@ def _further_tables(results: StudyTables) -> list[tuple[str, pd.DataFrame]]:
             "its change from the earlier half, and the share of new territories that touch none "
             "held before; with 95% intervals."
         )
-        return [(caption, _intervals(results.fronts, *front_measures(results._design)))]
+        lasting = results.persistence
+        lasting = lasting[lasting["generation"] == lasting["generation"].max()]
+        chances = [
+            score_words("survival", *row) for row in lasting[["chance", "low", "high"]].to_numpy()
+        ]
+        return [
+            (
+                "The chance of lasting to the end, with 95% intervals.",
+                lasting.drop(columns=["low", "high"]).assign(chance=chances),
+            ),
+            (caption, _intervals(results.fronts, *front_measures(results._design))),
+        ]
     if kind == "invasion":
         caption = (
             "Young per invader, with 95% intervals; and its advantage over the resident’s own "

@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from agents.stream import draw, label
-from dispersal_lab.settings import Sampling
+from dispersal_lab.settings import Sampling, Search
 from dispersal_lab.style import Look
 from model.evolution.life_cycle import LifeCycle
+from model.inputs.raster import Georeference
 from model.parameters import PARAMETERS, SEEDS
 from model.support.values import Setting
 
@@ -23,6 +24,7 @@ SETTINGS: dict[str, dict[str, Setting]] = {
     "evolve": LifeCycle.table(),
     "invasion": LifeCycle.table(),
     "sensitivity": Sampling.table(),
+    "sites": Search.table(),
 }
 """Each kind of study, and the settings that it has beside the parameters."""
 
@@ -41,7 +43,7 @@ _ALWAYS_HASHED = re.findall(
 
 @dataclass(frozen=True, kw_only=True)
 class Design:
-    kind: str  # study, run, evolve, invasion or sensitivity
+    kind: str  # a key of SETTINGS
     seed: int
     replicates: int
     engine: str
@@ -54,6 +56,9 @@ class Design:
     shape: list[int]
     sites: list[list[int]]
     site_names: list[str] = field(default_factory=list)
+    by_site: bool = False  # whether the journal also holds each site's totals
+    candidates: list[list[int]] = field(default_factory=list)  # the cells that a search tries
+    spacing: int = 0  # of their grid, if they are on one
 
     @property
     def names(self) -> list[str]:
@@ -72,6 +77,16 @@ class Design:
     @property
     def has_map_units(self) -> bool:
         return bool(self.landscape and self.landscape["georeference"])
+
+    @property
+    def georeference(self) -> Georeference | None:
+        place = self.landscape and self.landscape["georeference"]
+        return Georeference(**{k: v for k, v in place.items() if k != "unit"}) if place else None
+
+    @property
+    def cell_size(self) -> tuple[float, float]:
+        place = self.georeference
+        return (place.cell_width, place.cell_height) if place else (1, 1)
 
     @property
     def condition_count(self) -> int:

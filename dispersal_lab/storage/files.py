@@ -53,13 +53,17 @@ def csv_text(table: "pd.DataFrame") -> str:
     return spreadsheet_safe(table).to_csv(index=False, lineterminator="\n")
 
 
+def is_formula(text: str) -> bool:
+    return text.startswith(_FORMULA_STARTS)
+
+
 def spreadsheet_safe(table: "pd.DataFrame") -> "pd.DataFrame":
     """Put an apostrophe before text, such as a map's name, that would run as a formula."""
     risky = {
         column: {
             text: f"'{text}"
             for text in table[column].unique()
-            if isinstance(text, str) and text.startswith(_FORMULA_STARTS)
+            if isinstance(text, str) and is_formula(text)
         }
         for column in table.select_dtypes(exclude="number")
     }

@@ -19,7 +19,15 @@ from dispersal_lab.storage.superseded import set_aside
 from model.support.errors import InputError, shown
 
 _LOCK = ".lock"
-_OUR_NAMES = ("runs.csv", "summary.csv", "generations.csv", JOURNAL, "report.html", "figures")
+_OUR_NAMES = (
+    "runs.csv",
+    "summary.csv",
+    "generations.csv",
+    "candidates.csv",
+    JOURNAL,
+    "report.html",
+    "figures",
+)
 _OF_A_CLASS = ("rule:", "class:")
 _log = logging.getLogger("dispersal_lab")
 

@@ -22,6 +22,16 @@ NODATA = -9999
 _log = logging.getLogger("dispersal_lab")
 
 
+def position(
+    place: Georeference | None, height: int, x: np.ndarray, y: np.ndarray, prefix: str = ""
+) -> dict[str, Any]:
+    """Return columns x and y: in map units, followed by the cell, on a map that has them."""
+    if place is None:
+        return {f"{prefix}x": x, f"{prefix}y": y}
+    east, north = place.centres(x, y, height)
+    return {f"{prefix}x": east, f"{prefix}y": north, f"{prefix}cell_x": x, f"{prefix}cell_y": y}
+
+
 def raster_suffix() -> str:
     """Return the suffix of GeoTIFF or, without the maps extra, of ESRI ASCII."""
     return ".tif" if find_spec("rasterio") else ".asc"

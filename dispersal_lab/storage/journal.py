@@ -11,6 +11,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -33,9 +34,9 @@ class Progress:
         self.values[condition, replicates.start : replicates.stop] = values
         self.done[condition, replicates.start : replicates.stop] = True
 
-    def missing(self, longest: int) -> Iterator[tuple[int, range]]:
+    def missing(self, longest: int, wanted: Any = True) -> Iterator[tuple[int, range]]:
         """Yield (condition, replicates) for all that is not done, in stretches up to `longest`."""
-        for condition, done in enumerate(self.done):
+        for condition, done in enumerate(self.done | np.logical_not(wanted)):
             edges = np.flatnonzero(np.diff(done, prepend=True, append=True)).tolist()
             for start, stop in zip(edges[::2], edges[1::2], strict=True):
                 for first in range(start, stop, longest):

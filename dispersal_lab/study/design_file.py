@@ -97,7 +97,9 @@ def design_toml(design: Design, setup: Setup, archive: Archive) -> bytes:
         named = dict(zip(design.site_names, design.sites, strict=True))
         document["sites"] = design.sites if design.site_names == design.site_numbers else named
     document |= {
-        k: v for k, v in design.settings.items() if k in METHODS[design.kind].setting_names
+        k: v
+        for k, v in design.settings.items()
+        if k in METHODS[design.kind].setting_names and v is not None
     }
     document["fixed"] = {name: each[0] for name, each in varied.items() if len(each) == 1}
     document["sweep"] = {name: each for name, each in varied.items() if len(each) > 1}

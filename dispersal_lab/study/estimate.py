@@ -33,5 +33,5 @@ def estimate_seconds(job: Job, workers: int) -> float:
         pilot_steps = pilot.parameters.animats * pilot.parameters.steps * len(pilot.strategies)
         steps = method.steps_per_replicate(method.conditions[index])
         seconds.append((painting + living * steps / pilot_steps) / len(seeds))
-    replicates = method.condition_count * method.design.replicates
+    replicates = method.replicate_count
     return float(np.mean(seconds)) * replicates / min(workers, replicates)

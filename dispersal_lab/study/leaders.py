@@ -37,7 +37,7 @@ def leads(runs: pd.DataFrame, by: list[str], metric: str, among: str = "strategy
     return found
 
 
-def in_words(found: list[Lead], titles: dict[str, str], best: str) -> str:
+def in_words(found: list[Lead], titles: dict[str, str], best: str, among: str = "strategy") -> str:
     """Say who has `best`, such as "the highest survival", and where."""
     everywhere = [lead.condition for lead in found]
     winners = dict.fromkeys(lead.leader for lead in found if lead.clear and lead.leader)
@@ -53,7 +53,7 @@ def in_words(found: list[Lead], titles: dict[str, str], best: str) -> str:
         sentences.append(
             f"No lead is clear of the noise{place}"
             if winners
-            else f"No strategy clearly has {best}{place}"
+            else f"No {among} clearly has {best}{place.replace(' every', ' any')}"
         )
     return " ".join(f"{sentence}." for sentence in sentences)
 
@@ -63,6 +63,8 @@ def where(some: list[dict[str, Any]], everywhere: list[dict[str, Any]]) -> str:
     names = list(everywhere[0])
     if len(everywhere) == 1:
         return ""
+    if len(some) == len(everywhere) and names == ["strategy"]:
+        return " for every strategy"
     if len(some) == len(everywhere):
         return (
             f" at every {label_of(names[0]).lower()} tried"
@@ -89,6 +91,8 @@ def where(some: list[dict[str, Any]], everywhere: list[dict[str, Any]]) -> str:
 
 def _named(name: str, values: Sequence[Any]) -> str:
     words = joined([f"{v:,}" if isinstance(v, int | float | np.number) else str(v) for v in values])
+    if name == "strategy":
+        return f"for {words}"
     if name == "map":
         return f"on the {words} map{'s' * (len(values) > 1)}"
     return f"at {label_of(name).lower()} {words}"

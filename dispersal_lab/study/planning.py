@@ -141,7 +141,7 @@ def plan(kind: str, request: Request) -> tuple[Method, Setup]:
         sites=[list(site) for site in setup.sites],
         site_names=list(setup.site_names),
     )
-    method = method_class(design)
+    method = method_class(method_class.fitted(design, setup))
     _check_size(method)
     extremes = {k: v for k, v in (varied | ranged).items() if k in _INTERDEPENDENT and len(v) > 1}
     for combination in product(*extremes.values()):

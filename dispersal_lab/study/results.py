@@ -9,8 +9,10 @@ import pandas as pd
 
 from dispersal_lab.methods import METHODS
 from dispersal_lab.methods.base import Job
+from dispersal_lab.methods.persistence import persistence
 from dispersal_lab.methods.samples import SAMPLES, Samples
 from dispersal_lab.storage.design import Design
+from dispersal_lab.storage.files import is_formula
 from dispersal_lab.storage.journal import JOURNAL, read_journal
 from dispersal_lab.storage.manifest import read_manifest
 from dispersal_lab.study.corrections import corrections
@@ -18,7 +20,8 @@ from dispersal_lab.workers import open_pool, usable_cores
 from model.support.errors import InputError
 from model.support.values import AUTO
 
-_TEXT_COLUMNS = ("map", "strategy", "resident", "invader", "id")
+_TEXT_COLUMNS = ("map", "strategy", "resident", "invader", "id", "site", "worst_strategy", "cause")
+_IN_SOME_FOLDERS = ("tracks", "sites", "persistence")
 _log = logging.getLogger("dispersal_lab")
 
 
@@ -63,6 +66,12 @@ class StudyTables:
     def _corrected(self) -> "StudyTables":
         """Return these results as they should be shown."""
         tables = self.tables | corrections(self._design, self.tables)[1]
+        if self._design.kind == "evolve" and "persistence" not in tables:
+            tables["persistence"] = persistence(tables["generations"], self._design)
+        if tables.keys() == self.tables.keys() and all(
+            v is self.tables[k] for k, v in tables.items()
+        ):
+            return self
         return StudyTables(self._design, tables, self.folder, complete=self.complete, job=self._job)
 
     def __getattr__(self, name: str) -> pd.DataFrame:
@@ -84,7 +93,8 @@ def _saved_tables(path: Path) -> StudyTables:
     manifest = read_manifest(path)
     design = manifest.design
     method = METHODS[design.kind](design)
-    names = [*method.table_names, *["tracks"] * ("tracks.csv" in manifest.files)]
+    listed = [name for name in _IN_SOME_FOLDERS if f"{name}.csv" in manifest.files]
+    names = list(dict.fromkeys([*method.table_names, *listed]))
     tables = {
         name: _read(path / f"{name}.csv", design)
         for name in names
@@ -99,7 +109,7 @@ def _saved_tables(path: Path) -> StudyTables:
     read_journal(path / JOURNAL, progress)
     if not progress.done.any():
         raise InputError(f"{path} holds no saved runs. Run its design.toml to make them.")
-    complete, rebuilt = bool(progress.done.all()), method.tables(progress)
+    complete, rebuilt = method.is_finished(progress), method.tables(progress)
     for name in names if manifest.complete else ():
         if name not in tables:
             outcome = (
@@ -127,4 +137,8 @@ def _read(file: Path, design: Design) -> pd.DataFrame:
             table[name] = table[name].astype(str).map({str(each): each for each in values})
     if design.landscape and "map" in table:
         table["map"] = design.varied["map"][0]  # as it was before it was made safe for spreadsheets
+    if "site" in table:
+        table["site"] = table["site"].replace(
+            {f"'{name}": name for name in design.site_names if is_formula(name)}
+        )
     return table

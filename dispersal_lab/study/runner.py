@@ -1,9 +1,10 @@
 """Carrying out a design: resume, compute what is missing, and write the results."""
 
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from dispersal_lab.methods.base import Job, Method
 from dispersal_lab.methods.samples import SAMPLES, TRACKED, Samples
-from dispersal_lab.methods.single_run import SingleRun
+from dispersal_lab.methods.single_run import SingleRun, is_mapped
 from dispersal_lab.settings import TRACKS, WORKERS
 from dispersal_lab.storage.folder import ResultFolder, claimed
 from dispersal_lab.storage.journal import JOURNAL, Progress, Save, appending, read_journal
@@ -21,7 +22,7 @@ from dispersal_lab.study.archive import Archive, changed, check_replay
 from dispersal_lab.study.design_file import design_toml
 from dispersal_lab.study.results import StudyTables
 from dispersal_lab.study.verifying import agree, first_difference, not_repeated
-from dispersal_lab.workers import open_pool, usable_cores
+from dispersal_lab.workers import Pool, Task, open_pool, usable_cores
 from model.engines.running import needing_mesa, run_once
 from model.setup import Setup
 from model.support.errors import InputError
@@ -45,8 +46,7 @@ def carry_out(
     in_background: bool = False,
 ) -> StudyTables:
     workers = usable_cores() if workers is None else WORKERS.read(workers)
-    if out is not None and (out / MANIFEST).is_file() and (out / JOURNAL).is_file():
-        method = method.as_saved(out, read_manifest(out).design)
+    method = _as_saved(method, out)
     design, job, progress = method.design, Job(method, setup), method.new_progress()
     with ExitStack() as stack:
         if out is not None:
@@ -62,19 +62,18 @@ def carry_out(
             )
         )
         done = saved = int(progress.done.sum())
-        total = progress.done.size
+        is_finished = method.is_finished(progress)
         saves: list[Save] = [progress.add]
         if out is not None:
             if task := first_difference(job, progress, pool, on_mesa=on_mesa):
                 raise not_repeated(out, method, task)
             _announce_resumption(folder, progress, method)
-            _begin(folder, job, adding=saved < total)
-            if saved < total and not rasters:
+            _begin(folder, job, adding=not is_finished)
+            if not is_finished and not rasters:
                 folder.set_aside_the_rest("rasters/")
             saves.append(stack.enter_context(appending(out / JOURNAL, end)))
 
-        longest = 1 if on_mesa else _chunk_length(method, total - done, pool.size)
-        for (condition, replicates), values in pool.map(Job.compute, progress.missing(longest)):
+        for (condition, replicates), values in _computed(method, progress, pool, on_mesa=on_mesa):
             if out is not None and done == saved:
                 folder.manifest.note_computation(saved * method.runs_per_replicate)
                 folder.write_manifest(complete=False)
@@ -87,16 +86,38 @@ def carry_out(
         tables = method.tables(progress)
         if out is not None:
             files: Iterable[tuple[str, Any]] = ()
-            if saved == total and not rasters and (kept := _current_rasters(folder)):
+            if is_finished and not rasters and (kept := _current_rasters(folder)):
                 folder.current |= kept
             else:
                 method.replay_engine = _replay_engine(job, progress)
                 files = method.other_files(setup, pool if rasters else None)
+            files = chain(method.exports(setup, tables), files)
             # Tables may be all that is left of runs that the journal has lost.
             earlier = folder.earlier
             had = earlier.design.replicates if earlier and earlier.complete else 0
-            _finish(folder, tables, files, keep_tables=saved < had * method.condition_count)
+            _finish(
+                folder,
+                tables,
+                files,
+                keep_tables=not is_finished and saved < had * method.condition_count,
+            )
     return StudyTables(design, tables, out, job=None if out else Job(method, setup))
+
+
+def _as_saved(method: Any, out: Path | None) -> Any:
+    if out is not None and (out / MANIFEST).is_file() and (out / JOURNAL).is_file():
+        return method.as_saved(out, read_manifest(out).design)
+    return method
+
+
+def _computed(
+    method: Method, progress: Progress, pool: Pool, *, on_mesa: bool
+) -> Iterator[tuple[Task, np.ndarray]]:
+    """Yield all that is missing. What is wanted next may depend on what has just been added."""
+    while not method.is_finished(progress):
+        missing = method.wanted(progress) & ~progress.done
+        longest = 1 if on_mesa else _chunk_length(method, int(missing.sum()), pool.size)
+        yield from pool.map(Job.compute, progress.missing(longest, missing))
 
 
 def _begin(folder: ResultFolder, job: Job, *, adding: bool) -> None:
@@ -130,7 +151,7 @@ def _current_rasters(folder: ResultFolder) -> set[str]:
 def _replay_engine(job: Job, progress: Progress) -> str:
     """Draw samples and rasters on the fast engine, unless edited agents make Mesa differ."""
     design = job.method.design
-    if design.engine == "fast" or design.kind in ("invasion", "sensitivity"):
+    if design.engine == "fast" or design.kind in ("invasion", "sensitivity", "sites"):
         return "fast"
     fast = Job(type(job.method)(replace(design, engine="fast")), job.setup)
     with open_pool(fast, workers=1, processes=False) as pool:
@@ -155,7 +176,7 @@ def _chunk_length(method: Method, missing: int, workers: int) -> int:
 
 def _announce_resumption(folder: ResultFolder, progress: Progress, method: Method) -> None:
     saved = int(progress.done.sum()) * method.runs_per_replicate
-    if saved == method.run_count:
+    if method.is_finished(progress):
         _log.warning("All %s runs are already saved in %s.", f"{saved:,}", folder.path)
     elif folder.earlier:
         _log.warning("Resuming: %s of %s runs are saved.", f"{saved:,}", f"{method.run_count:,}")
@@ -165,6 +186,7 @@ def carry_out_run(
     method: SingleRun, setup: Setup, *, out: Path | None, tracks: int, rasters: bool
 ) -> StudyTables:
     """Do a single run, which keeps more than a study's runs do."""
+    method = _as_saved(method, out)
     design, parameters = method.design, setup.parameters
     tracks = min(TRACKS.read(tracks), parameters.animats)
     if tracks * len(setup.strategies) * parameters.steps > MOST_TRACK_POINTS:
@@ -179,10 +201,9 @@ def carry_out_run(
             design.engine,
             series=True,
             tracks=max(tracks, TRACKED),
-            visits=bool(out and rasters and setup.habitat),
+            visits=bool(out and rasters and is_mapped(setup)),
         )
-        totals = np.array([[recording.series[-1] for recording in outcome.recordings]])
-        progress = method.new_progress()
+        totals, progress = method.totals(setup, outcome), method.new_progress()
         if out is not None:
             read_journal(out / JOURNAL, progress)
         is_new = not progress.done.any()
@@ -197,7 +218,8 @@ def carry_out_run(
             folder.write_manifest(complete=False)
             with appending(out / JOURNAL, 0) as save:
                 save(0, range(1), totals)
-            _finish(folder, tables, method.files(setup, outcome, tables), keep_tables=True)
+            files = chain(method.exports(setup, tables), method.files(setup, outcome, tables))
+            _finish(folder, tables, files, keep_tables=True)
     return StudyTables(design, tables, out, job=None if out else Job(method, setup))
 
 

@@ -9,7 +9,7 @@ export function defaultSettings(offer) {
   return { ...Object.fromEntries(values), seed: offer.openingSeed, strategy: "all", sites: "", rule: "", ...map };
 }
 
-export const LIFE_CYCLE = ["generations", "inheritance", "mutation", "traits", "capacity", "fecundity", "litter_by"];
+export const LIFE_CYCLE = ["generations", "inheritance", "mutation", "traits", "capacity", "fecundity", "litter_by", "breeding"];
 
 export function defaultChoices(offer) {
   const cycle = Object.fromEntries(LIFE_CYCLE.map((name) => [name, offer.fields[name].default]));

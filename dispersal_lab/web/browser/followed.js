@@ -36,7 +36,7 @@ export const Followed = {
         [states.edge]: "It stayed. The edge of the map was in its way.",
         [states.barrier]: "It stayed. A barrier was in its way.",
         [states.memory]: "It stayed. It had only just been on the next cell.",
-        [states.dead]: `It ${this.story.about.starved ? "starved" : "died"} at step ${this.last}.`,
+        [states.dead]: `It ${this.story.about.starved ? "starved" : "was killed"} at step ${this.last}.`,
       }[this.state];
     },
     // What its rule was asked about, at the last step at which it was asked.

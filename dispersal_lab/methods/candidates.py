@@ -1,0 +1,77 @@
+"""Where a search for sites looks, and which of those places it keeps."""
+
+from bisect import bisect_left
+
+import numpy as np
+
+from agents.walk import Cell
+from model.inputs.classes import block_sums
+from model.inputs.raster import window_of
+from model.release import plan_release
+from model.setup import Setup
+from model.support.errors import InputError, shown
+
+
+def allowed_area(setup: Setup, within: list[float] | None) -> np.ndarray:
+    """Return which cells are of a release stratum, and inside the window."""
+    assert setup.habitat
+    allowed = np.array([False, *setup.parameters.release_strata()])[setup.habitat.strata]
+    if within:
+        width, height = setup.shape
+        try:
+            window = window_of(setup.map_name, (height, width), setup.georeference, tuple(within))
+        except InputError as error:
+            raise InputError(str(error).replace("crop", "within")) from error
+        inside, rows, columns = np.zeros_like(allowed), window.rows, window.columns
+        inside[columns.start : columns.stop, height - rows.stop : height - rows.start] = True
+        allowed &= inside
+    if not allowed.any():
+        raise InputError(
+            "No cell of the release strata is within the window. Widen within or release."
+        )
+    return allowed
+
+
+def grid_over(allowed: np.ndarray, most: int) -> tuple[list[Cell], int]:
+    """Return a cell from each block of the finest grid that has at most so many, and its spacing.
+
+    It is the allowed cell nearest to the block's middle, so that small patches are not missed.
+    """
+    spacings = range(max(int((allowed.sum() / most) ** 0.5), 1), max(allowed.shape) + 1)
+    spacing = spacings[
+        bisect_left(
+            spacings,
+            True,
+            key=lambda side: int(np.count_nonzero(block_sums(allowed, side))) <= most,
+        )
+    ]
+    cells = []
+    for west, south in np.argwhere(block_sums(allowed, spacing)) * spacing:
+        block = allowed[west : west + spacing, south : south + spacing]
+        inside = np.argwhere(block)
+        x, y = inside[((inside - (np.array(block.shape) - 1) / 2) ** 2).sum(axis=1).argmin()]
+        cells.append((int(west + x), int(south + y)))
+    return cells, spacing
+
+
+def zone_of(setup: Setup, cell: Cell) -> np.ndarray:
+    """Return the flat indices of the cells round a site."""
+    return plan_release(setup.parameters, setup.shape, (cell,)).cells
+
+
+def check_listed(setup: Setup, allowed: np.ndarray) -> None:
+    for name, cell in zip(setup.site_names, setup.sites, strict=True):
+        if not allowed.flat[zone_of(setup, cell)].any():
+            raise InputError(
+                f"The site {shown(name)} has no cell of the release strata near it. Remove it, "
+                "change release, or raise release_radius."
+            )
+
+
+def kept_apart(points: np.ndarray, order: np.ndarray, apart: float, most: int) -> list[int]:
+    """Take points in order, passing over any that is too near to one already taken."""
+    kept: list[int] = []
+    while len(order) and len(kept) < most:
+        kept.append(int(order[0]))
+        order = order[1:][np.hypot(*(points[order[1:]] - points[order[0]]).T) >= apart * (1 - 1e-9)]
+    return kept

@@ -1,0 +1,113 @@
+"""What all maps share: north up, the habitat, a close-up, named sites and a scale."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib import patheffects
+from matplotlib.colors import ListedColormap
+from matplotlib.patches import Patch
+
+from dispersal_lab.storage.design import Design
+from dispersal_lab.study.describing import distance_words
+from dispersal_lab.style import STRATUM_COLOURS
+from model.inputs.habitat_map import north_up
+from model.landscape import TRAP
+from model.support.values import STRATA
+
+HALO = [patheffects.withStroke(linewidth=2.2, foreground="white")]
+MUTED = {
+    "barrier": "#dbe7f3",
+    "bad": "#fbfaf7",
+    "medium": "#e6e5de",
+    "good": "#c3cbbd",
+    "trap": "#d9cfdf",
+}
+_MOST_NAMED = 15
+_SITE = "#ff9e1b"
+_BOX = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.85, "linewidth": 0}
+
+
+def show(axes: Any, cells: np.ndarray, shape: Any, **options: Any) -> Any:
+    """Draw an [x, y] array, which may be in blocks that overhang the map."""
+    every = -(-max(shape) // max(cells.shape[:2]))
+    east, north = (every * side - 0.5 for side in cells.shape[:2])
+    image = axes.imshow(
+        north_up(cells), extent=(-0.5, east, -0.5, north), **{"interpolation": "nearest"} | options
+    )
+    axes.set(xticks=[], yticks=[], xlim=(-0.5, shape[0] - 0.5), ylim=(-0.5, shape[1] - 0.5))
+    axes.spines[:].set_visible(True)
+    return image
+
+
+def show_strata(
+    axes: Any,
+    strata: np.ndarray,
+    shape: Any,
+    colours: dict[str, str] = STRATUM_COLOURS,
+    **options: Any,
+) -> None:
+    palette = ListedColormap(list(colours.values()))
+    show(axes, strata, shape, cmap=palette, vmin=-0.5, vmax=TRAP + 0.5, **options)
+
+
+def strata_key(strata: np.ndarray, colours: dict[str, str] = STRATUM_COLOURS) -> list[Patch]:
+    names = [*STRATA, *["barrier"] * (not strata.all()), *["trap"] * bool((strata == TRAP).any())]
+    return [Patch(facecolor=colours[name], edgecolor="grey", lw=0.4, label=name) for name in names]
+
+
+def height_for(shape: Any, width: float) -> float:
+    return float(width * np.clip(shape[1] / shape[0], 0.4, 1.4))
+
+
+def window_round(points: np.ndarray, shape: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Return the first and last cell of a close-up, or of the map if the points fill much of it."""
+    sides = np.array(shape)
+    if not len(points):
+        return 0 * sides, sides - 1
+    low, high = points.min(axis=0), points.max(axis=0)
+    part = ((1.2 * (high - low) + 20) / sides).max()
+    window = np.ceil(part * sides).astype(int) if part <= 0.5 else sides
+    first = np.clip((low + high - window) // 2, 0, sides - window).astype(int)
+    return first, first + window - 1
+
+
+def zoom(panels: Any, window: tuple[np.ndarray, np.ndarray], shape: Any) -> str:
+    """Close in on a window. Return words for the caption."""
+    (west, south), (east, north) = window
+    if (west, south, east + 1, north + 1) == (0, 0, *shape):
+        return ""
+    for axes in panels:
+        axes.set(xlim=(west - 0.5, east + 0.5), ylim=(south - 0.5, north + 0.5))
+    return f" Shown are cells {west} to {east} in x and {south} to {north} in y."
+
+
+def furnish(axes: Any, design: Design, sites: dict[str, Any] | None = None) -> None:
+    """Add the sites by name, a scale bar and north. Call this once the limits are final."""
+    sites = dict(zip(design.site_names, design.sites, strict=True)) if sites is None else sites
+    (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+    named = len(sites) <= _MOST_NAMED
+    marker = {"ms": 7 if named else 2.5, "mfc": _SITE, "mec": "black", "mew": 0.8 if named else 0.3}
+    x, y = np.reshape(list(sites.values()), (-1, 2)).T
+    axes.plot(x, y, "D", scalex=False, scaley=False, zorder=5, **marker)
+    for name, place in sites.items() if named else ():
+        right, up = np.where(
+            (place - np.array([west, south])) / [east - west, north - south] > 0.75, -1, 1
+        )
+        sides = {"ha": "left" if right > 0 else "right", "va": "bottom" if up > 0 else "top"}
+        label = {"textcoords": "offset points", "zorder": 6, "weight": "bold", "bbox": _BOX}
+        axes.annotate(name[:24], place, (6 * right, 4 * up), **label, **sides)
+    length, words = _scale((east - west) * design.cell_size[0], design)
+    marks: Any = {"transform": axes.transAxes, "color": "black", "zorder": 4}
+    end = 0.04 + length / design.cell_size[0] / (east - west)
+    edged = [patheffects.withStroke(linewidth=5, foreground="white")]
+    axes.plot([0.04, end], [0.035] * 2, lw=2, solid_capstyle="butt", path_effects=edged, **marks)
+    axes.text(0.04, 0.06, words, va="bottom", bbox=_BOX, **marks)
+    axes.text(0.955, 0.035, "▲\nN", ha="center", va="bottom", linespacing=0.9, bbox=_BOX, **marks)
+
+
+def _scale(width: float, design: Design) -> tuple[float, str]:
+    """Return a round length of up to a third of the width, and its label."""
+    decade = 10 ** math.floor(math.log10(width / 3))
+    length = decade * max(step for step in (1, 2, 5) if step * decade <= width / 3)
+    return length, distance_words(length, design)

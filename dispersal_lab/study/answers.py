@@ -1,0 +1,235 @@
+"""A few computed sentences that answer each kind of study's question."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dispersal_lab.methods.persistence import ANY, asks_about_lasting
+from dispersal_lab.methods.site_search import SiteSearch
+from dispersal_lab.methods.statistics import FEWEST_PAIRS
+from dispersal_lab.storage.design import Design
+from dispersal_lab.study.describing import clear_influences, distance_words, score_words
+from dispersal_lab.study.leaders import Lead, in_words, joined, leads, where
+from dispersal_lab.study.results import StudyTables
+from dispersal_lab.study.site_ranking import rank_sites
+from dispersal_lab.style import label_of, metric_words
+
+UNCALIBRATED = (
+    "The model is calibrated to no species. It compares places and plans under the stated "
+    "assumptions, and does not forecast numbers."
+)
+_MOST_CONDITIONS = 300
+_MOST_LISTED = 8
+_EDGE = 0.05  # of the map's side
+
+
+def answer(results: StudyTables) -> list[str]:
+    design = results._design
+    if not results.complete:
+        return []
+    kinds = {
+        "evolve": _generations,
+        "invasion": _invasion,
+        "sensitivity": _influences,
+        "sites": _search,
+    }
+    sentences = kinds.get(design.kind, _year)(results._corrected(), design)
+    is_a_plan = design.landscape or design.sites or design.settings.get("breeding") == "pairs"
+    return sentences + [UNCALIBRATED] * bool(is_a_plan)
+
+
+def _titles(design: Design) -> dict[str, str]:
+    return {look["name"]: look["title"] for look in design.strategies}
+
+
+def _at(row: Any, design: Design) -> str:
+    """Name a row's condition, after a space."""
+    parts = [f"{label_of(name).lower()} {row[name]}" for name in design.swept]
+    return f" ({', '.join(parts)})" if parts else ""
+
+
+def _how_surely(design: Design) -> str:
+    return (
+        f"A lead counts only if it is clear at 95% over the {design.replicates:,} landscapes, "
+        "allowing for the number of comparisons."
+    )
+
+
+def _year(results: StudyTables, design: Design) -> list[str]:
+    titles, summary = _titles(design), results.summary
+    is_small = design.condition_count <= _MOST_CONDITIONS
+    sentences = _by_site(results.sites, design) if "sites" in results.tables and is_small else []
+    if len(titles) > 1 and design.replicates >= FEWEST_PAIRS and is_small:
+        for metric in ("survival", "fitness_sum"):
+            found = leads(results.runs, design.swept, metric)
+            sentences.append(in_words(found, titles, f"the highest {metric_words(metric)}"))
+        return [*sentences, _how_surely(design)]
+    ordered = summary.sort_values("survival_mean", ascending=False, kind="stable")
+    rows = ordered if len(ordered) <= _MOST_LISTED else ordered.iloc[[0, -1]]
+    parts = [
+        f"{row['survival_mean']:.1%} for {titles[row['strategy']]}{_at(row, design)}"
+        for _, row in rows.iterrows()
+    ]
+    sentences.append(
+        f"Survival is {joined(parts) if rows is ordered else 'from ' + ' down to '.join(parts)}."
+    )
+    if design.replicates < FEWEST_PAIRS and len(summary) > 1:
+        sentences.append(
+            f"So few landscapes cannot tell a lead from luck. A study of {FEWEST_PAIRS} "
+            "replicates or more can."
+        )
+    return sentences
+
+
+def _by_site(sites: pd.DataFrame, design: Design) -> list[str]:
+    if sites["site"].nunique() < 2:
+        return []
+    ranking, by = rank_sites(sites, design), [*design.swept, "strategy"]
+    ranking["strategy"] = ranking["strategy"].map(_titles(design))
+    found = [
+        Lead(
+            dict(zip(by, key, strict=True)),
+            rows["site"].iloc[0],
+            rows["behind_the_best"].iloc[1:].all(),
+        )
+        for key, rows in ranking.groupby(by, sort=False)
+    ]
+    means = (
+        ranking.groupby("site", sort=False)["survival"]
+        .mean()
+        .sort_values(ascending=False, kind="stable")
+    )
+    listed = ", ".join(f"{name} ({share:.0%})" for name, share in means.head(_MOST_LISTED).items())
+    return [
+        f"By survival{', on average' * (len(found) > 1)}, the sites rank: "
+        f"{listed}{', and so on' * (len(means) > _MOST_LISTED)}.",
+        in_words(
+            found,
+            {name: f"The site {name}" for name in design.site_names},
+            "the highest survival",
+            "site",
+        ),
+    ]
+
+
+def _generations(results: StudyTables, design: Design) -> list[str]:
+    last, titles = design.settings["generations"], _titles(design)
+    table = results.persistence
+    table = table[
+        (table["generation"] == last)
+        & (table["strategy"] == (ANY if len(titles) > 1 else design.names[0]))
+    ]
+    if table["lasted"].nunique() == 1:
+        table = table[:1].assign(at=" in every condition" * (len(table) > 1))
+    else:
+        table = table if len(table) <= _MOST_LISTED else table.sort_values("chance").iloc[[0, -1]]
+        table = table.assign(at=[_at(row, design) for _, row in table.iterrows()])
+    parts = [f"{row.lasted} of {row.replicates} replicates{row.at}" for row in table.itertuples()]
+    lasting = f"A population lasts to generation {last} in {joined(parts)}."
+    if len(table) == 1:
+        low, high = table[["low", "high"]].iloc[0]
+        lasting += f" That is a chance of {low:.0%} to {high:.0%}, with 95% confidence."
+    if len(titles) == 1 or design.condition_count > _MOST_CONDITIONS:
+        return [lasting]
+    final = results.generations[results.generations["generation"] == last]
+    shares = [
+        in_words(leads(final, design.swept, "share"), titles, "the most births at the end"),
+        _how_surely(design),
+    ]
+    return [lasting, *shares] if asks_about_lasting(design) else [*shares, lasting]
+
+
+def _invasion(results: StudyTables, design: Design) -> list[str]:
+    verdicts, sentences = results.verdicts, []
+    for name, title in _titles(design).items():
+        own = verdicts[verdicts["strategy"] == name]
+        everywhere = [{key: row[key] for key in design.swept} for _, row in own.iterrows()]
+        for verdict in ("resists invasion", "persists"):
+            if some := [
+                each
+                for each, said in zip(everywhere, own["verdict"], strict=True)
+                if said == verdict
+            ]:
+                sentences.append(f"{title} {verdict}{where(some, everywhere)}.")
+    unclear = int((verdicts["verdict"] == "unclear").sum())
+    return [
+        " ".join(sentences) or "No strategy clearly resists invasion.",
+        f"This holds only among {joined(list(_titles(design).values()))}, at 95% "
+        "over all comparisons."
+        + f" {unclear} of the {len(verdicts)} verdicts are unclear."
+        * bool(unclear),
+    ]
+
+
+def _influences(results: StudyTables, design: Design) -> list[str]:
+    sentences, titles = [], _titles(design)
+    found = [
+        each for each in clear_influences(results.indices, design) if each[0][-1] == "survival"
+    ]
+    for key, rows, note in found[:_MOST_LISTED]:
+        names = [label_of(name).lower() for name in rows["parameter"][:3]]
+        condition = dict(zip(design.varied, key, strict=False))
+        whose = f"{titles[key[-2]]}’s survival{_at(condition, design)}"
+        unjudged = (
+            f"{whose} has no index: {note}."
+            if note
+            else f"Nothing affects {whose} clearly more than chance does."
+        )
+        sentences.append(f"{whose} depends most on {', then '.join(names)}." if names else unjudged)
+    return [
+        *sentences,
+        "Only parameters whose 95% interval is above that of chance are named. Their "
+        "order may be close.",
+    ]
+
+
+def _search(results: StudyTables, design: Design) -> list[str]:
+    sites, metric = results.sites, design.settings["metric"]
+    best, several = sites.iloc[0], len(design.names) > 1
+    score = f"{metric_words(metric)}{' of the worst strategy' * several}"
+    value = score_words(metric, best["score"], best["score_low"], best["score_high"])
+    place = f"{best['site']} (x {best['x']:.10g}, y {best['y']:.10g})"
+    typical = f"{score_words(metric, best['typical'])} at a typical candidate"
+    if best["beats_typical"]:
+        sentences = [
+            f"Of {len(design.candidates):,} candidates, {place} ranks first. The {score} is "
+            f"{value} there, against {typical}."
+        ]
+        rivals = len(sites) - 1 - int(sites["behind_the_best"].sum())
+        if len(sites) > 1:
+            sentences.append(
+                f"Its lead over {rivals} of the other {len(sites) - 1} on the shortlist "
+                "is within the noise."
+                if rivals
+                else "It is clearly ahead of the rest of the shortlist."
+            )
+    else:
+        sentences = [
+            f"Of {len(design.candidates):,} candidates, the first-ranked is not clearly better "
+            f"than a typical one. The {score} is "
+            f"{value} at {place}, against {typical}."
+        ]
+    candidates = results.candidates
+    if hopeless := [
+        title
+        for name, title in _titles(design).items()
+        if several and not (candidates[f"{name}_score"] > 0).any()
+    ]:
+        sentences.append(
+            f"{joined(hopeless)} scored nothing anywhere, so the order is that of the "
+            "mean over strategies."
+        )
+    cells = sites[["cell_x", "cell_y"] if design.has_map_units else ["x", "y"]].to_numpy()
+    margin = np.array(design.shape) * _EDGE
+    if near := int(((cells < margin) | (cells >= design.shape - margin)).any(axis=1).sum()):
+        sentences.append(
+            f"The map’s edge holds animats in like a fence, which can flatter the {near} of the "
+            "shortlist near it."
+        )
+    apart = distance_words(SiteSearch(design).apart, design)
+    return [
+        *sentences,
+        f"The shortlist is kept {apart} apart, and its values and 95% intervals come from "
+        f"{design.replicates} fresh runs.",
+    ]
