@@ -68,5 +68,5 @@ class Search(Settings):
         AUTO,
         NumberOrAuto(0, 10**8),
         "map units",
-        "The least distance between those. auto is three steps of the grid, or 0 for a list.",
+        "The least distance between those. auto is a tenth of the grid's extent, or 0 for a list.",
     )

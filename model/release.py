@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from agents.rules import BARRIER
 from agents.stream import draw, label, unit
 from agents.walk import Cell
 from model.parameters import PARAMETERS, Parameters
@@ -61,10 +62,18 @@ class ReleasePlan(NamedTuple):
 
 
 def plan_release(
-    parameters: Parameters, shape: tuple[int, int], sites: tuple[Cell, ...]
+    parameters: Parameters,
+    shape: tuple[int, int],
+    sites: tuple[Cell, ...],
+    strata: np.ndarray | None = None,
 ) -> ReleasePlan:
-    """Return where animats may start: a disc round each site, or else the whole map."""
+    """Return where animats may start: a disc round each site, or else the whole map.
+
+    Given the `strata`, a disc does not reach across a barrier.
+    """
     zones = [_disc(site, parameters.release_radius, shape) for site in sites]
+    if strata is not None:
+        zones = [on_same_side(*each, strata) for each in zip(zones, sites, strict=True)]
     zones = zones or [np.arange(shape[0] * shape[1], dtype=np.int32)]
     return ReleasePlan(
         cells=np.concatenate(zones),
@@ -86,6 +95,20 @@ def dreams(parameters: Parameters, keys: np.ndarray) -> np.ndarray:
     bounds: Any = PARAMETERS["dream"].kind
     spread = (parameters.dream * np.exp(parameters.dream_sd * normal)).clip(bounds.low, bounds.high)
     return spread.astype(np.float32)  # Rounding hides last-bit differences between machines.
+
+
+def on_same_side(cells: np.ndarray, site: Cell, strata: np.ndarray) -> np.ndarray:
+    """Return those of some flat indices that can be reached from a site without leaving them."""
+    is_open = strata.flat[cells] != BARRIER
+    if is_open.all():
+        return cells
+    from scipy import ndimage
+
+    x, y = np.divmod(cells, strata.shape[1])
+    patch = np.zeros((np.ptp(x) + 1, np.ptp(y) + 1), bool)
+    patch[x - x.min(), y - y.min()] = is_open
+    parts = ndimage.label(patch)[0]
+    return cells[parts[x - x.min(), y - y.min()] == parts[site[0] - x.min(), site[1] - y.min()]]
 
 
 def _disc(site: Cell, radius: float, shape: tuple[int, int]) -> np.ndarray:

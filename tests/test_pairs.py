@@ -32,6 +32,7 @@ def test_a_female_breeds_only_with_a_male_in_her_territory():
 
 def test_every_site_gets_both_sexes():
     founders = world({}, animats=4, sites="2,2;17,17", release_radius=0).founders()
+    assert founders["male"][:2].sum() == 1
     assert len(set(zip(founders["animat"]["start_x"], founders["male"], strict=True))) == 4
 
 

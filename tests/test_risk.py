@@ -89,6 +89,14 @@ def test_the_table_overrides_the_flag_and_is_part_of_the_design():
         run(**road("0.1", "0"), risk=1, steps=5, out="r")
 
 
+def test_a_risk_that_would_go_unused_gets_a_warning(caplog):
+    options = road()
+    Path("classes.csv").write_text("code,class,mortality\n3,good,0\n9,bad,0.1")
+    run(**options, coarsen=3, risk="0.1/0/0", steps=1)
+    assert "head it risk" in caplog.text
+    assert "thin road can vanish" in caplog.text
+
+
 def test_a_thin_road_keeps_its_risk_when_coarsened():
     options = road("0.3", "0")
     risks = read_landscape(options["landscape"], classes=options["classes"], coarsen=3).fixed_risk

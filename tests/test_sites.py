@@ -109,6 +109,15 @@ def test_where_all_sites_are_alike_none_is_called_better_and_luck_is_not_reporte
     assert "not clearly better" in answer(results)[0]
 
 
+def test_a_search_gives_no_credit_for_the_far_bank_and_a_study_warns(caplog):
+    river = {"landscape": write_grid(Path("r.csv"), [[3] * 10 + [0] + [1] * 9] * 10)} | QUICK
+    results = run_sites(**river, within="11,0,19,9", candidates=90, top=2)
+    assert not results.candidates["smart_score"].any()
+    assert "scored nothing" in answer(results)[0]
+    assert run_study(**river, sites="11,5").runs["survival"].any()
+    assert "across a barrier" in caplog.text
+
+
 def test_alike_sites_are_seldom_told_apart():
     rng, alarms = np.random.default_rng(0), 0
     for _ in range(200):

@@ -6,8 +6,7 @@ import numpy as np
 
 from agents.walk import Cell
 from model.inputs.classes import block_sums
-from model.inputs.raster import window_of
-from model.release import plan_release
+from model.release import on_same_side, plan_release
 from model.setup import Setup
 from model.support.errors import InputError, shown
 
@@ -17,17 +16,15 @@ def allowed_area(setup: Setup, within: list[float] | None) -> np.ndarray:
     assert setup.habitat
     allowed = np.array([False, *setup.parameters.release_strata()])[setup.habitat.strata]
     if within:
-        width, height = setup.shape
-        try:
-            window = window_of(setup.map_name, (height, width), setup.georeference, tuple(within))
-        except InputError as error:
-            raise InputError(str(error).replace("crop", "within")) from error
-        inside, rows, columns = np.zeros_like(allowed), window.rows, window.columns
-        inside[columns.start : columns.stop, height - rows.stop : height - rows.start] = True
-        allowed &= inside
+        west, south, east, north = within
+        x, y = (np.arange(side) for side in setup.shape)
+        if setup.georeference:
+            x, y = setup.georeference.centres(x, y, len(y))
+        allowed &= ((west <= x) & (x <= east))[:, None] & (south <= y) & (y <= north)
     if not allowed.any():
         raise InputError(
-            "No cell of the release strata is within the window. Widen within or release."
+            "No cell of the release strata is within the window. Give within in the map's own "
+            "coordinates, or widen it."
         )
     return allowed
 
@@ -55,8 +52,19 @@ def grid_over(allowed: np.ndarray, most: int) -> tuple[list[Cell], int]:
 
 
 def zone_of(setup: Setup, cell: Cell) -> np.ndarray:
-    """Return the flat indices of the cells round a site."""
-    return plan_release(setup.parameters, setup.shape, (cell,)).cells
+    """Return the flat indices of the cells round a site, on its side of any barrier."""
+    assert setup.habitat
+    return plan_release(setup.parameters, setup.shape, (cell,), setup.habitat.strata).cells
+
+
+def block_of(setup: Setup, cell: Cell, side: int) -> np.ndarray:
+    """Return the same for a candidate's block of the grid."""
+    assert setup.habitat
+    x, y = (
+        np.arange(at - at % side, min(at - at % side + side, end))
+        for at, end in zip(cell, setup.shape, strict=True)
+    )
+    return on_same_side((x[:, None] * setup.shape[1] + y).ravel(), cell, setup.habitat.strata)
 
 
 def check_listed(setup: Setup, allowed: np.ndarray) -> None:

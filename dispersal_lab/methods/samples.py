@@ -1,6 +1,7 @@
 """Samples for the report's pictures, saved with a study so that a report needs to run nothing."""
 
 import io
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -18,7 +19,8 @@ from model.support.errors import InputError
 SAMPLES = "samples.npz"
 TRACKED = 3
 _MOST_CONDITIONS = 3
-_MOST_REPLICATES = 5
+_MOST_REPLICATES = 30
+_MOST_WORK = 5_000_000  # animat-steps, for each strategy in each pictured condition
 _MOST_ANIMATS = 2000
 _MOST_TRACK_POINTS = 5000
 _LONGEST_SIDE = 500
@@ -71,11 +73,13 @@ class Samples:
         design, engine = job.method.design, job.method.replay_engine
         maps = len(design.varied["map"])
         on_mesa = engine == "mesa" or needing_mesa(job.setup)
-        replicates = 1 if on_mesa else min(design.replicates, _MOST_REPLICATES)
         for place in range(min(maps, _MOST_CONDITIONS)):
             condition = place * design.condition_count // maps
             setup = job.setup_for(condition)
             setup = setup.varied(animats=min(setup.parameters.animats, _MOST_ANIMATS))
+            work = setup.parameters.animats * setup.parameters.steps + 5 * math.prod(setup.shape)
+            affordable = 1 if on_mesa else max(_MOST_WORK // work, 5)
+            replicates = min(design.replicates, _MOST_REPLICATES, affordable)
             for index, seed in enumerate(job.seeds(condition, range(replicates))):
                 for group in separate_runs(setup):
                     outcome = run_once(group, seed, engine, tracks=TRACKED * (index == 0))

@@ -16,6 +16,7 @@ import pandas as pd
 from dispersal_lab.methods.base import Job, Method
 from dispersal_lab.methods.candidates import (
     allowed_area,
+    block_of,
     check_listed,
     grid_over,
     kept_apart,
@@ -98,7 +99,8 @@ class SiteSearch(Method):
     def apart(self) -> float:
         """The least distance between two of the best, in map units."""
         design, asked = self.design, self.design.settings["apart"]
-        return 3 * design.spacing * max(design.cell_size) if asked == AUTO else asked
+        extent = (np.ptp(design.candidates, axis=0) * design.cell_size).max()
+        return float(f"{extent / 10:.2g}") * bool(design.spacing) if asked == AUTO else asked
 
     def new_progress(self) -> Progress:
         return Progress(len(self.conditions), len(self.design.candidates), self.replicate_shape)
@@ -177,6 +179,7 @@ class SiteSearch(Method):
             np.nan_to_num(found.mean, nan=-1).argmin(axis=1)
         ]
         table["behind_the_best"] = found.is_ahead(order[0], everyone, pairs_among(count))
+        table["behind_the_best"] |= table["score"].isna() & table["score"].notna()[order[0]]
         table["beats_typical"] = found.is_ahead(everyone, count, count)
         table["typical"], table["screened"] = table["score"].iloc[-1], table.pop("screened")
         for name, *columns in zip(
@@ -205,10 +208,7 @@ class SiteSearch(Method):
         design, side = self.design, self.design.spacing
         owners = np.full(setup.shape, -1, np.int32)
         for index, (x, y) in enumerate(design.candidates):
-            if side:
-                owners[x - x % side :, y - y % side :][:side, :side] = index
-            else:
-                owners.flat[zone_of(setup, (x, y))] = index
+            owners.flat[block_of(setup, (x, y), side) if side else zone_of(setup, (x, y))] = index
         owners[~allowed_area(setup, design.settings["within"])] = -1
         owners[tuple(np.array(design.candidates).T)] = range(len(design.candidates))
         return owners

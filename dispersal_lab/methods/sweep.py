@@ -1,6 +1,5 @@
 """The plain study: every strategy, in every condition, on each replicate's landscape."""
 
-import logging
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -22,7 +21,6 @@ from model.metrics import TOTALS, metric_names, metrics_of
 from model.setup import Setup
 
 _MOST_SITE_RUNS = 5_000_000
-_log = logging.getLogger("dispersal_lab")
 
 
 class Sweep(Method):
@@ -31,20 +29,7 @@ class Sweep(Method):
 
     @classmethod
     def fitted(cls, design: Design, setup: Setup) -> Design:
-        by_site = _can_tell_sites_apart(design)
-        if design.sites and not by_site:
-            _log.warning(
-                "Warning: sites.csv is left out, as runs times sites pass %s.",
-                f"{_MOST_SITE_RUNS:,}",
-            )
-        if (fewest := min(design.values_of("animats"))) < len(design.sites):
-            _log.warning(
-                "Warning: sites share the animats, so with %d of them the last %d sites get "
-                "none. Raise animats.",
-                fewest,
-                len(design.sites) - fewest,
-            )
-        return replace(design, by_site=by_site)
+        return replace(design, by_site=_can_tell_sites_apart(design))
 
     def as_saved(self, folder: Path, earlier: Design) -> "Sweep":
         """A journal keeps the shape that it began with."""

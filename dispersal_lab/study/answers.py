@@ -75,10 +75,7 @@ def _year(results: StudyTables, design: Design) -> list[str]:
         f"Survival is {joined(parts) if rows is ordered else 'from ' + ' down to '.join(parts)}."
     )
     if design.replicates < FEWEST_PAIRS and len(summary) > 1:
-        sentences.append(
-            f"So few landscapes cannot tell a lead from luck. A study of {FEWEST_PAIRS} "
-            "replicates or more can."
-        )
+        sentences.append("On so few landscapes a lead may be luck. Run more replicates to know.")
     return sentences
 
 
@@ -130,6 +127,8 @@ def _generations(results: StudyTables, design: Design) -> list[str]:
     if len(table) == 1:
         low, high = table[["low", "high"]].iloc[0]
         lasting += f" That is a chance of {low:.0%} to {high:.0%}, with 95% confidence."
+    if last == 1:
+        return ["The first generation is only the release. Run more to see who lasts."]
     if len(titles) == 1 or design.condition_count > _MOST_CONDITIONS:
         return [lasting]
     final = results.generations[results.generations["generation"] == last]
@@ -185,37 +184,18 @@ def _influences(results: StudyTables, design: Design) -> list[str]:
 
 
 def _search(results: StudyTables, design: Design) -> list[str]:
-    sites, metric = results.sites, design.settings["metric"]
-    best, several = sites.iloc[0], len(design.names) > 1
-    score = f"{metric_words(metric)}{' of the worst strategy' * several}"
-    value = score_words(metric, best["score"], best["score_low"], best["score_high"])
-    place = f"{best['site']} (x {best['x']:.10g}, y {best['y']:.10g})"
-    typical = f"{score_words(metric, best['typical'])} at a typical candidate"
-    if best["beats_typical"]:
-        sentences = [
-            f"Of {len(design.candidates):,} candidates, {place} ranks first. The {score} is "
-            f"{value} there, against {typical}."
-        ]
-        rivals = len(sites) - 1 - int(sites["behind_the_best"].sum())
-        if len(sites) > 1:
-            sentences.append(
-                f"Its lead over {rivals} of the other {len(sites) - 1} on the shortlist "
-                "is within the noise."
-                if rivals
-                else "It is clearly ahead of the rest of the shortlist."
-            )
-    else:
-        sentences = [
-            f"Of {len(design.candidates):,} candidates, the first-ranked is not clearly better "
-            f"than a typical one. The {score} is "
-            f"{value} at {place}, against {typical}."
-        ]
-    candidates = results.candidates
-    if hopeless := [
+    sites, titles = results.sites, _titles(design)
+    hopeless = [
         title
-        for name, title in _titles(design).items()
-        if several and not (candidates[f"{name}_score"] > 0).any()
-    ]:
+        for name, title in titles.items()
+        if not (results.candidates[f"{name}_score"] > 0).any()
+    ]
+    if len(hopeless) == len(titles):
+        return [
+            "Every candidate scored nothing, so the order means nothing. Try milder assumptions."
+        ]
+    sentences = _first_site(sites, design)
+    if hopeless:
         sentences.append(
             f"{joined(hopeless)} scored nothing anywhere, so the order is that of the "
             "mean over strategies."
@@ -224,12 +204,41 @@ def _search(results: StudyTables, design: Design) -> list[str]:
     margin = np.array(design.shape) * _EDGE
     if near := int(((cells < margin) | (cells >= design.shape - margin)).any(axis=1).sum()):
         sentences.append(
-            f"The map’s edge holds animats in like a fence, which can flatter the {near} of the "
-            "shortlist near it."
+            "The map’s edge holds animats in like a fence, which can flatter sites near it: "
+            f"{near} on the shortlist."
         )
-    apart = distance_words(SiteSearch(design).apart, design)
-    return [
-        *sentences,
-        f"The shortlist is kept {apart} apart, and its values and 95% intervals come from "
-        f"{design.replicates} fresh runs.",
-    ]
+    if apart := SiteSearch(design).apart:
+        is_cut = len(sites) < min(design.settings["top"], len(design.candidates))
+        sentences.append(
+            "The shortlist passes over any candidate within "
+            f"{distance_words(apart, design)} of a better one"
+            + (f", which leaves only {len(sites)}." if is_cut else ".")
+        )
+    return [*sentences, f"Its values and 95% intervals come from {design.replicates} fresh seeds."]
+
+
+def _first_site(sites: pd.DataFrame, design: Design) -> list[str]:
+    best, metric = sites.iloc[0], design.settings["metric"]
+    name = f"{metric_words(metric)}{' of the worst strategy' * (len(design.names) > 1)}"
+    value = score_words(metric, best["score"], best["score_low"], best["score_high"])
+    found = f"The {name} is {value} at {best['site']} (x {best['x']:.10g}, y {best['y']:.10g})"
+    if pd.isna(best["score"]):
+        return ["No site has survivors of every strategy to average over. Use a sum as the metric."]
+    if len(design.candidates) == 1:
+        return [f"{found}, the only candidate."]
+    if pd.isna(best["typical"]):
+        return [
+            f"{found}, which ranks first. A typical candidate has no survivors to average over."
+        ]
+    found += f", against {score_words(metric, best['typical'])} at a typical candidate."
+    among = f"Of {len(design.candidates):,} candidates,"
+    if not best["beats_typical"]:
+        return [f"{among} the first-ranked is not clearly better than a typical one. {found}"]
+    rivals = len(sites) - 1 - int(sites["behind_the_best"].sum())
+    lead = (
+        f"Its lead over {rivals} of the other {len(sites) - 1} on the shortlist "
+        "is within the noise."
+        if rivals
+        else "It is clearly ahead of the rest of the shortlist."
+    )
+    return [f"{among} {best['site']} ranks first. {found}", *[lead] * (len(sites) > 1)]

@@ -160,8 +160,10 @@ def _shortlist(results: StudyTables, design: Design) -> tuple[str, pd.DataFrame]
     if len(design.names) > 1:
         table["worst for"] = sites["worst_strategy"]
     table["against the first"] = _against_the_first(sites)
-    table["against a typical site"] = np.where(
-        sites["beats_typical"], "better", "not clearly better"
+    table["against a typical site"] = np.select(
+        [sites["beats_typical"], sites["score"].isna(), sites["score_high"] < sites["typical"]],
+        ["better", "no survivors", "lower"],
+        "not clearly better",
     )
     return f"The shortlist, by {metric_words(metric)} on fresh seeds, with 95% intervals.", table
 

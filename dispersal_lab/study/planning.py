@@ -12,6 +12,7 @@ from dispersal_lab.methods import METHODS
 from dispersal_lab.methods.base import Method
 from dispersal_lab.settings import REPLICATES
 from dispersal_lab.storage.design import Design
+from dispersal_lab.study.cautions import cautions
 from dispersal_lab.style import looks
 from model.inputs.strategy import BUILT_IN
 from model.parameters import ENGINE, INPUTS, OPTIONS, PARAMETERS, SEED, setting_of
@@ -146,6 +147,8 @@ def plan(kind: str, request: Request) -> tuple[Method, Setup]:
     extremes = {k: v for k, v in (varied | ranged).items() if k in _INTERDEPENDENT and len(v) > 1}
     for combination in product(*extremes.values()):
         setup.varied(**dict(zip(extremes, combination, strict=True)))
+    for caution in cautions(method.design, setup):
+        _log.warning("Warning: %s", caution)
     return method, setup
 
 

@@ -153,7 +153,9 @@ def totals_from_each(setup: Setup, cells: Sequence[Cell], seed: int, engine: str
     The runs share a year, so give one cell at a time if a strategy might notice the others.
     """
     landscape = landscape_for(setup, seed)
-    plans = [plan_release(setup.parameters, setup.shape, (cell,)) for cell in cells]
+    plans = [
+        plan_release(setup.parameters, setup.shape, (cell,), landscape.strata) for cell in cells
+    ]
     by_cell = [cohorts_for(setup, landscape, seed, plan) for plan in plans]
     totals = np.empty((len(cells), len(setup.strategies), TOTALS))
     for index, strategy in enumerate(setup.strategies):

@@ -59,8 +59,8 @@ class World(NamedTuple):
         population["strategy"] = np.repeat(range(len(cohorts)), len(cohorts[0]))
         population["origin"] = np.column_stack([animats["start_x"], animats["start_y"]])
         if self.cycle.breeding == "pairs":  # Sites take turns, and each gets both sexes in turn.
-            turn = np.arange(len(cohorts[0])) // max(len(self.setup.sites), 1)
-            population["male"] = np.tile(turn % 2, len(cohorts))
+            turn, site = np.divmod(np.arange(len(cohorts[0])), max(len(self.setup.sites), 1))
+            population["male"] = np.tile((turn + site) % 2, len(cohorts))
         return population
 
     def generations(self, population: np.ndarray) -> Iterator[Generation]:

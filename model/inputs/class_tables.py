@@ -41,7 +41,7 @@ _STRATA = (
     "reclass",
     "suitability",
 )
-_EXTRAS = ("energy", "risk")
+_EXTRAS = {"energy": "energ|food", "risk": "risk|mortal|death|hazard|kill"}
 _NEEDED = "columns headed code and class, or from, to and class"
 _log = logging.getLogger("dispersal_lab")
 
@@ -75,15 +75,7 @@ class Classed(NamedTuple):
 
 def look_up(name: str, values: np.ndarray, path: Path) -> Classed:
     table = read_table(path, _is_headings, _NEEDED)
-    for heading in table.headings:
-        like = get_close_matches(key := key_of(heading), _EXTRAS, cutoff=0.8)
-        if key not in _EXTRAS and (like := like or [each for each in _EXTRAS if each in key]):
-            _log.warning(
-                "Warning: %s: %s is not used. To use it, head it %s.",
-                path.name,
-                shown(heading),
-                like[0],
-            )
+    _check_extras(table)
     totals = [r for r in table.records if r.is_summary() and not any(map(_is_word, r.fields))]
     table, distinct = table.without(totals), np.unique(values)
     found, errors = {}, []
@@ -121,6 +113,23 @@ def look_up(name: str, values: np.ndarray, path: Path) -> Classed:
         risks = np.where(risks == DRAWN, np.nan, risks).astype(np.float32)
         classed = classed._replace(words=f"{words}, which also gives risks", risks=risks[rows])
     return classed
+
+
+def _check_extras(table: Table) -> None:
+    """Do not let a column that was meant to set the energy or the risk pass unused."""
+    for word, akin in _EXTRAS.items():
+        if len({tuple(table.column(each)) for each in table.headed([word])}) > 1:
+            raise InputError(f"{table.name} has two columns headed {word}. Keep one.")
+        for heading in () if table.headed([word]) else table.headings:
+            if re.search(akin, key := key_of(heading)) or get_close_matches(
+                key, [word], cutoff=0.8
+            ):
+                _log.warning(
+                    "Warning: %s: %s is not used. To use it, head it %s.",
+                    table.name,
+                    shown(heading),
+                    word,
+                )
 
 
 def _is_headings(keys: list[str]) -> bool:
