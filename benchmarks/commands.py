@@ -14,12 +14,12 @@ def main() -> None:
     print(machine())
     with tempfile.TemporaryDirectory() as scratch:
         study = ("study", "--no-report")
-        cold = command(*study, repeats=1, env=os.environ | {"NUMBA_CACHE_DIR": scratch})
-        warm = command(*study, repeats=5)
+        warm, whole = command(*study, repeats=5), command("study")
+        cold = command("study", repeats=1, env=os.environ | {"NUMBA_CACHE_DIR": scratch})
         print(f"--help: {command('--help')}")
-        print(f"The paper's study: {warm}")
-        print(f"Compiling adds {cold.seconds - warm.seconds:.1f} s, the first time")
-        print(f"The report adds {command('study', repeats=2).seconds - warm.seconds:.1f} s")
+        print(f"The paper's study, with --no-report: {warm}")
+        print(f"With its report: {whole}; {whole.seconds / warm.seconds:.1f} times as long")
+        print(f"The first time: {cold}; {cold.seconds / warm.seconds:.1f} times as long")
 
         small = command(*study, "--replicates", 300)
         large = command(*study, "--replicates", 3000, repeats=2)
@@ -36,6 +36,13 @@ def main() -> None:
             command("landscape", "--size", 2000, "--export", path, repeats=1)
             run = ("run", "--landscape", path, "--animats", 100_000, "--strategy", "smart")
             print(f"100,000 animats on 2,000 x 2,000 {name}: {command(*run, '--out', 'run')}")
+
+        path = Path(scratch, "county.tif")
+        command("landscape", "--size", 700, "--export", path, repeats=1)
+        print(
+            "1,000 candidate sites on 700 x 700: "
+            f"{command('sites', '--landscape', path, '--no-report')}"
+        )
 
         for name in large_tile(Path(scratch)):
             crop = ("--classes", "worldcover", "--crop", "10,46,10.1,46.1")

@@ -40,8 +40,15 @@ def best_seconds(work: Callable[[], Any], repeats: int = 5) -> float:
     return min(timings)
 
 
+def _resident(process: psutil.Process) -> int:
+    try:
+        return sum(each.memory_info().rss for each in (process, *process.children(recursive=True)))
+    except psutil.NoSuchProcess:
+        return 0
+
+
 def command(*arguments: Any, repeats: int = 3, **options: Any) -> Usage:
-    """Time the whole `dispersal` process in a new folder, and sample its peak memory."""
+    """Time the whole `dispersal` process in a new folder, and sample the memory of all its own."""
     usages = []
     for _ in range(repeats):
         with tempfile.TemporaryDirectory() as folder:
@@ -54,8 +61,8 @@ def command(*arguments: Any, repeats: int = 3, **options: Any) -> Usage:
                 **options,
             )
             while process.poll() is None:
-                peak = max(peak, process.memory_info().rss)
-                time.sleep(0.01)
+                peak = max(peak, _resident(process))
+                time.sleep(0.03)
             if process.returncode:
                 raise SystemExit(f"dispersal {' '.join(map(str, arguments))} failed")
             usages.append(Usage(time.perf_counter() - start, peak / 1e6))

@@ -37,7 +37,12 @@ def run(
         rasters: With `out` and a real landscape, also save visit and settlement rasters.
         options: `seed`, `engine`, and any parameter or input in docs/reference.md.
     """
-    method, setup = prepare("run", design, options, None)
+    return run_prepared(*prepare("run", design, options, None), out, tracks, rasters)
+
+
+def run_prepared(
+    method: Method, setup: Setup, out: Location, tracks: int, rasters: bool
+) -> Results:
     assert isinstance(method, SingleRun)
     if method.run_count > len(setup.strategies):
         raise InputError("A run takes one value of each parameter. For more, use a study.")

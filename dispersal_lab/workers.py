@@ -60,7 +60,9 @@ def open_pool(job: Any, *, workers: int, processes: bool, client: Any = None) ->
         # Unlike multiprocessing, loky neither forks nor runs the user's script again.
         from loky import ProcessPoolExecutor
 
-        executor = ProcessPoolExecutor(workers, initializer=_start, initargs=(job, os.getpid()))
+        executor = ProcessPoolExecutor(
+            workers, initializer=start_worker, initargs=(job, os.getpid())
+        )
         try:
             yield Pool(workers, lambda work, *task: executor.submit(_work_here, work, *task))
         finally:
@@ -73,7 +75,7 @@ def open_pool(job: Any, *, workers: int, processes: bool, client: Any = None) ->
             threads.shutdown(wait=False, cancel_futures=True)
 
 
-def _start(job: Any, parent: int) -> None:
+def start_worker(job: Any, parent: int) -> None:
     import signal
 
     import psutil

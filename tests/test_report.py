@@ -2,16 +2,19 @@ import re
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from helpers import DATA, SETTLER, SMALL, flags, posix_only, write_grid
 from matplotlib.container import ErrorbarContainer
 from matplotlib.text import Text
+from PIL import Image
 
-from dispersal_lab import run_study
-from dispersal_lab.report.curves import metric_grid
+from dispersal_lab import run_study, write_report
+from dispersal_lab.report.curves import density, metric_grid
 from dispersal_lab.report.drawing import house_style
 from dispersal_lab.report.plates import all_painters
+from dispersal_lab.study.answers import answer
 
 
 def figures(folder):
@@ -101,3 +104,51 @@ def test_a_maps_name_stays_text(dispersal):
     assert "<b>" not in page
     assert "&lt;b&gt;" in page
     assert {"visits_map", "settlement_map"} < figures("n")
+
+
+def test_the_answer_comes_first_and_ends_the_terminal_too(dispersal):
+    out = dispersal("study", "--map", "bad", "--winter", "2,6", "--replicates", 8, "--out", "p").out
+    page, sentence = Path("p/report.html").read_text("utf-8"), "Smart has the highest survival at"
+    assert sentence in out.rpartition("summary.csv")[2]
+    assert (
+        page.index(sentence)
+        < page.index("<img")
+        < page.index("not reproduced")
+        < page.index("<details")
+    )
+    assert "_sum" not in re.sub(r"<code>.*?</code>|<img[^>]*>", "", page)
+
+    drawn = {path: path.read_bytes() for path in Path("p/figures").glob("*.png")}
+    write_report("p")  # in one process
+    assert all(path.read_bytes() == content for path, content in drawn.items())
+
+
+def test_twins_have_no_leader():
+    results = run_study(strategy="smart", refuse_when="Twin: target < stratum", map="medium")
+    assert all(each.startswith("No strategy clearly") for each in answer(results)[:2])
+
+
+def test_a_single_run_has_no_curves_of_one_point(dispersal):
+    dispersal("run", *flags(SMALL), "--risk", 0.01, "--out", "r")
+    dispersal("report", "r")
+    assert {"year", "deaths_map"} < figures("r")
+    assert not [name for name in figures("r") if "radar" in name or "winter" in name]
+
+
+def test_the_kernel_density_recovers_a_known_one():
+    places = np.linspace(0, 60, 120)
+    found = density(abs(np.random.default_rng(0).normal(0, 10, 20_000)), places)
+    assert found == pytest.approx(np.exp(-(places**2) / 200) * 2 / np.sqrt(200 * np.pi), abs=0.003)
+
+
+def test_an_animation_has_north_up_and_is_never_overwritten(dispersal):
+    rows = [[3] * 8] * 2 + [[1] * 8] * 6
+    command = ("run", "--landscape", write_grid(Path("m.csv"), rows), "--animats", 1, "--steps", 9)
+    dispersal(*command, "--animation", "a.gif")
+    with Image.open("a.gif") as film:
+        assert film.n_frames == 10
+        red, green, _ = np.median(np.asarray(film.convert("RGB"))[30:80, 10:260], axis=(0, 1))
+    assert green > red + 40
+    assert (
+        "already exists" in dispersal(*command, "--seed", 2, "--animation", "a.gif", status=2).err
+    )

@@ -2,9 +2,10 @@
 
 import argparse
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from typing import Any, NoReturn
+from functools import partial
+from typing import Any, NamedTuple, NoReturn
 
 from dispersal_lab.settings import (
     DEFAULT_REPLICATES,
@@ -20,6 +21,7 @@ from model.parameters import ENGINE, INPUTS, MAP_MAKING, MAP_READING, MOST_ANIMA
 from model.support.errors import InputError, shown, suggestion, unknown
 from model.support.values import Setting, Switch
 
+_SWEEPING = "Commas sweep a parameter, as in --winter 2,6,10."
 _READING = ("classes", *MAP_READING)
 _SWITCHES = [name for name, each in MAP_READING.items() if isinstance(each.kind, Switch)]
 
@@ -49,105 +51,166 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def _add_settings(group: Any, settings: Iterable[Setting]) -> None:
-    for each in settings:
-        text = f"{each.help} {each.kind.allowed.capitalize()}. Default: {each.default}."
-        group.add_argument(flag(each.name), action=_Option, metavar="X", help=text)
+class _Section(NamedTuple):
+    """A heading in a command's help. The few common options go under the first one instead."""
+
+    group: Any
+    common_group: Any
+    common: list[str]
+
+    def add(self, name: str, **about: Any) -> None:
+        is_common = name.removeprefix("--") in self.common
+        (self.common_group if is_common else self.group).add_argument(name, **about)
+
+    def settings(self, settings: Iterable[Setting]) -> None:
+        for each in settings:
+            text = f"{each.help} {each.kind.allowed.capitalize()}."
+            text += f" Default: {each.default}." * (each.default is not None)
+            self.add(flag(each.name), action=_Option, metavar="X", help=text)
+
+    def inputs(self, names: Iterable[str]) -> None:
+        for name in names:
+            value: Any = {"nargs": 0} if name in _SWITCHES else {"metavar": "X"}
+            self.add(flag(name), action=_Option, help=INPUTS[name], **value)
 
 
-def _add_inputs(group: Any, names: Iterable[str]) -> None:
-    for name in names:
-        value: Any = {"nargs": 0} if name in _SWITCHES else {"metavar": "X"}
-        group.add_argument(flag(name), action=_Option, help=INPUTS[name], **value)
+class _Command:
+    def __init__(self, parsers: Any, name: str, handler: str, purpose: str, common: str) -> None:
+        self.parser = parsers.add_parser(name, help=purpose, description=purpose, add_help=False)
+        self.parser.usage = f"dispersal {name} [options]"
+        self.parser.set_defaults(handler=handler, options={})
+        self._common = self.parser.add_argument_group("common options"), common.split()
+        self.general = self.section("other options")
+        self.general.group.add_argument("-h", "--help", action="help", help="Show this help.")
+        self.add = self.general.add
+
+    def section(self, title: str, note: str | None = None) -> _Section:
+        return _Section(self.parser.add_argument_group(title, note), *self._common)
+
+    def add_model(self, note: str) -> None:
+        self._common[0].description = note
+        self.section("parameters").settings(PARAMETERS.values())
+        self.section("strategies, real maps and release sites").inputs(INPUTS)
+        self.general.settings((SEED, ENGINE))
+        self.add(
+            "design", nargs="?", metavar="DESIGN.toml", help="A design file. Flags override it."
+        )
+        self.add(
+            "--set", action="append", metavar="STRATEGY.CONSTANT=X",
+            help="Fix or sweep a strategy's constant, as in patient.wait=50,150. Repeat for more.",
+        )  # fmt: skip
+
+    def add_study(self, kind: str, note: str = _SWEEPING) -> None:
+        self.add_model(note)
+        self.general.settings([replace(REPLICATES, default=DEFAULT_REPLICATES[kind])])
+        add = self.add
+        add(
+            "--out", metavar="DIR", help="Folder for results. Default: one per design, in results/."
+        )
+        add("--workers", metavar="N", help=WORKERS.help)
+        add("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+        add("--no-report", action="store_true", help="Skip report.html and the figures.")
+        add("--dry-run", action="store_true", help="Count the runs, estimate the time, and stop.")
 
 
-def _add_model(parser: _Parser, note: str) -> None:
-    parser.add_argument("design", nargs="?", metavar="DESIGN.toml", help="Flags override it.")
-    _add_settings(parser, (SEED, ENGINE))
-    parser.add_argument(
-        "--set", action="append", metavar="STRATEGY.CONSTANT=X",
-        help="Fix or sweep a strategy's constant, as in patient.wait=50,150. Repeat it for more.",
+def _add_running_commands(command: Callable[..., _Command]) -> None:
+    usual = "map winter strategy out"
+    study = command(
+        "study",
+        "studies:study",
+        "Run a study; by default, the paper's 1,350 runs.",
+        f"{usual} replicates",
+    )
+    study.add_study("study", f"{_SWEEPING} Left out, map and winter take all the paper's values.")
+
+    run = command(
+        "run",
+        "studies:run",
+        "Do one run, or replay a row of a study by its seed.",
+        f"{usual} seed animation",
+    )
+    run.add_model("One value of each.")
+    run.add("--out", metavar="DIR", help="Save the series and each animat's fate.")
+    run.add("--animation", metavar="FILE.gif", help="Save the year as a film, side by side.")
+    run.add(
+        "--tracks", nargs="?", const=MOST_ANIMATS, default=0, metavar="N",
+        help=f"{TRACKS.help} All, if N is left out. Saved as CSV and GeoJSON.",
     )  # fmt: skip
-    _add_settings(parser.add_argument_group("parameters", note), PARAMETERS.values())
-    _add_inputs(parser.add_argument_group("strategies, real maps and release sites"), INPUTS)
+    for each in (study, run):
+        each.add("--no-rasters", action="store_true", help="Skip a real map's rasters.")
 
+    evolve = command(
+        "evolve",
+        "studies:study",
+        "Run generations, and see which strategy wins.",
+        f"{usual} generations breeding invasion",
+    )
+    evolve.add("--invasion", action="store_true", help="Do an invasion analysis instead.")
+    evolve.section("life cycle").settings(LifeCycle.table().values())
+    evolve.add_study("evolve")
 
-def _add_study(parser: _Parser, kind: str, note: str = "") -> None:
-    add = parser.add_argument
-    add("--out", metavar="DIR", help="Folder for results. Default: one per design, in results/.")
-    _add_settings(parser, [replace(REPLICATES, default=DEFAULT_REPLICATES[kind])])
-    add("--workers", metavar="N", help=WORKERS.help)
-    add("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
-    add("--no-report", action="store_true", help="Skip report.html and the figures.")
-    add("--dry-run", action="store_true", help="Count the runs, estimate the time, and stop.")
-    _add_model(parser, f"Commas sweep a parameter, as in --winter 2,6,10. {note}")
+    sensitivity = command(
+        "sensitivity",
+        "studies:study",
+        "Find which parameters matter.",
+        "method samples range map out",
+    )
+    sensitivity.general.settings(Sampling.table().values())
+    sensitivity.add(
+        "--range", action="append", metavar="NAME=LOW:HIGH",
+        help="A parameter to vary; repeat it for more. Default: eight, around the paper's values.",
+    )  # fmt: skip
+    sensitivity.add_study("sensitivity")
+
+    sites = command(
+        "sites",
+        "studies:study",
+        "Search a real map for the best release sites.",
+        "landscape classes candidates metric top apart winter out",
+    )
+    sites.section("the search").settings(Search.table().values())
+    sites.add_study("sites", "One value of each. The model is calibrated to no species.")
 
 
 def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
     main = _Parser(prog="dispersal", description="Animats dispersing over seasonal landscapes.")
     main.add_argument("--version", action="store_true", help="Print the version.")
     subparsers = main.add_subparsers(dest="command", metavar="COMMAND")
+    command = partial(_Command, subparsers)
+    _add_running_commands(command)
 
-    def command(name: str, handler: str, purpose: str) -> Any:
-        parser = subparsers.add_parser(name, help=purpose, description=purpose)
-        parser.usage = f"dispersal {name} [options]"
-        parser.set_defaults(handler=handler, options={})
-        return parser
+    report = command(
+        "report", "studies:report", "Rebuild report.html from saved results.", "folder"
+    )
+    report.parser.usage = None
+    report.add("folder", metavar="DIR", help="The folder that a study or a run wrote.")
 
-    study = command("study", "studies:study", "Run a study; by default, the paper's 1,350 runs.")
-    _add_study(study, "study", "Left out, map and winter take all of the paper's values.")
-
-    run = command("run", "studies:run", "Do one run, or replay a row of a study by its seed.")
-    run.add_argument("--out", metavar="DIR", help="Save the series and each animat's fate.")
-    run.add_argument(
-        "--tracks", nargs="?", const=MOST_ANIMATS, default=0, metavar="N",
-        help=f"{TRACKS.help} All, if N is left out. Saved as CSV and GeoJSON.",
-    )  # fmt: skip
-    _add_model(run, "One value of each.")
-    for parser in (study, run):
-        parser.add_argument("--no-rasters", action="store_true", help="Skip a real map's rasters.")
-
-    evolve = command("evolve", "studies:study", "Run generations, and see which strategy wins.")
-    evolve.add_argument("--invasion", action="store_true", help="Do an invasion analysis instead.")
-    _add_settings(evolve.add_argument_group("life cycle"), LifeCycle.table().values())
-    _add_study(evolve, "evolve")
-
-    sensitivity = command("sensitivity", "studies:study", "Find which parameters matter.")
-    sampling = sensitivity.add_argument_group("sampling")
-    _add_settings(sampling, Sampling.table().values())
-    sampling.add_argument(
-        "--range", action="append", metavar="NAME=LOW:HIGH",
-        help="A parameter to vary; repeat it for more. Default: eight, around the paper's values.",
-    )  # fmt: skip
-    _add_study(sensitivity, "sensitivity")
-
-    sites = command("sites", "studies:study", "Search a real map for the best release sites.")
-    _add_settings(sites.add_argument_group("the search"), Search.table().values())
-    _add_study(sites, "sites")
-
-    report = command("report", "studies:report", "Rebuild report.html from saved results.")
-    report.usage = None
-    report.add_argument("folder", metavar="DIR")
-
-    landscape = command("landscape", "landscape:landscape", "Describe a map, or export one.")
-    landscape.add_argument("file", nargs="?", metavar="FILE", help="Left out, a map is generated.")
-    landscape.add_argument("--json", action="store_true", help="Print the description as JSON.")
-    landscape.add_argument("--preview", metavar="PNG", help="Save a picture.")
-    landscape.add_argument("--export", metavar="FILE", help="Save strata as .tif, .asc or .csv.")
-    _add_inputs(landscape, _READING)
+    landscape = command(
+        "landscape",
+        "landscape:landscape",
+        "Describe a map, or export one.",
+        "file classes crop preview",
+    )
+    landscape.add("file", nargs="?", metavar="FILE", help="Left out, a map is generated.")
+    landscape.general.inputs(_READING)
+    landscape.add("--json", action="store_true", help="Print the description as JSON.")
+    landscape.add("--preview", metavar="PNG", help="Save a picture.")
+    landscape.add("--export", metavar="FILE", help="Save strata as .tif, .asc or .csv.")
     generated = [*(PARAMETERS[name] for name in (*MAP_MAKING, "rules")), SEED]
-    _add_settings(landscape.add_argument_group("a generated map"), generated)
+    landscape.section("a generated map").settings(generated)
 
-    serve = command("serve", "serve:serve", "Open the classroom page.")
-    serve.add_argument("--port", default=PORT.default, help=f"{PORT.help} Default: {PORT.default}.")
-    serve.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets other computers join.")
-    serve.add_argument("--no-open", action="store_true", help="Do not open a browser.")
-    _add_inputs(serve, ("strategy", "refuse_when", "landscape", *_READING))
-    _add_settings(serve, [ENGINE])
+    serve = command("serve", "serve:serve", "Open the classroom page.", "port host no-open")
+    serve.add("--host", default="127.0.0.1", help="0.0.0.0 lets other computers join.")
+    serve.add("--port", default=PORT.default, help=f"{PORT.help} Default: {PORT.default}.")
+    serve.add("--no-open", action="store_true", help="Do not open a browser.")
+    serve.general.settings([ENGINE])
 
-    handout = command("handout", "serve:handout", "Save Watch and Learn as one file for students.")
-    handout.add_argument("--out", required=True, metavar="FILE.html", help="The file to write.")
-    _add_inputs(handout, ("strategy", "refuse_when", "landscape", *_READING))
+    handout = command(
+        "handout", "serve:handout", "Save Watch and Learn as one file for students.", "out"
+    )
+    handout.add("--out", required=True, metavar="FILE.html", help="The file to write.")
+    for each in (serve, handout):
+        each.general.inputs(("strategy", "refuse_when", "landscape", *_READING))
     return main, subparsers.choices
 
 

@@ -2,15 +2,13 @@
 
 import json
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from dispersal_lab.storage.files import write_file
+from dispersal_lab.cli.saving import named, save_new
 from model.parameters import SEED
 from model.setup import make_setup
-from model.support.errors import InputError
 from model.support.values import STRATA
 
 _EXPORTS = {".tif": ".tif", ".tiff": ".tif", ".asc": ".asc", ".txt": ".asc", ".csv": ".csv"}
@@ -19,8 +17,10 @@ _EXPORTS = {".tif": ".tif", ".tiff": ".tif", ".asc": ".asc", ".txt": ".asc", ".c
 def landscape(arguments: Namespace) -> None:
     options = dict(arguments.options)
     seed = SEED.read(options.pop("seed", SEED.default))
-    export = _target(arguments.export, "--export", tuple(_EXPORTS))
-    preview = _target(arguments.preview, "--preview", (".png", ".pdf", ".svg", ".jpg"))
+    export = arguments.export and named(arguments.export, "--export", tuple(_EXPORTS))
+    preview = arguments.preview and named(
+        arguments.preview, "--preview", (".png", ".pdf", ".svg", ".jpg")
+    )
     setup = make_setup(options | {"landscape": arguments.file})
     if setup.habitat:
         strata, description = setup.habitat.strata, setup.habitat.description()
@@ -40,27 +40,17 @@ def landscape(arguments: Namespace) -> None:
         from dispersal_lab.storage.geo import raster_file
 
         cells = np.where(strata, strata, np.nan)
-        _save(export, raster_file(cells, setup.georeference, _EXPORTS[export.suffix.lower()]))
+        save_new(export, raster_file(cells, setup.georeference, _EXPORTS[export.suffix.lower()]))
     if preview:
         from dispersal_lab.report.drawing import encode
         from dispersal_lab.report.maps import preview_figure
 
-        _save(preview, encode(preview_figure(strata, setup.map_name), preview.suffix[1:].lower()))
+        save_new(
+            preview, encode(preview_figure(strata, setup.map_name), preview.suffix[1:].lower())
+        )
     print(json.dumps(description, indent=2) if arguments.json else _in_words(description))
     for path in filter(None, () if arguments.json else (export, preview)):
         print(f"Saved {path}")
-
-
-def _target(name: str | None, flag: str, suffixes: tuple[str, ...]) -> Path | None:
-    if name and Path(name).suffix.lower() not in suffixes:
-        raise InputError(f"{flag} needs a name that ends in {', '.join(suffixes)}.")
-    return Path(name).expanduser() if name else None
-
-
-def _save(path: Path, content: bytes) -> None:
-    if path.exists() and path.read_bytes() != content:
-        raise InputError(f"{path} already exists. Remove it, or choose another name.")
-    write_file(path, content)
 
 
 def _in_words(about: dict[str, Any]) -> str:

@@ -2,10 +2,9 @@
 
 from argparse import Namespace
 from contextlib import suppress
-from pathlib import Path
 
+from dispersal_lab.cli.saving import named
 from dispersal_lab.settings import PORT
-from model.support.errors import InputError
 
 
 def serve(arguments: Namespace) -> None:
@@ -19,9 +18,7 @@ def serve(arguments: Namespace) -> None:
 
 
 def handout(arguments: Namespace) -> None:
-    path = Path(arguments.out).expanduser()
-    if path.suffix.lower() not in (".html", ".htm"):
-        raise InputError("--out needs a name that ends in .html.")
+    path = named(arguments.out, "--out", (".html", ".htm"))
     from dispersal_lab.web.handout import write_handout
     from dispersal_lab.web.serving import offer_from
 

@@ -2,11 +2,15 @@
 
 import time
 from argparse import Namespace
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
+from dispersal_lab.cli.saving import named, save_new
+from dispersal_lab.report.studio import Studio, open_studio
 from dispersal_lab.settings import WORKERS
+from dispersal_lab.workers import usable_cores
 from model.parameters import PARAMETERS, setting_of
 from model.support.errors import InputError
 from model.support.values import Subset, is_constant
@@ -15,56 +19,58 @@ from model.support.values import Subset, is_constant
 def study(arguments: Namespace) -> None:
     """Serve `study`, `evolve`, `sensitivity` and `sites`, which differ only in their method."""
     options, sweep = _options_and_sweep(arguments)
-    workers = None if arguments.workers is None else WORKERS.read(arguments.workers)
-    started = time.perf_counter()
+    workers = usable_cores() if arguments.workers is None else WORKERS.read(arguments.workers)
+    cores, started = min(workers, usable_cores()), time.perf_counter()
+    with open_studio(
+        1 if arguments.no_report or arguments.dry_run else cores, compiling=True
+    ) as studio:
+        from dispersal_lab.api import prepare
+        from dispersal_lab.cli import tables
+        from dispersal_lab.storage.folder import default_folder
+        from dispersal_lab.study.runner import carry_out
 
+        kind = "invasion" if getattr(arguments, "invasion", False) else arguments.command
+        method, setup = prepare(kind, arguments.design, options, sweep)
+        print(tables.design_text(method))
+        if arguments.dry_run:
+            print(tables.estimate_text(method, setup, cores))
+            return
+
+        out = Path(arguments.out).expanduser() if arguments.out else default_folder(method.design)
+        with _progress_bar("runs") as show:
+            results = carry_out(
+                method,
+                setup,
+                out=out,
+                workers=workers,
+                client=arguments.scheduler,
+                on_progress=show,
+                rasters=not getattr(arguments, "no_rasters", False),
+            )
+        print(f"\n{tables.results_text(results)}\n")
+        if not arguments.no_report:
+            _write_report(out, studio)
+    print(f"Done in {tables.duration(time.perf_counter() - started)}. {tables.files_text(out)}")
+    print(f"\n{tables.answer_text(results)}")
+
+
+@contextmanager
+def _progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
+    """The bar appears with the first news, so that notices come before it."""
     from tqdm import tqdm
 
-    from dispersal_lab.api import prepare
-    from dispersal_lab.cli import tables
-    from dispersal_lab.methods.base import Job
-    from dispersal_lab.storage.folder import default_folder
-    from dispersal_lab.study.estimate import estimate_seconds
-    from dispersal_lab.study.runner import carry_out
-    from dispersal_lab.workers import usable_cores
-
-    kind = "invasion" if getattr(arguments, "invasion", False) else arguments.command
-    method, setup = prepare(kind, arguments.design, options, sweep)
-    print(tables.design_text(method))
-    if arguments.dry_run:
-        cores = workers or usable_cores()
-        seconds = estimate_seconds(Job(method, setup), min(cores, usable_cores()))
-        print(f"Estimated time: {tables.duration(seconds)} of computing with {cores} workers here.")
-        print("Nothing was saved.")
-        return
-
-    out = Path(arguments.out).expanduser() if arguments.out else default_folder(method.design)
     with ExitStack() as stack:
         bars: list[tqdm] = []
 
         def show(done: int, total: int) -> None:
             if not bars:
-                bar = tqdm(total=total, initial=done, unit=" runs", mininterval=0.5, ncols=80)
+                bar = tqdm(total=total, initial=done, unit=f" {unit}", mininterval=0.5, ncols=80)
                 bars.append(stack.enter_context(bar))
             bars[0].update(done - bars[0].n)
             if done == total:
                 bars[0].close()
 
-        results = carry_out(
-            method,
-            setup,
-            out=out,
-            workers=workers,
-            client=arguments.scheduler,
-            on_progress=show,
-            rasters=not getattr(arguments, "no_rasters", False),
-        )
-    print(f"\n{tables.results_text(results)}\n")
-    if not arguments.no_report:
-        print("Drawing the report...")
-        _write_report(out)
-    print(f"Done in {tables.duration(time.perf_counter() - started)}. {tables.files_text(out)}")
-    print(f"\n{tables.answer_text(results)}")
+        yield show
 
 
 def run(arguments: Namespace) -> None:
@@ -74,30 +80,37 @@ def run(arguments: Namespace) -> None:
     if arguments.tracks and not arguments.out:
         raise InputError("--tracks needs a folder to save them in. Add --out DIR.")
 
+    gif = arguments.animation and named(arguments.animation, "--animation", (".gif",))
+
     from dispersal_lab import api
     from dispersal_lab.cli import tables
 
-    results = api.run(
-        arguments.design,
-        out=arguments.out,
-        tracks=arguments.tracks,
-        rasters=not arguments.no_rasters,
-        **options,
+    method, setup = api.prepare("run", arguments.design, options, None)
+    results = api.run_prepared(
+        method, setup, arguments.out, arguments.tracks, not arguments.no_rasters
     )
     print(f"Seed {results.runs['seed'][0]}\n\n{tables.results_text(results)}")
     if results.folder:
         print(f"\n{tables.files_text(results.folder)}")
+    if gif:
+        from dispersal_lab.report.animation import animation
+
+        save_new(gif, animation(setup, method.design.seed, method.design.engine))
+        print(f"Saved {gif}")
     print(f"\n{tables.answer_text(results)}")
 
 
 def report(arguments: Namespace) -> None:
-    print(f"The report is {_write_report(Path(arguments.folder))}")
+    with open_studio(usable_cores()) as studio:
+        print(f"The report is {_write_report(Path(arguments.folder).expanduser(), studio)}")
 
 
-def _write_report(folder: Path) -> Path:
-    from dispersal_lab.report.page import write_report
+def _write_report(folder: Path, studio: Studio) -> Path:
+    studio.begin(folder)
+    from dispersal_lab.report.page import draw_report
 
-    return write_report(folder)
+    with _progress_bar("figures") as show:
+        return draw_report(folder, studio, show)
 
 
 def _options_and_sweep(arguments: Namespace) -> tuple[dict[str, Any], dict[str, list]]:

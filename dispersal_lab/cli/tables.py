@@ -1,14 +1,15 @@
 """What the commands print."""
 
-import textwrap
 from pathlib import Path
 
 import pandas as pd
 
-from dispersal_lab.methods.base import Method
+from dispersal_lab.methods.base import Job, Method
 from dispersal_lab.study.answers import answer
 from dispersal_lab.study.describing import design_rows, headline, site_table
+from dispersal_lab.study.estimate import estimate_seconds
 from dispersal_lab.study.results import StudyTables
+from model.setup import Setup
 
 _MOST_ROWS = 90
 
@@ -21,6 +22,11 @@ def design_text(method: Method) -> str:
     )
 
 
+def estimate_text(method: Method, setup: Setup, cores: int) -> str:
+    seconds = duration(estimate_seconds(Job(method, setup), cores))
+    return f"Estimated time: {seconds} of computing with {cores} workers here.\nNothing was saved."
+
+
 def results_text(results: StudyTables) -> str:
     parts = [headline(results)]
     if "sites" in results.tables and results._design.kind != "sites":
@@ -29,7 +35,7 @@ def results_text(results: StudyTables) -> str:
 
 
 def answer_text(results: StudyTables) -> str:
-    return "\n".join(textwrap.fill(each, 100) for each in answer(results))
+    return "\n".join(answer(results))
 
 
 def _table_text(caption: str, table: pd.DataFrame) -> str:

@@ -95,7 +95,7 @@ def furnish(axes: Any, design: Design, sites: dict[str, Any] | None = None) -> N
             (place - np.array([west, south])) / [east - west, north - south] > 0.75, -1, 1
         )
         sides = {"ha": "left" if right > 0 else "right", "va": "bottom" if up > 0 else "top"}
-        label = {"textcoords": "offset points", "zorder": 6, "weight": "bold", "bbox": _BOX}
+        label = {"textcoords": "offset points", "zorder": 6, "bbox": _BOX}
         axes.annotate(name[:24], place, (6 * right, 4 * up), **label, **sides)
     length, words = _scale((east - west) * design.cell_size[0], design)
     marks: Any = {"transform": axes.transAxes, "color": "black", "zorder": 4}

@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 from dispersal_lab.methods.samples import Samples
 from dispersal_lab.methods.statistics import describe
 from dispersal_lab.report.drawing import (
+    Margins,
     Plate,
     add_legend,
     condition_title,
@@ -45,7 +46,9 @@ def hollow_key() -> Line2D:
 
 def metric_grid(runs: pd.DataFrame, design: Design, kind: str, against: str) -> Plate:
     maps = spread(design.varied["map"])
-    figure, grid = panels(len(_ROWS), len(maps), 2.2, 1.6, sharex=True, sharey="row")
+    figure, grid = panels(
+        len(_ROWS), len(maps), 2.2, 1.55, Margins(left=0.78), sharex=True, sharey="row"
+    )
     places = lay_out_axis(grid[-1], against, design.varied[against])
     by = ["map", "strategy", against]
     few = runs.groupby(by, sort=False)["survivors"].sum() < FEW_SURVIVORS
@@ -112,7 +115,7 @@ def season_wave(design: Design) -> Plate:
     steps, length = max(design.values_of("steps")), design.values_of("season_length")[0]
     winters = sorted(design.values_of("winter"))
     time = np.linspace(0, steps, 600)
-    figure, [[left, right]] = panels(1, 2, 3.2, 2.1, sharex=True)
+    figure, [[left, right]] = panels(1, 2, 3.2, 2.1, Margins(across=0.7), sharex=True)
     for stratum in STRATA[::-1]:
         best = int(design.values_of(f"{stratum}_energy")[0].split("-")[1])
         energy = [best * season(step, winters[0], length) for step in time]
@@ -134,21 +137,49 @@ def season_wave(design: Design) -> Plate:
 def dispersal_kernels(samples: Samples, design: Design) -> Plate | None:
     if not (runs := samples.of("run")):
         return None
-    figure, [row] = panels(1, len(runs), 2.2, 2.1, sharex=True, sharey=True)
+    figure, [row] = panels(
+        1, len(runs), 2.3 if len(runs) > 1 else 5, 2.1, Margins(left=0.68), sharex=True, sharey=True
+    )
     distances = [[run[f"distances.{name}"] for name in design.names] for run in runs.values()]
-    bins = np.linspace(0, max(each.max(initial=1) for run in distances for each in run), 21)
+    places = np.linspace(0, max(each.max(initial=1) for run in distances for each in run), 120)
     for axes, condition, by_strategy in zip(row, runs, distances, strict=True):
         for look, each in zip(design.strategies, by_strategy, strict=True):
-            if len(each):
-                density = np.histogram(each, bins, density=True)[0]
-                middles, label = (bins[1:] + bins[:-1]) / 2, f"{look['title']}, n = {len(each):,}"
-                few: Any = {"mfc": "white", "ls": ":"} if len(each) < FEW_SURVIVORS else {}
-                axes.plot(middles, density, markersize=3, label=label, **pen(look), **few)
+            label = f"{look['title']}, n = {len(each):,}"
+            if len(each) >= FEW_SURVIVORS:
+                axes.plot(
+                    places, density(each, places), markevery=15, ms=3, label=label, **pen(look)
+                )
+            elif len(each):
+                axes.plot(
+                    each,
+                    0 * each,
+                    ls="",
+                    ms=3,
+                    mfc="white",
+                    clip_on=False,
+                    label=label,
+                    **pen(look),
+                )
         axes.set(title=condition_title(design.conditions()[condition]), xlabel="Distance (cells)")
         if any(map(len, by_strategy)):
-            axes.legend(fontsize=7, handlelength=1.4)
+            axes.legend(fontsize=7, handlelength=1.4, loc="upper right")
         else:
             axes.text(0.5, 0.5, "No survivors", ha="center", transform=axes.transAxes)
-    row[0].set(ylabel="Density", ylim=(0, None))
-    caption = "How far survivors end from their release, pooled over the first replicates."
+    row[0].set(ylabel="Density", ylim=(0, 1.25 * row[0].get_ylim()[1]))
+    caption = (
+        "How far survivors end from their release, pooled over the first replicates, as Gaussian "
+        f"kernel densities. Fewer than {FEW_SURVIVORS} are shown one by one, on the axis."
+    )
     return Plate("dispersal_kernels", "Dispersal kernels", caption, figure)
+
+
+def density(distances: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """Smooth with Silverman's bandwidth, mirrored at 0 since no distance is negative."""
+    quartiles = np.ptp(np.percentile(distances, [25, 75])) / 1.34
+    width = max(0.9 * min(distances.std(), quartiles) * len(distances) ** -0.2, 1.5 * places[1])
+    counts, edges = np.histogram(distances, 1000, (0, places[-1]))
+    middles = (edges[1:] + edges[:-1]) / 2
+    bells = sum(
+        np.exp(-0.5 * ((places[:, None] - side * middles) / width) ** 2) for side in (1, -1)
+    )
+    return bells @ counts / (len(distances) * width * np.sqrt(2 * np.pi))

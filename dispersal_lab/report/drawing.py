@@ -2,9 +2,8 @@
 
 import io
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib
@@ -14,14 +13,19 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
+from matplotlib.transforms import ScaledTranslation
 
-from dispersal_lab.storage.files import write_file
+from dispersal_lab.report.fonts import families
 from dispersal_lab.style import Look, label_of
 
 MOST_PANELS = 6
+_EDGE, _TITLE = 0.15, 0.27  # inches, at the right and at the top
 _STYLE: Any = {
     "font.size": 8,
     "axes.titlesize": 9,
+    "axes.titley": 1.0,  # Left to find its own place, a title measures every tick again.
+    "figure.constrained_layout.use": False,  # A user's own settings must not undo fixed margins.
+    "figure.autolayout": False,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.linewidth": 0.6,
@@ -30,6 +34,10 @@ _STYLE: Any = {
     "legend.frameon": False,
     "pdf.fonttype": 42,  # Journals ask for text that is text.
     "text.parse_math": False,  # A file's name may hold a dollar sign.
+}
+_SAVING: dict[str, Any] = {
+    "png": {"pil_kwargs": {"compress_level": 2}},
+    "pdf": {"metadata": {"CreationDate": None}},
 }
 _lock = threading.RLock()
 
@@ -46,13 +54,14 @@ class Drawn(NamedTuple):
     title: str
     caption: str
     png: bytes
+    pdf: bytes
     width: int  # on the page, in pixels
 
 
 @contextmanager
 def house_style() -> Iterator[None]:
     """Draw and encode inside this. Matplotlib's settings are global, so threads take turns."""
-    with _lock, matplotlib.rc_context(_STYLE):
+    with _lock, matplotlib.rc_context(_STYLE | {"font.family": families()}):
         yield
 
 
@@ -64,31 +73,62 @@ class ShowingFigure(Figure):
             return encode(self, "png", dpi=110)
 
 
+class Margins(NamedTuple):
+    """In inches. Where labels are of known size, this is far quicker than measuring them."""
+
+    left: float = 0.62
+    bottom: float = 0.45
+    across: float = 0.12
+    down: float = 0.15
+
+
 def panels(
-    rows: int, columns: int, width: float, height: float, **options: Any
+    rows: int,
+    columns: int,
+    width: float,
+    height: float,
+    margins: Margins | None = None,
+    **options: Any,
 ) -> tuple[Figure, Any]:
     """Return a figure of (rows, columns) axes, each about `width` by `height` inches."""
-    size = (max(columns * width + 0.5, 4.2), rows * height + 0.6)
-    figure = ShowingFigure(figsize=size, layout="constrained")
-    return figure, figure.subplots(rows, columns, squeeze=False, **options)
+    wide, tall = max(columns * width + 0.5, 4.2), rows * height + 0.6
+    figure = ShowingFigure(figsize=(wide, tall), layout=None if margins else "constrained")
+    if not margins:
+        return figure, figure.subplots(rows, columns, squeeze=False, **options)
+    left, bottom, across, down = margins
+    width = (wide - left - _EDGE - across * (columns - 1)) / columns
+    height = (tall - bottom - _TITLE - down * (rows - 1)) / rows
+    edges = left / wide, bottom / tall, 1 - _EDGE / wide, 1 - _TITLE / tall
+    figure.subplots_adjust(*edges, across / width, down / height)
+    grid = figure.subplots(rows, columns, squeeze=False, **options)
+    for axes in grid.flat:
+        for axis, place, inches in (
+            (axes.xaxis, (0.5, 0), (0, -0.25)),
+            (axes.yaxis, (0, 0.5), (-min(left - 0.2, 0.44), 0)),
+        ):
+            axis.set_label_coords(
+                *place,
+                axes.transAxes + ScaledTranslation(inches[0], inches[1], figure.dpi_scale_trans),
+            )
+    return figure, grid
 
 
 def encode(figure: Figure, kind: str, dpi: int = 200) -> bytes:
+    # While a figure has a layout engine, each save draws it twice.
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine(None)
     buffer = io.BytesIO()
-    undated: Any = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind)
-    figure.savefig(buffer, format=kind, dpi=dpi, **({"metadata": undated} if undated else {}))
-    figure.set_layout_engine("none")  # Laying out is slow, and once is enough.
+    figure.savefig(buffer, format=kind, dpi=dpi, **_SAVING.get(kind, {}))
     return buffer.getvalue()
 
 
-def save(plate: Plate | None, folder: Path) -> Drawn | None:
-    """Write a plate into figures/."""
-    if plate is None:
-        return None
-    png = encode(plate.figure, "png")
-    write_file(folder / "figures" / f"{plate.name}.png", png)
-    write_file(folder / "figures" / f"{plate.name}.pdf", encode(plate.figure, "pdf"))
-    return Drawn(*plate[:3], png, round(plate.figure.get_figwidth() * 125))
+def rendered(paint: Callable[[], Plate | None]) -> Drawn | None:
+    with house_style():
+        if (plate := paint()) is None:
+            return None
+        png, pdf = (encode(plate.figure, kind) for kind in ("png", "pdf"))
+    return Drawn(*plate[:3], png, pdf, round(plate.figure.get_figwidth() * 125))
 
 
 def pen(look: Look) -> dict[str, Any]:
@@ -98,7 +138,14 @@ def pen(look: Look) -> dict[str, Any]:
 def add_legend(figure: Figure, looks: Sequence[Look], *extra: Any) -> None:
     handles = [*(Line2D([], [], label=look["title"], **pen(look)) for look in looks), *extra]
     columns = min(len(handles), int(figure.get_figwidth() / 1.15))
-    figure.legend(handles=handles, loc="outside lower center", ncols=columns)
+    if figure.get_layout_engine():
+        figure.legend(handles=handles, loc="outside lower center", ncols=columns)
+        return
+    figure.legend(handles=handles, loc="lower center", ncols=columns)
+    old, edges = figure.get_figheight(), figure.subplotpars
+    new = old + 0.1 + 0.17 * -(-len(handles) // columns)
+    figure.set_figheight(new)
+    figure.subplots_adjust(bottom=1 - (1 - edges.bottom) * old / new, top=1 - _TITLE / new)
 
 
 def paled(colour: str, amount: float) -> Any:

@@ -15,7 +15,7 @@ from dispersal_lab.report.cartography import (
     window_round,
     zoom,
 )
-from dispersal_lab.report.drawing import Plate, add_legend, condition_title, panels, pen
+from dispersal_lab.report.drawing import Margins, Plate, add_legend, condition_title, panels, pen
 from dispersal_lab.storage.design import Design
 from dispersal_lab.style import STRATUM_COLOURS
 
@@ -60,7 +60,13 @@ def sample_tracks(samples: Samples, design: Design) -> Plate | None:
         return None
     shape = next(iter(runs.values()))["shape"]
     width = 3 if design.landscape else 2.2
-    figure, grid = panels(len(runs), len(design.strategies), width, height_for(shape, width))
+    figure, grid = panels(
+        len(runs),
+        len(design.strategies),
+        width,
+        height_for(shape, width) - 0.05,
+        Margins(0.27, 0.1, 0.08, 0.08),
+    )
     walked = []
     for row, (condition, sample) in zip(grid, runs.items(), strict=True):
         row[0].set_ylabel(condition_title(conditions[condition]))

@@ -8,6 +8,7 @@ from matplotlib.ticker import PercentFormatter
 from dispersal_lab.methods.statistics import describe
 from dispersal_lab.report.curves import axes_of, lay_out_axis
 from dispersal_lab.report.drawing import (
+    Margins,
     Plate,
     add_legend,
     map_title,
@@ -33,7 +34,9 @@ def _label(axes: Any, metric: str) -> None:
 
 def overview(runs: pd.DataFrame, design: Design) -> Plate:
     maps, against = spread(design.varied["map"]), axes_of(design)[0]
-    figure, grid = panels(2, len(maps), 2.4 if len(maps) > 1 else 5, 1.8, sharex=True, sharey="row")
+    figure, grid = panels(
+        2, len(maps), 2.4 if len(maps) > 1 else 5, 1.75, Margins(), sharex=True, sharey="row"
+    )
     is_swept = against in design.swept
     places = lay_out_axis(grid[-1], against, design.varied[against]) if is_swept else {}
     # Other swept parameters share their landscapes, so they are averaged within each first.
@@ -76,7 +79,7 @@ def overview(runs: pd.DataFrame, design: Design) -> Plate:
 
 
 def year_plate(series: pd.DataFrame, design: Design) -> Plate:
-    figure, grid = panels(2, 2, 3.4, 1.9, sharex=True)
+    figure, grid = panels(2, 2, 3.4, 1.9, Margins(across=0.75), sharex=True)
     for axes, metric in zip(
         grid.flat, ("survival", "fitness_mean", "dispersal_mean", "quality_mean"), strict=True
     ):

@@ -14,8 +14,9 @@ from dispersal_lab.claims.paper import CLAIMS
 from dispersal_lab.claims.words import MEANINGS
 from dispersal_lab.methods import METHODS
 from dispersal_lab.methods.fronts import front_measures
-from dispersal_lab.report.drawing import MOST_PANELS, house_style, save
+from dispersal_lab.report.drawing import MOST_PANELS, rendered
 from dispersal_lab.report.plates import all_painters
+from dispersal_lab.report.studio import Studio
 from dispersal_lab.storage.files import csv_text, write_file
 from dispersal_lab.storage.manifest import read_manifest
 from dispersal_lab.storage.superseded import figure_files, set_aside
@@ -30,6 +31,7 @@ from dispersal_lab.study.describing import (
     with_interval,
 )
 from dispersal_lab.study.results import StudyTables, read_tables
+from dispersal_lab.study.runner import OnProgress
 from dispersal_lab.style import metric_words
 
 _TITLES = {
@@ -49,22 +51,22 @@ def write_report(folder: str | Path) -> Path:
 
     A study also gets claims.csv.
     """
-    results, path = read_tables(folder), Path(folder).expanduser()
+    return draw_report(Path(folder).expanduser(), Studio())
+
+
+def draw_report(path: Path, studio: Studio, on_progress: OnProgress | None = None) -> Path:
+    results = read_tables(path)
     design, warning = results._design, corrections(results._design, results.tables)[0]
     results = results._corrected()
-    claims = None
-    if design.kind == "study" and results.complete:
-        claims = check_claims(results.runs, design)
-    saved = path / "claims.csv"
-    if saved.is_file() and (claims is None or saved.read_bytes() != csv_text(claims).encode()):
-        set_aside(path, [saved.name])
-    if claims is not None:
-        write_file(saved, claims)
-
-    with house_style():
-        figures = [
-            drawn for paint in all_painters(results).values() if (drawn := save(paint(), path))
-        ]
+    claims, sentences = _save_claims(results, path), answer(results)
+    painters, drawn = list(all_painters(results).values()), {}
+    for place, each in studio.collect(len(painters), lambda place: rendered(painters[place])):
+        drawn[place] = each
+        for kind in ("png", "pdf") if each else ():
+            write_file(path / "figures" / f"{each.name}.{kind}", getattr(each, kind))
+        if on_progress:
+            on_progress(len(drawn), len(painters))
+    figures = [each for _, each in sorted(drawn.items()) if each]
     set_aside(path, figure_files(path, but=[each.name for each in figures]))
 
     environment = jinja2.Environment(
@@ -78,7 +80,7 @@ def write_report(folder: str | Path) -> Path:
         correction=warning,
         thinned=any(len(values) > MOST_PANELS for values in design.varied.values()),
         most_panels=MOST_PANELS,
-        answer=answer(results),
+        answer=sentences,
         ranking=_ranking(results),
         tables=[(caption, in_plain_words(table)) for caption, table in _tables(results)],
         most_rows=_MOST_ROWS,
@@ -95,6 +97,18 @@ def write_report(folder: str | Path) -> Path:
     )
     write_file(path / "report.html", page.encode())
     return path / "report.html"
+
+
+def _save_claims(results: StudyTables, path: Path) -> pd.DataFrame | None:
+    claims = None
+    if results._design.kind == "study" and results.complete:
+        claims = check_claims(results.runs, results._design)
+    saved = path / "claims.csv"
+    if saved.is_file() and (claims is None or saved.read_bytes() != csv_text(claims).encode()):
+        set_aside(path, [saved.name])
+    if claims is not None:
+        write_file(saved, claims)
+    return claims
 
 
 def _computed_with(folder: Path) -> list[str]:

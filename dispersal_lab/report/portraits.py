@@ -14,13 +14,23 @@ from dispersal_lab.report.curves import (
     hollow_key,
     metric_column,
 )
-from dispersal_lab.report.drawing import Plate, add_legend, map_title, paled, panels, pen, spread
+from dispersal_lab.report.drawing import (
+    Margins,
+    Plate,
+    add_legend,
+    map_title,
+    paled,
+    panels,
+    pen,
+    spread,
+)
 from dispersal_lab.storage.design import Design
 from dispersal_lab.style import KINDS, LABELS, NEUTRAL_COLOUR
 
 _SPOKES = ("survival", "dispersal", "energy", "quality", "fitness")
 _ANGLES = np.pi / 2 - 2 * np.pi * np.arange(len(_SPOKES) + 1) / len(_SPOKES)
 _DIRECTIONS = np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
+_RADAR_MARGINS = Margins(0.27, 0.02, 0.02, 0.05)
 _SCALE = "Axes run from 0 to 1: the lowest and highest single replicate of the study."
 
 
@@ -81,7 +91,7 @@ def _title_columns(grid: Any, design: Design) -> None:
 
 
 def overall_radars(summary: pd.DataFrame, design: Design) -> Plate:
-    figure, grid = panels(len(KINDS), len(spread(design.varied["map"])), 2.2, 1.95)
+    figure, grid = panels(len(KINDS), len(spread(design.varied["map"])), 2.2, 1.8, _RADAR_MARGINS)
     marked = False
     for row, kind in zip(grid, KINDS, strict=True):
         marked |= _all_in_one(row, summary, design, kind)
@@ -103,7 +113,7 @@ def detailed_radars(summary: pd.DataFrame, design: Design, kind: str) -> Plate:
     )
     table = _profiles(summary, kind, ["map", "strategy", against])
     table = table[table[against].isin(values)]
-    figure, grid = panels(len(design.strategies) + 1, len(maps), 2.2, 1.95)
+    figure, grid = panels(len(design.strategies) + 1, len(maps), 2.2, 1.8, _RADAR_MARGINS)
     for row, look in zip(grid, design.strategies, strict=False):
         row[0].set_ylabel(look["title"])
         for axes, map_name in zip(row, maps, strict=True):
@@ -133,7 +143,7 @@ def fitness_against_dispersal(summary: pd.DataFrame, design: Design) -> Plate:
     against, maps = axes_of(design)[0], spread(design.varied["map"])
     values = spread(design.varied[against])
     paleness = dict(zip(values, np.linspace(0, 0.72, len(values)), strict=True))
-    figure, grid = panels(len(KINDS), len(maps), 2.2, 2.25, sharex=True, sharey=True)
+    figure, grid = panels(len(KINDS), len(maps), 2.3, 2.2, Margins(across=0.42, down=0.3))
     marked = False
     for row, kind in zip(grid, KINDS, strict=True):
         table = _profiles(summary, kind, ["map", "strategy", against])
@@ -164,7 +174,8 @@ def fitness_against_dispersal(summary: pd.DataFrame, design: Design) -> Plate:
                     edgecolors=look["colour"],
                     linewidths=0.5,
                 )
-            axes.set(xlim=(-0.05, 1.05), ylim=(-0.05, 1.05), xticks=[0, 0.5, 1], yticks=[0, 0.5, 1])
+            axes.margins(0.1)
+            axes.locator_params(nbins=4)
         row[0].set_ylabel(f"Fitness, {KINDS[kind]}")
     for axes in grid[-1]:
         axes.set_xlabel("Dispersal")
@@ -184,6 +195,9 @@ def fitness_against_dispersal(summary: pd.DataFrame, design: Design) -> Plate:
     add_legend(figure, design.strategies, *key, front_key)
     caption = (
         f"Size shows survival, and shade shows {against}. For each {against}, a dashed line joins "
-        f"the strategies that no other beats on both axes. {_SCALE}" + f" {FEW_NOTE}" * marked
+        "the strategies that no other beats on both axes. Values are scaled from 0 to 1 over the "
+        "study’s single replicates, and each panel shows only its own part of that scale."
+        + f" {FEW_NOTE}"
+        * marked
     )
     return Plate("fitness_dispersal", "Fitness × Dispersal", caption, figure)

@@ -18,15 +18,16 @@ from agents import kabanimat, rules, stream, walk
 _log = logging.getLogger("dispersal_lab")
 
 # NumPy's error model leaves out the checks for division by zero, which stop vectorisation.
-helper: Callable[[Any], Any] = register_jitable(error_model="numpy", forceinline=True)
+# Nothing is called from C, and a wrapper for that takes time to compile.
+_OPTIONS: Any = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
+helper: Callable[[Any], Any] = register_jitable(**_OPTIONS, forceinline=True)
 """Mark a function that only compiled code calls."""
 
-lane_helper: Callable[[Any], Any] = register_jitable(
-    error_model="numpy", forceinline=True, _nrt=False
-)
+lane_helper: Callable[[Any], Any] = register_jitable(**_OPTIONS, forceinline=True, _nrt=False)
 """The same for one that allocates nothing, and so can skip counting references to arrays."""
 
-loop_helper: Callable[[Any], Any] = register_jitable(error_model="numpy", _nrt=False)
+loop_helper: Callable[[Any], Any] = register_jitable(**_OPTIONS, _nrt=False)
 """The same for a large one, which would crowd its caller if it were inlined."""
 
 for _shared_rule in (
@@ -55,9 +56,13 @@ def _cache_folder() -> str:
     return str(Path(base, digest.hexdigest()))
 
 
+def is_first_use() -> bool:
+    return not any(Path(_cache_folder()).rglob("*.nbi"))
+
+
 def compiled(function: Callable[..., Any]) -> Any:
     """Compile on first use, to run without the GIL, and keep the result on disk."""
-    dispatcher = numba.njit(function, nogil=True, error_model="numpy")
+    dispatcher = numba.njit(function, nogil=True, **_OPTIONS)
     usual_folder = numba.config.CACHE_DIR  # type: ignore[attr-defined]
     numba.config.CACHE_DIR = _cache_folder()  # type: ignore[attr-defined]
     try:

@@ -14,7 +14,7 @@ from model.engines.fast.lanes import CUSTOM, DREAMER, RANDOM, RULE, SMART, Year,
 from model.engines.fast.program import program_of
 from model.engines.recording import Recording, new_recording
 from model.inputs.strategy import BUILT_IN, BUILT_IN_RULES, Strategy
-from model.release import plan_release
+from model.release import ANIMAT, plan_release
 from model.season import season_table
 from model.setup import Setup, Start, recipe_for, start_of
 
@@ -39,13 +39,14 @@ def replicate_totals(setup: Setup, seeds: Sequence[int]) -> np.ndarray:
     """Return totals of shape (seeds, strategies, TOTALS)."""
     if setup.parameters.traps or setup.parameters.dream_sd:  # These start a run in Python.
         return np.array([_totals(start_of(setup, seed)) for seed in seeds])
+    year, rules = _year(setup, np.array([setup.parameters.levy_mu], np.float64)), _rules(setup)
+    if not kernel.live.signatures:
+        # Compile the longest part first: another process may be doing the others meanwhile.
+        ground = np.zeros((1, 1), np.uint8), np.zeros((1, 1), np.int32)
+        kernel.live(np.empty(0, ANIMAT), *ground, year, *rules, 0, new_recording())
+    plan = plan_release(setup.parameters, setup.shape, setup.sites)
     return kernel.replicate_totals(
-        recipe_for(setup),
-        plan_release(setup.parameters, setup.shape, setup.sites),
-        _year(setup, np.array([setup.parameters.levy_mu], np.float64)),
-        *_rules(setup),
-        np.array(seeds, np.uint64),
-        new_recording(),
+        recipe_for(setup), plan, year, *rules, np.array(seeds, np.uint64), new_recording()
     )
 
 
