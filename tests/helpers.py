@@ -17,6 +17,7 @@ from model.setup import make_setup
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
+STORED = [(path.parent.name, path.name) for path in sorted(DATA.glob("format-*/*"))]
 EXAMPLES = ROOT / "examples"
 VALLEY = {"landscape": EXAMPLES / "valley.asc", "classes": EXAMPLES / "valley_classes.csv"}
 SETTLER, CAUTIOUS, SOCIABLE = (

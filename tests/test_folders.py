@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import rasterio
-from helpers import CAUTIOUS, DATA, EXAMPLES, SETTLER, SMALL, VALLEY, flags
+from helpers import CAUTIOUS, DATA, EXAMPLES, SETTLER, SMALL, STORED, VALLEY, flags
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -53,15 +53,15 @@ def restore(folder, **changes):
     Path(folder, "study.json").write_text(json.dumps(stored(folder) | changes))
 
 
-def old(kind):
-    """Copy a folder of format 1, and return the command that resumes it."""
-    shutil.copytree(DATA / "format-1" / kind, "old")
+def old(kind, version="format-1"):
+    """Copy a folder of a released format, and return the command that resumes it."""
+    shutil.copytree(DATA / version / kind, "old")
     return [*COMMANDS[kind], "old/design.toml", "--out", "old", *["--no-report"] * (kind != "run")]
 
 
-@pytest.mark.parametrize("kind", METHODS)
-def test_format_1_resumes_and_extends(dispersal, kind):
-    command, before = old(kind), stored("old")
+@pytest.mark.parametrize(("version", "kind"), STORED)
+def test_a_released_format_resumes_and_extends(dispersal, version, kind):
+    command, before = old(kind, version), stored("old")
     dispersal(*command)
     if kind != "run":
         dispersal(*command, "--replicates", before["replicates"] + 1)
@@ -70,7 +70,7 @@ def test_format_1_resumes_and_extends(dispersal, kind):
     assert not list(Path("old").rglob("*kept*"))
 
 
-@pytest.mark.parametrize("kind", METHODS)
+@pytest.mark.parametrize("kind", [kind for version, kind in STORED if version == "format-1"])
 def test_an_edited_model_is_refused_by_the_engine_that_it_changes(dispersal, monkeypatch, kind):
     command, before = old(kind), contents("old")
     # No fingerprint covers the walk, so only recomputing can notice this.

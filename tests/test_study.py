@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import DATA, ROOT, SMALL, flags
+from helpers import DATA, ROOT, SMALL, STORED, flags
 from scipy import stats
 
 import dispersal_lab
@@ -134,9 +134,9 @@ def test_saved_tables_load_as_they_were_returned():
         )
 
 
-@pytest.mark.parametrize("kind", ["study", "run", "evolve", "invasion", "sensitivity"])
-def test_results_in_format_1_open_whole(kind):
-    shutil.copytree(DATA / "format-1" / kind, "old")
+@pytest.mark.parametrize(("version", "kind"), STORED)
+def test_results_in_a_released_format_open_whole(version, kind):
+    shutil.copytree(DATA / version / kind, "old")
     results = load_results("old")
     assert results.complete
     assert set(results.tables) == {path.stem for path in Path("old").glob("*.csv")}

@@ -92,15 +92,11 @@ def carry_out(
                 method.replay_engine = _replay_engine(job, progress)
                 files = method.other_files(setup, pool if rasters else None)
             files = chain(method.exports(setup, tables), files)
-            # Tables may be all that is left of runs that the journal has lost.
+            # Tables may be all that is left of runs that the journal has lost, or hold old estimates.
             earlier = folder.earlier
             had = earlier.design.replicates if earlier and earlier.complete else 0
-            _finish(
-                folder,
-                tables,
-                files,
-                keep_tables=not is_finished and saved < had * method.condition_count,
-            )
+            keep_tables = is_finished or saved < had * method.condition_count
+            _finish(folder, tables, files, keep_tables=keep_tables)
     return StudyTables(design, tables, out, job=None if out else Job(method, setup))
 
 
