@@ -14,10 +14,12 @@ from hypothesis import strategies as st
 from dispersal_lab import load_results, run, run_sites, run_study
 from dispersal_lab.methods.candidates import grid_over
 from dispersal_lab.methods.site_estimates import Estimates, pairs_among
+from dispersal_lab.settings import Search
 from dispersal_lab.study.answers import answer
 from dispersal_lab.study.site_ranking import rank_sites
 from model import InputError
 from model.inputs.habitat_map import north_up
+from model.metrics import metric_names
 
 REFUGE = (45, 12)
 QUICK = {"steps": 150, "animats": 60, "replicates": 12, "winter": 2}
@@ -188,3 +190,7 @@ def test_a_search_exports_resumes_extends_and_repeats(dispersal):
 def test_a_search_that_cannot_be_done_says_why(options, words):
     with pytest.raises(InputError, match=words):
         run_sites(**VALLEY | options)
+
+
+def test_any_metric_but_the_count_can_be_the_score():
+    assert list(Search.table()["metric"].kind.options) == metric_names(map_units=True)[1:]

@@ -87,9 +87,11 @@ def furnish(axes: Any, design: Design, sites: dict[str, Any] | None = None) -> N
     sites = dict(zip(design.site_names, design.sites, strict=True)) if sites is None else sites
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
     named = len(sites) <= _MOST_NAMED
-    marker = {"ms": 7 if named else 2.5, "mfc": _SITE, "mec": "black", "mew": 0.8 if named else 0.3}
+    # Hollow, since many animats end where they began.
+    edged = [patheffects.withStroke(linewidth=2.8 if named else 1, foreground="black")]
+    marker = {"ms": 9 if named else 3, "mfc": "none", "mec": _SITE, "mew": 1.5 if named else 0.5}
     x, y = np.reshape(list(sites.values()), (-1, 2)).T
-    axes.plot(x, y, "D", scalex=False, scaley=False, zorder=5, **marker)
+    axes.plot(x, y, "D", scalex=False, scaley=False, zorder=5, path_effects=edged, **marker)
     for name, place in sites.items() if named else ():
         right, up = np.where(
             (place - np.array([west, south])) / [east - west, north - south] > 0.75, -1, 1

@@ -106,9 +106,17 @@ def lay_out_axis(bottom_row: Any, name: str, values: list[Any]) -> dict[Any, flo
             axes.set_xscale("log")
             short_numbers(axes.xaxis)
             axes.minorticks_off()
-        elif is_text or len(values) <= 6:
+        if is_text or (len(values) <= 6 and _is_legible(axes, values)):
             axes.set_xticks(list(places.values()), [str(value) for value in values])
     return places
+
+
+def _is_legible(axes: Any, values: list[float]) -> bool:
+    """Say whether there is room for a tick at each value."""
+    places = np.sort(axes.xaxis.get_transform().transform(np.array(values, float)))
+    return bool(
+        (np.diff(places) >= 0.025 * max(len(str(each)) for each in values) * np.ptp(places)).all()
+    )
 
 
 def season_wave(design: Design) -> Plate:

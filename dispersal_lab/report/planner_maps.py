@@ -148,7 +148,8 @@ def score_maps(
             candidates[column],
             cmap="YlGnBu",
             norm=scale,
-            linewidths=0,
+            linewidths=0.25,
+            edgecolors="#777777",
             rasterized=True,
         )
         axes.set_title(title)

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from dispersal_lab.methods.persistence import ANY, asks_about_lasting
@@ -21,7 +20,6 @@ UNCALIBRATED = (
 )
 _MOST_CONDITIONS = 300
 _MOST_LISTED = 8
-_EDGE = 0.05  # of the map's side
 
 
 def answer(results: StudyTables) -> list[str]:
@@ -200,13 +198,9 @@ def _search(results: StudyTables, design: Design) -> list[str]:
             f"{joined(hopeless)} scored nothing anywhere, so the order is that of the "
             "mean over strategies."
         )
-    cells = sites[["cell_x", "cell_y"] if design.has_map_units else ["x", "y"]].to_numpy()
-    margin = np.array(design.shape) * _EDGE
-    if near := int(((cells < margin) | (cells >= design.shape - margin)).any(axis=1).sum()):
-        sentences.append(
-            "The map’s edge holds animats in like a fence, which can flatter sites near it: "
-            f"{near} on the shortlist."
-        )
+    sentences.append(
+        "The map’s edge and any missing data are a fence, which can flatter sites beside it."
+    )
     if apart := SiteSearch(design).apart:
         is_cut = len(sites) < min(design.settings["top"], len(design.candidates))
         sentences.append(

@@ -92,7 +92,7 @@ def carry_out(
                 method.replay_engine = _replay_engine(job, progress)
                 files = method.other_files(setup, pool if rasters else None)
             files = chain(method.exports(setup, tables), files)
-            # Tables may be all that is left of runs that the journal has lost, or hold old estimates.
+            # Tables may hold old estimates, or be all that is left of runs that the journal lost.
             earlier = folder.earlier
             had = earlier.design.replicates if earlier and earlier.complete else 0
             keep_tables = is_finished or saved < had * method.condition_count
