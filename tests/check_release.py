@@ -106,6 +106,8 @@ def check(scratch, archive):
         for path in Path().rglob("study.json"):
             assert load_results(path.parent).complete
             assert main(["report", str(path.parent)]) == 0
+        for picture in old.glob("*.png"):
+            picture.unlink()  # A preview is never overwritten.
         follow(manual)  # Each command now finds its folder from the release, and resumes it.
     assert not list(old.rglob("*.kept-*"))
     print(f"{count} tables of release 1.0 are repeated, and its folders open, report and resume.")
