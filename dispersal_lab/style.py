@@ -57,7 +57,6 @@ _PLAIN_NAMES = {
     "capacity": "Breeders to a territory",
     "fecundity": "Litter size",
     "traits": "Also inherited",
-    "risk": "Risk at each step",
     "litter_by": "Litters depend on",
 }
 
@@ -67,6 +66,12 @@ def label_of(setting: str) -> str:
     if "." in setting:  # a strategy's constant
         return setting
     return _PLAIN_NAMES.get(setting) or setting.replace("_", " ").capitalize()
+
+
+def value_words(setting: str, value: object) -> str:
+    """Return a setting's value as briefly as it can be typed."""
+    parts = str(value).split("/")
+    return parts[0] if setting == "risk" and len(set(parts)) == 1 else str(value)
 
 
 def metric_words(metric: str) -> str:

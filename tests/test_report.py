@@ -128,6 +128,12 @@ def test_twins_have_no_leader():
     assert all(each.startswith("No strategy clearly") for each in answer(results)[:2])
 
 
+def test_extinction_is_not_called_noise():
+    assert answer(run_study(risk=1, replicates=3, **SMALL)) == ["No animat survived."]
+    some = run_study(map="good", winter=2, sweep={"risk": [0, 1]}, replicates=3, **SMALL)
+    assert "Too few survive to compare at risk 1." in answer(some)[0]
+
+
 def test_a_single_run_has_no_curves_of_one_point(dispersal):
     dispersal("run", *flags(SMALL), "--risk", 0.01, "--out", "r")
     dispersal("report", "r")

@@ -77,7 +77,10 @@ def read_rule_text(given: str) -> WrittenRule:
         raise RuleMistake(f"A rule may have {LONGEST_RULE:,} characters at most. Shorten it.")
     text = "".join(" " if c.isspace() else c if c.isprintable() else "?" for c in given)
     if not (head := _HEAD.match(text)):
-        raise RuleMistake(f"Start with a one-word name and a colon, as in “{_EXAMPLE}”.", text)
+        raise RuleMistake(
+            f"Start with a one-word name, of up to 40 letters, and a colon, as in “{_EXAMPLE}”.",
+            text,
+        )
     builder = Builder()
     builder.constants = _read_constants(head)
     names: dict[str, Any] = _WORDS | FUNCTIONS

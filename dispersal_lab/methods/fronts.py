@@ -76,10 +76,10 @@ def _expansion(history: pd.DataFrame, design: Design, condition: dict[str, Any])
     front = history["front_distance"].to_numpy(float)
     if not design.sites:
         return {"fate": "scattered"}
-    if np.isnan(front[-1]):
-        return {"fate": "extinct"}
     if len(front) < FEWEST_YEARS:
         return {"fate": "short"}
+    if np.isnan(front[-1]):
+        return {"fate": "extinct"}
     years = int(np.argmax(np.append(front >= _NEAR_THE_EDGE * _room(design, condition), True)))
     if years < FEWEST_YEARS:
         return {"fate": "edge"}

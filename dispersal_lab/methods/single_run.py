@@ -77,7 +77,7 @@ def _ids(strategy: str, count: int) -> np.ndarray:
 
 def _causes(setup: Setup, landscape: Landscape, cohort: np.ndarray) -> np.ndarray:
     """Return what each animat died of. Only a user's own code removes one."""
-    causes, dead = np.full(len(cohort), None), cohort["death_step"] != 0
+    causes, dead = np.full(len(cohort), np.nan, object), cohort["death_step"] != 0
     causes[dead] = np.where(starves(cohort["energy"][dead]), "starvation", "removed")
     for index in np.flatnonzero(causes == "removed"):
         key, x, y, step = cohort[["key", "x", "y", "death_step"]][index].item()

@@ -175,6 +175,7 @@ class SiteSearch(Method):
         everyone = np.arange(len(finalists))
         table = places.iloc[finalists].reset_index(drop=True)
         table["score"], table["score_low"], table["score_high"] = found.worst()
+        table["replicates"] = found.replicates.min(axis=1)
         table["worst_strategy"] = np.array(design.names)[
             np.nan_to_num(found.mean, nan=-1).argmin(axis=1)
         ]

@@ -63,10 +63,14 @@ class _Film:
             image.paste(ground, (left, top))
             alive = self.outcome.recordings[index].series[step, 0]
             pen.text(
-                (left, top - 21), f"{look['title']}: {alive:,.0f} alive", look["colour"], self.font
+                (left, top - 21),
+                f"{look['title'][:16]}: {alive:,.0f} alive",
+                look["colour"],
+                self.font,
             )
             self._animats(pen, index, look, step, (left, top + ground.height))
         words = f"Step {step:,}: {food:.0%} of summer food"
+        words += ". Green is good, brown bad" * (across > 1)
         drawn = len(self.outcome.recordings[0].tracks)
         words += f". {drawn} of each are drawn" * (drawn < parameters.animats)
         pen.text((_GAP, rows * tall + 4), words, "#333333", self.font)

@@ -21,7 +21,14 @@ from dispersal_lab.report.drawing import (
     spread,
 )
 from dispersal_lab.storage.design import Design
-from dispersal_lab.style import KINDS, LABELS, NEUTRAL_COLOUR, STRATUM_COLOURS, label_of
+from dispersal_lab.style import (
+    KINDS,
+    LABELS,
+    NEUTRAL_COLOUR,
+    STRATUM_COLOURS,
+    label_of,
+    value_words,
+)
 from model.parameters import setting_of
 from model.season import season
 from model.support.values import STRATA
@@ -107,7 +114,11 @@ def lay_out_axis(bottom_row: Any, name: str, values: list[Any]) -> dict[Any, flo
             short_numbers(axes.xaxis)
             axes.minorticks_off()
         if is_text or (len(values) <= 6 and _is_legible(axes, values)):
-            axes.set_xticks(list(places.values()), [str(value) for value in values])
+            axes.set_xticks(
+                list(places.values()),
+                [value_words(name, each) for each in values],
+                fontsize=6 if name == "risk" else 8,
+            )
     return places
 
 
@@ -168,14 +179,18 @@ def dispersal_kernels(samples: Samples, design: Design) -> Plate | None:
                     label=label,
                     **pen(look),
                 )
-        axes.set(title=condition_title(design.conditions()[condition]), xlabel="Distance (cells)")
+        axes.set(
+            title=condition_title(design.conditions()[condition]).replace("\n", ", "),
+            xlabel="Distance (cells)",
+        )
         if any(map(len, by_strategy)):
             axes.legend(fontsize=7, handlelength=1.4, loc="upper right")
         else:
             axes.text(0.5, 0.5, "No survivors", ha="center", transform=axes.transAxes)
     row[0].set(ylabel="Density", ylim=(0, 1.25 * row[0].get_ylim()[1]))
     caption = (
-        "How far survivors end from their release, pooled over the first replicates, as Gaussian "
+        "How far survivors end from their release, pooled over the first replicates of each map’s "
+        "first condition, as Gaussian "
         f"kernel densities. Fewer than {FEW_SURVIVORS} are shown one by one, on the axis."
     )
     return Plate("dispersal_kernels", "Dispersal kernels", caption, figure)

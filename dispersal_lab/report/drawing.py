@@ -16,9 +16,11 @@ from matplotlib.ticker import FuncFormatter
 from matplotlib.transforms import ScaledTranslation
 
 from dispersal_lab.report.fonts import families
-from dispersal_lab.style import Look, label_of
+from dispersal_lab.storage.design import Design
+from dispersal_lab.style import Look, label_of, value_words
 
 MOST_PANELS = 6
+_LONGEST_TITLE = 26
 _EDGE, _TITLE = 0.15, 0.27  # inches, at the right and at the top
 _STYLE: Any = {
     "font.size": 8,
@@ -136,8 +138,9 @@ def pen(look: Look) -> dict[str, Any]:
 
 
 def add_legend(figure: Figure, looks: Sequence[Look], *extra: Any) -> None:
-    handles = [*(Line2D([], [], label=look["title"], **pen(look)) for look in looks), *extra]
-    columns = min(len(handles), int(figure.get_figwidth() / 1.15))
+    handles: Any = [*(Line2D([], [], label=look["title"], **pen(look)) for look in looks), *extra]
+    widest = max(0.55 + 0.062 * max(len(each.get_label()) for each in handles), 1.15)  # inches
+    columns = max(min(len(handles), int(figure.get_figwidth() / widest)), 1)
     if figure.get_layout_engine():
         figure.legend(handles=handles, loc="outside lower center", ncols=columns)
         return
@@ -179,10 +182,20 @@ def map_title(name: str) -> str:
 def condition_title(
     condition: dict[str, Any], swept: Sequence[str] = (), *, with_map: bool = True
 ) -> str:
+    """Name a condition, on as many lines as a small panel needs."""
     names = [name for name in condition if name == "winter" or (name in swept and name != "map")]
-    return ", ".join(
-        [
-            *[map_title(condition["map"])] * with_map,
-            *(f"{label_of(n).lower()} {condition[n]}" for n in names),
-        ]
-    )
+    lines = [map_title(condition["map"])] * with_map
+    for part in (
+        f"{label_of(name).lower()} {value_words(name, condition[name])}" for name in names
+    ):
+        if lines and len(lines[-1] + part) <= _LONGEST_TITLE:
+            lines[-1] += f", {part}"
+        else:
+            lines.append(part)
+    return "\n".join(lines)
+
+
+def thinning_note(shown: int, design: Design) -> str:
+    """Say so if a figure leaves conditions out."""
+    total = design.condition_count
+    return f" Shown are {shown} of the {total:,} conditions; the tables have all." * (shown < total)

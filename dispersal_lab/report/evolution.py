@@ -11,6 +11,7 @@ from dispersal_lab.methods.persistence import ANY
 from dispersal_lab.methods.statistics import describe
 from dispersal_lab.report.curves import lay_out_axis
 from dispersal_lab.report.drawing import (
+    MOST_PANELS,
     Plate,
     add_legend,
     condition_title,
@@ -19,13 +20,19 @@ from dispersal_lab.report.drawing import (
     rows_of,
     short_numbers,
     spread,
+    thinning_note,
 )
 from dispersal_lab.storage.design import Design
 from dispersal_lab.style import Look
 
-_BAND = "Lines are means over replicates, with 95% intervals."
 _TOGETHER = Look(name=ANY, title="Any of them", colour="#8a8f98", marker="D")
 _TRAITS = {"dream": "Mean dream", "levy_mu": "Mean Levy exponent"}
+
+
+def _lines_note(design: Design) -> str:
+    return "Lines are means over replicates, with 95% intervals." + thinning_note(
+        MOST_PANELS, design
+    )
 
 
 def over_time(generations: pd.DataFrame, design: Design, labels: dict[str, str]) -> Any:
@@ -60,19 +67,20 @@ def over_time(generations: pd.DataFrame, design: Design, labels: dict[str, str])
 
 def shares_plate(generations: pd.DataFrame, design: Design) -> Plate:
     figure = over_time(generations, design, {"share": "Share of births", "born": "Births"})
-    return Plate("shares", "Shares over time", _BAND, figure)
+    return Plate("shares", "Shares over time", _lines_note(design), figure)
 
 
 def traits_plate(generations: pd.DataFrame, design: Design) -> Plate:
     traits = {f"{k}_mean": v for k, v in _TRAITS.items() if k in design.settings["traits"]}
-    caption = f"{_BAND} Only a Dreamer uses its dream; in the others it drifts."
+    caption = f"{_lines_note(design)} Only a Dreamer uses its dream; in the others it drifts."
     return Plate("traits", "Trait evolution", caption, over_time(generations, design, traits))
 
 
 def expansion_plate(generations: pd.DataFrame, design: Design) -> Plate:
     labels = {"occupied_range": "Territories occupied", "front_distance": "Front distance (cells)"}
     caption = (
-        f"{FRONT:.0%} of breeders are within the front distance of their lineage’s release. {_BAND}"
+        f"{FRONT:.0%} of breeders are within the front distance of their lineage’s release. "
+        + _lines_note(design)
     )
     return Plate("expansion", "Range expansion", caption, over_time(generations, design, labels))
 
@@ -103,6 +111,7 @@ def persistence_plate(persistence: pd.DataFrame, design: Design, against: str) -
     row[0].set_ylabel("Chance of lasting" + f" {last} generations" * (against == "animats"))
     add_legend(figure, looks)
     caption = "The share of replicates in which any are still born, with exact 95% intervals."
+    caption += thinning_note(len(conditions) * design.condition_count // len(distinct), design)
     title = "How many to release" if against == "animats" else "The chance of lasting"
     return Plate(f"persistence_by_{against}", title, caption, figure)
 
@@ -138,4 +147,6 @@ def invasion_plate(invasion: pd.DataFrame, design: Design) -> Plate:
         "Yearly growth of a rare invader, with 95% intervals. A strategy in its own population is "
         "the control, which an invader must beat. A gap is a resident that died out."
     )
-    return Plate("invasion", "Growth when rare", caption, figure)
+    return Plate(
+        "invasion", "Growth when rare", caption + thinning_note(len(conditions), design), figure
+    )

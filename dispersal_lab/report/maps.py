@@ -69,7 +69,7 @@ def sample_tracks(samples: Samples, design: Design) -> Plate | None:
     )
     walked = []
     for row, (condition, sample) in zip(grid, runs.items(), strict=True):
-        row[0].set_ylabel(condition_title(conditions[condition]))
+        row[0].set_ylabel(condition_title(conditions[condition]).replace("\n", ", "))
         for axes, look in zip(row, design.strategies, strict=True):
             show_strata(axes, sample["strata"], sample["shape"], alpha=0.65)
             for track in sample[f"tracks.{look['name']}"]:

@@ -19,7 +19,14 @@ from dispersal_lab.report.cartography import (
     window_round,
     zoom,
 )
-from dispersal_lab.report.drawing import Plate, add_legend, condition_title, panels, spread
+from dispersal_lab.report.drawing import (
+    Plate,
+    add_legend,
+    condition_title,
+    panels,
+    spread,
+    thinning_note,
+)
 from dispersal_lab.storage.design import Design
 from dispersal_lab.style import metric_words
 
@@ -98,7 +105,9 @@ def surface_map(surface: str, samples: Samples, design: Design) -> Plate | None:
         f"{max(2 * blur * every, 1):.0f} cells.{close_up} The rasters folder has every "
         "condition, unsmoothed."
     )
-    return Plate(f"{surface}_map", title, caption, figure)
+    return Plate(
+        f"{surface}_map", title, caption + thinning_note(min(len(pictured), 2), design), figure
+    )
 
 
 def _bands(cells: np.ndarray, blur: float, is_open: np.ndarray) -> np.ndarray:

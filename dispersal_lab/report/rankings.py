@@ -14,6 +14,7 @@ from dispersal_lab.report.drawing import (
     pen,
     short_numbers,
     spread,
+    thinning_note,
 )
 from dispersal_lab.storage.design import Design
 from dispersal_lab.study.site_ranking import rank_sites
@@ -70,7 +71,12 @@ def ranking_plate(sites: pd.DataFrame, design: Design) -> Plate:
     add_legend(figure, design.strategies)
     caption = "Survival from each site, with 95% intervals. The best on average is at the top."
     caption += f" Shown are the first {_MOST_SITES}." * (len(order) > _MOST_SITES)
-    return Plate("site_ranking", "The sites compared", caption, figure)
+    return Plate(
+        "site_ranking",
+        "The sites compared",
+        caption + thinning_note(len(conditions), design),
+        figure,
+    )
 
 
 def shortlist_plate(sites: pd.DataFrame, design: Design) -> Plate:
@@ -87,6 +93,7 @@ def shortlist_plate(sites: pd.DataFrame, design: Design) -> Plate:
     short_numbers(axes.xaxis)
     add_legend(figure, design.strategies, typical)
     caption = (
-        "On fresh seeds, with 95% intervals. The line is the median candidate’s worst strategy."
+        "On fresh seeds, with 95% intervals. The line is the median candidate’s worst strategy. "
+        "A point with no bar rests on too few survivors to have one."
     )
     return Plate("shortlist", "The shortlist", caption, figure)

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from dispersal_lab.methods.sensitivity import CONCLUSION, NOISE
 from dispersal_lab.report.drawing import (
+    MOST_PANELS,
     Plate,
     add_legend,
     condition_title,
@@ -14,9 +15,10 @@ from dispersal_lab.report.drawing import (
     rows_of,
     short_numbers,
     spread,
+    thinning_note,
 )
 from dispersal_lab.storage.design import Design
-from dispersal_lab.style import NEUTRAL_COLOUR, Look
+from dispersal_lab.style import NEUTRAL_COLOUR, Look, metric_words
 
 _INDICES = {"mu_star": "Morris mu*", "ST": "Sobol total index", "S1": "Sobol first-order index"}
 _METRICS = ("survival", "dispersal_sum", "fitness_sum", "dispersal_mean")
@@ -31,7 +33,7 @@ def index_plate(indices: pd.DataFrame, design: Design, index: str) -> Plate:
     table, label = indices[indices["index"] == index], _INDICES[index]
     figure = _dot_plots(table, design, list(_METRICS), design.strategies, label)
     add_legend(figure, design.strategies)
-    return Plate(f"indices_{index}", label, _NOTE, figure)
+    return Plate(f"indices_{index}", label, _NOTE + thinning_note(MOST_PANELS, design), figure)
 
 
 def conclusions_plate(indices: pd.DataFrame, design: Design) -> Plate:
@@ -61,7 +63,7 @@ def _dot_plots(
             if drawn.empty:
                 axes.text(0.5, 0.5, "No index", ha="center", transform=axes.transAxes)
             axes.axvline(0, color="grey", lw=0.5)
-            axes.set_title(metric, fontsize=8)
+            axes.set_title(metric_words(metric) if metric in _METRICS else metric, fontsize=8)
             axes.set_xlabel(label)
             short_numbers(axes.xaxis)
         row[0].set_yticks(range(len(factors)), factors)

@@ -9,7 +9,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from functools import cache
 from importlib import import_module
 from itertools import count
@@ -31,6 +31,7 @@ class Studio:
         self._warm_ups = [
             executor.submit(_warm_up, compiling and not each) for each in range(helpers)
         ]
+        self._feeders: list[Thread] = []
         self._places, self._taking = count(), Lock()
         self._sent: deque[tuple[int, Future]] = deque()
 
@@ -38,7 +39,15 @@ class Studio:
         """Set the helpers to work, before this process has even loaded Matplotlib."""
         if sum(each.stat().st_size for each in folder.glob("*.csv")) <= _LARGEST_SHARED:
             for each in self._warm_ups:
-                Thread(target=self._feed, args=(each, folder.absolute()), daemon=True).start()
+                self._feeders.append(
+                    Thread(target=self._feed, args=(each, folder.absolute()), daemon=True)
+                )
+                self._feeders[-1].start()
+
+    def close(self) -> None:
+        self._executor.shutdown(kill_workers=True)
+        for each in self._feeders:  # One that outlived the process would leak the pool's locks.
+            each.join(timeout=2)
 
     def _feed(self, warm_up: Future, folder: Path) -> None:
         # This ends past the last figure. After any other error, `collect` tries again and reports.
@@ -74,10 +83,8 @@ def open_studio(cores: int, *, compiling: bool = False) -> Iterator[Studio]:
     from loky import ProcessPoolExecutor
 
     executor = ProcessPoolExecutor(helpers, initializer=start_worker, initargs=(None, os.getpid()))
-    try:
-        yield Studio(executor, helpers, compiling=compiling)
-    finally:
-        executor.shutdown(kill_workers=True)
+    with closing(Studio(executor, helpers, compiling=compiling)) as studio:
+        yield studio
 
 
 def _warm_up(may_compile: bool) -> None:

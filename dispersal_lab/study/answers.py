@@ -12,7 +12,7 @@ from dispersal_lab.study.describing import clear_influences, distance_words, sco
 from dispersal_lab.study.leaders import Lead, in_words, joined, leads, where
 from dispersal_lab.study.results import StudyTables
 from dispersal_lab.study.site_ranking import rank_sites
-from dispersal_lab.style import label_of, metric_words
+from dispersal_lab.style import label_of, metric_words, value_words
 
 UNCALIBRATED = (
     "The model is calibrated to no species. It compares places and plans under the stated "
@@ -43,7 +43,7 @@ def _titles(design: Design) -> dict[str, str]:
 
 def _at(row: Any, design: Design) -> str:
     """Name a row's condition, after a space."""
-    parts = [f"{label_of(name).lower()} {row[name]}" for name in design.swept]
+    parts = [f"{label_of(name).lower()} {value_words(name, row[name])}" for name in design.swept]
     return f" ({', '.join(parts)})" if parts else ""
 
 
@@ -56,6 +56,8 @@ def _how_surely(design: Design) -> str:
 
 def _year(results: StudyTables, design: Design) -> list[str]:
     titles, summary = _titles(design), results.summary
+    if not results.runs["survivors"].any():
+        return ["No animat survived."]
     is_small = design.condition_count <= _MOST_CONDITIONS
     sentences = _by_site(results.sites, design) if "sites" in results.tables and is_small else []
     if len(titles) > 1 and design.replicates >= FEWEST_PAIRS and is_small:
@@ -72,6 +74,12 @@ def _year(results: StudyTables, design: Design) -> list[str]:
     sentences.append(
         f"Survival is {joined(parts) if rows is ordered else 'from ' + ' down to '.join(parts)}."
     )
+    if design.swept:
+        best = summary.loc[[summary["fitness_sum_mean"].idxmax()]].iloc[0]
+        sentences.append(
+            f"Total fitness is highest for {titles[best['strategy']]}{_at(best, design)}, without "
+            "a test against the noise."
+        )
     if design.replicates < FEWEST_PAIRS and len(summary) > 1:
         sentences.append("On so few landscapes a lead may be luck. Run more replicates to know.")
     return sentences
@@ -169,7 +177,7 @@ def _influences(results: StudyTables, design: Design) -> list[str]:
         condition = dict(zip(design.varied, key, strict=False))
         whose = f"{titles[key[-2]]}’s survival{_at(condition, design)}"
         unjudged = (
-            f"{whose} has no index: {note}."
+            f"{whose} has {note}."
             if note
             else f"Nothing affects {whose} clearly more than chance does."
         )
@@ -193,7 +201,7 @@ def _search(results: StudyTables, design: Design) -> list[str]:
             "Every candidate scored nothing, so the order means nothing. Try milder assumptions."
         ]
     sentences = _first_site(sites, design)
-    if hopeless:
+    if hopeless and sites["score"].notna().any():
         sentences.append(
             f"{joined(hopeless)} scored nothing anywhere, so the order is that of the "
             "mean over strategies."
@@ -208,7 +216,13 @@ def _search(results: StudyTables, design: Design) -> list[str]:
             f"{distance_words(apart, design)} of a better one"
             + (f", which leaves only {len(sites)}." if is_cut else ".")
         )
-    return [*sentences, f"Its values and 95% intervals come from {design.replicates} fresh seeds."]
+    sentences.append(f"Its values come from fresh seeds, {design.replicates} for each site.")
+    if (thin := sites["replicates"] < design.replicates).any():
+        sentences.append(
+            f"At {thin.sum()} of the sites a strategy has survivors in fewer of them, as few as "
+            f"{sites['replicates'].min()}, so their means are poorly known."
+        )
+    return sentences
 
 
 def _first_site(sites: pd.DataFrame, design: Design) -> list[str]:

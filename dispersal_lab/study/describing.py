@@ -144,6 +144,10 @@ def site_table(results: StudyTables) -> tuple[str, pd.DataFrame]:
 
 def _against_the_first(sites: pd.DataFrame) -> np.ndarray:
     words = np.where(sites["behind_the_best"], "clearly behind", "within the noise")
+    if "score_low" in sites:
+        words = np.where(
+            sites["score_low"].isna() & ~sites["behind_the_best"], "cannot tell", words
+        )
     return np.where(sites["rank"] == 1, "", words)
 
 

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from dispersal_lab.methods.statistics import is_clear_lead
-from dispersal_lab.style import label_of
+from dispersal_lab.style import label_of, value_words
 
 _MOST_NAMED = 15
 
 
 class Lead(NamedTuple):
     condition: dict[str, Any]
-    leader: str | None  # None if no strategy has a value
+    leader: str | None  # None if too few survive
     clear: bool  # of every rival, allowing for the number of comparisons
 
 
@@ -26,7 +26,7 @@ def leads(runs: pd.DataFrame, by: list[str], metric: str, among: str = "strategy
         table = rows.pivot(index="replicate", columns=among, values=metric)
         table = table.loc[:, table.count() >= len(table) / 2]  # A mean needs survivors behind it.
         condition = dict(zip(by, key, strict=True))
-        if table.empty:
+        if table.empty or not np.any(rows.get("born", rows.get("survivors", 1))):
             found.append(Lead(condition, None, False))
             continue
         leader, count = table.mean().idxmax(), table.shape[1]
@@ -48,13 +48,15 @@ def in_words(found: list[Lead], titles: dict[str, str], best: str, among: str = 
         )
         for index, name in enumerate(winners)
     ]
-    if unclear := [lead.condition for lead in found if not lead.clear]:
+    if unclear := [lead.condition for lead in found if lead.leader and not lead.clear]:
         place = where(unclear, everywhere)
         sentences.append(
             f"No lead is clear of the noise{place}"
             if winners
             else f"No {among} clearly has {best}{place.replace(' every', ' any')}"
         )
+    if empty := [lead.condition for lead in found if not lead.leader]:
+        sentences.append(f"Too few survive to compare{where(empty, everywhere)}")
     return " ".join(f"{sentence}." for sentence in sentences)
 
 
@@ -90,7 +92,12 @@ def where(some: list[dict[str, Any]], everywhere: list[dict[str, Any]]) -> str:
 
 
 def _named(name: str, values: Sequence[Any]) -> str:
-    words = joined([f"{v:,}" if isinstance(v, int | float | np.number) else str(v) for v in values])
+    words = joined(
+        [
+            f"{v:,}" if isinstance(v, int | float | np.number) else value_words(name, v)
+            for v in values
+        ]
+    )
     if name == "strategy":
         return f"for {words}"
     if name == "map":
