@@ -174,7 +174,7 @@ def test_experiments_are_limited_shared_and_stop_when_nobody_waits():
 @pytest.mark.parametrize(
     ("gains", "sentence"),
     [
-        ([0] * 12, "No strategy clearly has the most at every winter tried."),
+        ([0] * 12, "No strategy clearly has the most at any winter tried."),
         ([5, 5], "B has the most at every winter tried."),
         (
             [-5, 0, 5, 5],

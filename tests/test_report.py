@@ -9,6 +9,7 @@ from helpers import DATA, SETTLER, SMALL, flags, posix_only, write_grid
 from matplotlib.container import ErrorbarContainer
 from matplotlib.text import Text
 from PIL import Image
+from scipy.special import ndtri
 
 from dispersal_lab import run_study, write_report
 from dispersal_lab.report.curves import density, metric_grid
@@ -37,6 +38,9 @@ def test_the_papers_report(dispersal):
     )
     assert all(words in page for words in pd.read_csv("p/claims.csv")["claim"])
     assert "incomplete" not in page
+    unfolded = page[: page.index("<details")]
+    for claim in pd.read_csv("p/claims.csv").itertuples():
+        assert (f"<td>{claim.id}</td>" in unfolded) == (claim.verdict == "not reproduced")
 
 
 def test_the_grid_plots_the_summary_and_marks_thin_means():
@@ -110,12 +114,7 @@ def test_the_answer_comes_first_and_ends_the_terminal_too(dispersal):
     out = dispersal("study", "--map", "bad", "--winter", "2,6", "--replicates", 8, "--out", "p").out
     page, sentence = Path("p/report.html").read_text("utf-8"), "Smart has the highest survival at"
     assert sentence in out.rpartition("summary.csv")[2]
-    assert (
-        page.index(sentence)
-        < page.index("<img")
-        < page.index("not reproduced")
-        < page.index("<details")
-    )
+    assert page.index(sentence) < page.index("<img") < page.index("<details")
     assert "_sum" not in re.sub(r"<code>.*?</code>|<img[^>]*>", "", page)
 
     drawn = {path: path.read_bytes() for path in Path("p/figures").glob("*.png")}
@@ -143,8 +142,8 @@ def test_a_single_run_has_no_curves_of_one_point(dispersal):
 
 def test_the_kernel_density_recovers_a_known_one():
     places = np.linspace(0, 60, 120)
-    found = density(abs(np.random.default_rng(0).normal(0, 10, 20_000)), places)
-    assert found == pytest.approx(np.exp(-(places**2) / 200) * 2 / np.sqrt(200 * np.pi), abs=0.003)
+    found = density(10 * ndtri(np.linspace(0.5, 1, 20_000, endpoint=False)), places)
+    assert found == pytest.approx(np.exp(-(places**2) / 200) * 2 / np.sqrt(200 * np.pi), abs=0.001)
 
 
 def test_an_animation_has_north_up_and_is_never_overwritten(dispersal):
