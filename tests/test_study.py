@@ -171,6 +171,6 @@ def test_the_public_names_exist():
         "model": {"DispersalModel", "InputError", "Parameters", "read_landscape"},
         "dispersal_lab": {
             *("run", "run_study", "run_evolution", "run_invasion", "run_sensitivity"),
-            *("Results", "load_results", "write_report"),
+            *("run_sites", "Results", "load_results", "write_report"),
         },
     }

@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import closing, contextmanager, suppress
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from itertools import count
 from pathlib import Path
@@ -63,6 +63,8 @@ class Studio:
     def collect(self, total: int, here: Callable[[int], Any]) -> Iterator[tuple[int, Any]]:
         """Yield every figure as it is done, and draw `here` those that no helper has taken."""
         missing = set(range(total))
+        if self._executor:
+            here = partial(_tidily, here)
         while missing:
             with self._taking:
                 is_back = bool(self._sent) and self._sent[0][1].done()
@@ -96,6 +98,7 @@ def _warm_up(may_compile: bool) -> None:
 
         if is_first_use():
             start_of(make_setup({}), 0)  # The main process will find this part in the cache.
+            gc.collect()
     import_module("dispersal_lab.report.plates")
     import_module("matplotlib.backends.backend_pdf")
     import_module("fontTools.subset")
@@ -113,4 +116,14 @@ def _painters(folder: Path) -> Any:
 def _draw(folder: Path, place: int) -> Any:
     from dispersal_lab.report.drawing import rendered
 
-    return rendered(_painters(folder)[place])
+    return _tidily(rendered, _painters(folder)[place])
+
+
+def _tidily(draw: Callable[[Any], Any], what: Any) -> Any:
+    """Free a figure at once: it holds megabytes in cycles. Freezing all else makes that quick."""
+    gc.freeze()
+    try:
+        return draw(what)
+    finally:
+        gc.collect()
+        gc.unfreeze()

@@ -29,9 +29,9 @@ _KINDS = {
 def live(start: Start, recordings: list[Recording]) -> None:
     setup, _, landscape, cohorts = start
     rules = _rules(setup, extended=any(each.events.size for each in recordings))
+    year = _year(setup, np.unique(np.concatenate([cohort["levy_mu"] for cohort in cohorts])))
     for index, (cohort, recording) in enumerate(zip(cohorts, recordings, strict=True)):
         if len(cohort):
-            year = _year(setup, np.unique(cohort["levy_mu"]))
             kernel.live(cohort, landscape.strata, landscape.quality, year, *rules, index, recording)
 
 
