@@ -78,7 +78,7 @@ def read_rule_text(given: str) -> WrittenRule:
     text = "".join(" " if c.isspace() else c if c.isprintable() else "?" for c in given)
     if not (head := _HEAD.match(text)):
         raise RuleMistake(
-            f"Start with a one-word name, of up to 40 letters, and a colon, as in “{_EXAMPLE}”.",
+            f"Start with a one-word name and a colon, as in “{_EXAMPLE}”. It may have 40 letters.",
             text,
         )
     builder = Builder()
