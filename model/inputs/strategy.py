@@ -106,12 +106,14 @@ class Strategy:
         # kind of path.
         import cloudpickle
 
+        from model.inputs.pickling import pickled
+
         for module in self._users_modules():
             cloudpickle.register_pickle_by_value(module)
         custom = self.custom
         if custom and self.name in BUILT_IN:  # A patch would not travel with the class's name.
             custom = type(custom.__name__, (custom,), {"refuses": custom.refuses})
-        return _restore, (vars(self) | {"custom": cloudpickle.dumps(custom), "file": None},)
+        return _restore, (vars(self) | {"custom": pickled(custom), "file": None},)
 
     def _users_modules(self) -> list[types.ModuleType]:
         """Return the modules that define the class, and any loaded from beside its file."""
