@@ -337,6 +337,18 @@ def test_a_narrow_map_is_not_a_list_of_points(width, height, seed):
     assert read_landscape(saved(text), classes="terciles").strata.shape == (width, height)
 
 
+@pytest.mark.parametrize("labels", [(500015, 500045, 500075), (-77.5, -77.25, -77), (600, 630)])
+@pytest.mark.parametrize("line", ["row", "column"])
+def test_two_or_three_bare_coordinates_are_not_cells(labels, line):
+    cells = np.array([[1, 3, 2], [3, 3, 1], [2, 1, 1], [1, 1, 3], [2, 3, 3]])[:, : len(labels)]
+    table = pd.DataFrame([labels, *cells])
+    if line == "column":
+        table, cells = table.T[::-1], cells.T[::-1]
+    habitat = read_landscape(saved(table.to_csv(header=False, index=False)))
+    assert north_up(habitat.strata).tolist() == cells.tolist()
+    assert "taken as labels" in habitat.warnings[0]
+
+
 def test_what_a_grid_leaves_in_doubt_is_said():
     for text in (
         "lat,1.5,2.5,3.5,4.5,\n9,1,2,3,1,\n8,3,3,1,2,\n",

@@ -72,8 +72,12 @@ def _is_spaced(values: np.ndarray) -> bool:
 
 
 def _apart(one: np.ndarray, other: np.ndarray) -> bool:
-    other = other[np.isfinite(other) & (other != -9999)]
+    other = _present(other)
     return bool(other.size and (one.min() > other.max() or one.max() < other.min()))
+
+
+def _present(values: np.ndarray) -> np.ndarray:
+    return values[np.isfinite(values) & (values != -9999)]
 
 
 def without_labels(raster: Raster, labels: Labels) -> None:
@@ -137,8 +141,11 @@ def _counts(values: np.ndarray) -> bool:
 def _stands_apart(first: np.ndarray, rest: np.ndarray) -> bool:
     """Is a line evenly spaced and unlike all the cells, which are no plain gradient?"""
     first = first[1:] if len(first) and np.isnan(first[0]) else first  # an empty corner
-    even = len(first) > 3 and np.isfinite(first).all() and _is_spaced(first)
-    return even and _apart(first, rest) and not _is_spaced(rest[len(rest) // 2])
+    if not (np.isfinite(first).all() and _is_spaced(first) and _apart(first, rest)):
+        return False
+    if len(first) <= 3:  # So few can be even and apart by chance.
+        return bool(abs(first).min() > 10 * max(abs(_present(rest)).max(), 1))
+    return not _is_spaced(rest[len(rest) // 2])
 
 
 def _has_corner(values: np.ndarray) -> bool:
