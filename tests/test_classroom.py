@@ -14,6 +14,7 @@ from agents import Random
 from dispersal_lab.study.leaders import in_words, leads
 from dispersal_lab.web.classroom import Classroom
 from dispersal_lab.web.experiments import _split
+from dispersal_lab.web.fields import FieldError
 from dispersal_lab.web.offer import Offer
 from dispersal_lab.web.serving import class_addresses, offer_from
 from dispersal_lab.web.years import Year
@@ -154,6 +155,20 @@ def test_a_default_run_is_small():
 )
 def test_lists_of_values(text, values):
     assert _split(text) == values.split()
+
+
+@pytest.mark.parametrize(
+    ("name", "text"), [("dream", "10.000"), ("steps", "1.000"), ("dream", "2.500")]
+)
+def test_a_point_that_may_mark_thousands_is_queried(name, text):
+    with pytest.raises(FieldError, match=f"could be {text.replace('.', '')} or") as refusal:
+        Offer().read({name: text})
+    assert refusal.value.details == {"field": name}
+
+
+def test_plain_decimals_and_grouped_digits_are_read():
+    options, _ = Offer().read({"levy_mu": "1.500", "dream": "2.125", "steps": "1,500"})
+    assert (options["levy_mu"], options["dream"], options["steps"]) == (1.5, 2.125, 1500)
 
 
 def test_experiments_are_limited_shared_and_stop_when_nobody_waits():

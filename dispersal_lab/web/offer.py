@@ -46,6 +46,7 @@ _PLAIN_OPTIONS = {
     "random": "at random",
 }
 GROUPED_DIGITS = re.compile(r"[1-9]\d{0,2}([, ]\d{3})+(\.\d+)?")
+_POINTED_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d\d0")  # As a decimal, it would need no 0.
 
 
 def _limited(setting: Setting) -> Setting:
@@ -68,11 +69,22 @@ FIELDS = {
 
 
 def read_field(name: str, text: Any) -> Any:
-    setting = FIELDS[name]
-    if isinstance(setting.kind, Number) and GROUPED_DIGITS.fullmatch(str(text).strip()):
-        text = re.sub("[, ]", "", text)
+    kind, label = FIELDS[name].kind, label_of(name)
     with blaming(name):
-        return setting.kind.read(label_of(name), text)
+        if isinstance(kind, Number) and isinstance(text, str):
+            text = _ungrouped(label, text.strip(), kind)
+        return kind.read(label, text)
+
+
+def _ungrouped(label: str, text: str, kind: Number) -> str:
+    """Drop the marks between thousands. Many countries write one as a point."""
+    if _POINTED_THOUSANDS.fullmatch(text):
+        thousands = int(text.replace(".", ""))
+        if kind.low <= thousands <= kind.high:
+            raise InputError(
+                f"{label}: {text} could be {thousands} or {float(text):g}. Write one of those."
+            )
+    return re.sub("[, ]", "", text) if GROUPED_DIGITS.fullmatch(text) else text
 
 
 @dataclass(frozen=True)
