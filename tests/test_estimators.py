@@ -1,6 +1,5 @@
 """Each estimator where the answer is planted, and where there is nothing to find."""
 
-import json
 import shutil
 from pathlib import Path
 
@@ -13,7 +12,7 @@ from dispersal_lab import load_results, run, run_invasion, run_sensitivity, run_
 from dispersal_lab.api import prepare
 from dispersal_lab.methods.fronts import front_speeds
 from dispersal_lab.methods.invasion import NO_RESIDENT, judge_invasions
-from model import InputError, Parameters
+from model import Parameters
 from model.setup import landscape_for, make_setup
 
 YEARS = np.arange(1, 13)
@@ -133,16 +132,22 @@ def test_winter_scores_only_where_it_acts(method):
     assert winter(40).iloc[0] > 0.05
 
 
-def test_a_folder_whose_winters_had_other_seeds_opens_but_takes_no_more(caplog):
-    options = SMALL | {"samples": 4, "ranges": {"winter": (1, 10)}, "replicates": 1, "out": "s"}
-    run_sensitivity(**options)
-    manifest = json.loads(Path("s/study.json").read_text())
-    del manifest["settings"]["winters share seeds"]
-    Path("s/study.json").write_text(json.dumps(manifest))
-    assert "winter" not in repr(load_results("s"))
+def test_a_folder_whose_winters_had_other_seeds_keeps_to_them(caplog):
+    """The fixture holds release 1.0's runs: the journal of one replicate, and a table of two."""
+    shutil.copytree(DATA / "winter-range-1.0", "old")
+    assert "winter" not in repr(load_results("old/one"))
     assert "partly noise" in caplog.text
-    with pytest.raises(InputError, match="cannot take more runs"):
-        run_sensitivity(**options | {"replicates": 2})
+    caplog.clear()
+
+    run_sensitivity("old/one/design.toml", replicates=2, out="old/one")
+    assert "partly noise" in caplog.text
+    assert Path("old/one/runs.csv").read_text() == Path("old/runs_of_two.csv").read_text()
+    indices = load_results("old/one").indices.query("metric == 'energy_sum'").set_index("parameter")
+    assert indices.loc[["winter"], ["value", "low", "high"]].isna().all(axis=None)
+    assert indices.loc["move_cost", "value"] > 0
+
+    fresh = run_sensitivity("old/one/design.toml", out="new").indices
+    assert fresh.query("parameter == 'winter' and metric == 'energy_sum'")["value"].item() == 0
 
 
 @pytest.mark.parametrize("kind", ["evolve", "invasion"])

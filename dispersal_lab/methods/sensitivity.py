@@ -6,6 +6,7 @@ Points share their seeds, so a parameter that does nothing scores exactly 0. One
 
 import hashlib
 import io
+import logging
 import math
 import re
 import warnings
@@ -34,9 +35,14 @@ from model.support.values import AUTO, Number, is_constant, known_names
 NOISE = "noise"
 CONCLUSION = "(conclusion)"
 POINTS = "points.npy"
+NO_WINTER_INDEX = (
+    "Each winter has other seeds here, so an index of winter is partly noise, and is left out of "
+    "reports and new tables. To get one, run its design.toml into another folder."
+)
 _POINTS_HASH = "sampled points"
 _MORRIS_LEVELS = 4
 _INDICES = {"morris": ("mu_star",), "sobol": ("ST", "S1")}
+_log = logging.getLogger("dispersal_lab")
 
 
 class Sensitivity(Sweep):
@@ -88,16 +94,13 @@ class Sensitivity(Sweep):
         return {POINTS: buffer.getvalue()}
 
     def as_saved(self, folder: Path, earlier: Design) -> "Sensitivity":
-        """Use the points that were run, since another version of SALib may sample others."""
-        if self.design.settings.get(WINTERS_SHARE_SEEDS) and seeds_follow_winter(earlier):
-            raise InputError(
-                f"{folder} was run with other seeds for each winter, which makes noise look like "
-                "an effect of winter. It still opens, but cannot take more runs. "
-                "Choose another --out."
-            )
+        """Keep to the folder's own seeds and points: another version of SALib may sample others."""
         settings = self.design.settings | {_POINTS_HASH: earlier.settings.get(_POINTS_HASH)}
+        changes_seeds = seeds_follow_winter(earlier) and settings.pop(WINTERS_SHARE_SEEDS, False)
         if settings != earlier.settings:
             return self
+        if changes_seeds:
+            _log.warning("Warning: %s: %s", folder, NO_WINTER_INDEX)
         method = Sensitivity(replace(self.design, settings=settings))
         with suppress(OSError, ValueError, EOFError):
             points = np.load(folder / POINTS)
@@ -140,9 +143,10 @@ class Sensitivity(Sweep):
                         conclusions.append(fixed | {"conclusion": metric, "holds": values.mean()})
         by = list(design.varied)
         columns = ["strategy", "metric", "parameter", "index", "value", "low", "high", "note"]
+        table = pd.DataFrame(indices, columns=by + columns)
         return {
             "runs": runs,
-            "indices": pd.DataFrame(indices, columns=by + columns),
+            "indices": without_winter(table) if seeds_follow_winter(design) else table,
             "conclusions": pd.DataFrame(conclusions, columns=[*by, "conclusion", "holds"]),
         }
 
@@ -172,6 +176,12 @@ def seeds_follow_winter(design: Design) -> bool:
     """Say whether a design is of format 1 and has a range of winters, whose index is then noise."""
     settings = design.settings
     return "winter" in settings.get("ranges", ()) and not settings.get(WINTERS_SHARE_SEEDS)
+
+
+def without_winter(indices: pd.DataFrame) -> pd.DataFrame:
+    is_winter = indices["parameter"] == "winter"
+    blanked = {name: indices[name].mask(is_winter) for name in ("value", "low", "high")}
+    return indices.assign(**blanked)
 
 
 def _read_range(name: str, given: Any) -> list[Any]:

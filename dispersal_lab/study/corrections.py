@@ -1,11 +1,10 @@
 """Folders of format 1 hold three estimates that can mislead. They open whole, and say so."""
 
-import numpy as np
 import pandas as pd
 
 from dispersal_lab.methods.fronts import front_speeds
 from dispersal_lab.methods.invasion import judge_invasions
-from dispersal_lab.methods.sensitivity import seeds_follow_winter
+from dispersal_lab.methods.sensitivity import NO_WINTER_INDEX, seeds_follow_winter, without_winter
 from dispersal_lab.storage.design import Design
 
 Tables = dict[str, pd.DataFrame]
@@ -21,10 +20,5 @@ def corrections(design: Design, tables: Tables) -> tuple[str, Tables]:
         judged = judge_invasions(tables["runs"], design)
         return f"The saved invasion verdicts ignore the control. {_REMEDY}", judged
     if seeds_follow_winter(design):
-        indices = tables["indices"].copy()
-        indices.loc[indices["parameter"] == "winter", ["value", "low", "high"]] = np.nan
-        return (
-            "Each winter was run on other seeds, so the saved indices of winter are partly noise, "
-            "and reports leave them out. Run its design.toml into another folder."
-        ), {"indices": indices}
+        return NO_WINTER_INDEX, {"indices": without_winter(tables["indices"])}
     return "", {}
