@@ -13,7 +13,7 @@ from helpers import EXAMPLES, SETTLER, SOCIABLE, VALLEY, wait_until, write_grid
 from agents import Random
 from dispersal_lab.study.leaders import in_words, leads
 from dispersal_lab.web.classroom import Classroom
-from dispersal_lab.web.experiments import _split
+from dispersal_lab.web.experiments import plan_experiment
 from dispersal_lab.web.fields import FieldError
 from dispersal_lab.web.offer import Offer
 from dispersal_lab.web.serving import class_addresses, offer_from
@@ -143,37 +143,61 @@ def test_a_default_run_is_small():
     assert len(Classroom(Offer()).on_run({"settings": {"map": "good"}}).encoded()) < 400_000
 
 
+def dreams(text):
+    choices = {"vary": "dream", "values": text, "replicates": "2"}
+    return plan_experiment(Offer(), {}, choices).method.design.varied["dream"]
+
+
 @pytest.mark.parametrize(
     ("text", "values"),
     [
-        ("2,6,10", "2 6 10"),
-        ("500, 10,000", "500 10,000"),
-        ("100,300", "100 300"),
-        ("10,000", "10,000"),
-        ("1; 2 ,3", "1 2 3"),
+        ("2,6,10", [2, 6, 10]),
+        ("2 6  10,", [2, 6, 10]),
+        ("500, 10,000", [500, 10_000]),
+        ("100,300", [100, 300]),
+        ("20,000", [20_000]),
+        ("1 500; 2 500;", [1500, 2500]),
+        ("1 500, 2 500", [1500, 2500]),
+        ("10 000 20 000", [10_000, 20_000]),
     ],
 )
 def test_lists_of_values(text, values):
-    assert _split(text) == values.split()
+    assert dreams(text) == values
+
+
+@pytest.mark.parametrize("text", ["1,5; 2,5", "1,5 2,5", "6,25, 12,5", "500; 10.000"])
+def test_a_list_is_not_split_inside_its_numbers(text):
+    with pytest.raises(FieldError) as refusal:
+        dreams(text)
+    assert refusal.value.details == {"field": "values"}
 
 
 @pytest.mark.parametrize(
-    ("name", "text"), [("dream", "10.000"), ("steps", "1.000"), ("dream", "2.500")]
+    ("name", "text"),
+    [
+        ("dream", "2.500"),
+        ("dream", "+10.000"),
+        ("dream", "\uff11\uff10.\uff10\uff10\uff10"),
+        ("animats", "1.000"),
+        ("good_energy", "1.000-2.000"),
+        ("rule", "energy < 2.000"),
+    ],
 )
 def test_a_point_that_may_mark_thousands_is_queried(name, text):
-    with pytest.raises(FieldError, match=f"could be {text.replace('.', '')} or") as refusal:
+    with pytest.raises(FieldError, match=r"could be \d{4,5} or") as refusal:
         Offer().read({name: text})
-    assert refusal.value.details == {"field": name}
+    assert refusal.value.details["field"] == name
 
 
 def test_plain_decimals_and_grouped_digits_are_read():
-    options, _ = Offer().read({"levy_mu": "1.500", "dream": "2.125", "steps": "1,500"})
-    assert (options["levy_mu"], options["dream"], options["steps"]) == (1.5, 2.125, 1500)
+    typed = {"levy_mu": "1.500", "dream": "2.125", "steps": "1,500", "good_energy": "1,000-2,000"}
+    options, _ = Offer().read(typed)
+    assert [options[name] for name in typed] == [1.5, 2.125, 1500, "1000-2000"]
 
 
 def test_experiments_are_limited_shared_and_stop_when_nobody_waits():
     classroom = Classroom(offer_from({"strategy": SOCIABLE}))
-    choices = {"vary": "winter", "values": "2, 4 6", "replicates": "200"}
+    choices = {"vary": "winter", "values": "2, 4, 6", "replicates": "200"}
     asked = {"view": "experiment", "settings": {}, "choices": choices, "tab": "a"}
     with pytest.raises(InputError, match="times as much"):
         classroom.on_study(asked)

@@ -1,6 +1,5 @@
 """The studies that the page can ask for, and their results in the browser's terms."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -17,7 +16,8 @@ from dispersal_lab.study.leaders import in_words, leads
 from dispersal_lab.study.results import StudyTables
 from dispersal_lab.style import Look, label_of, metric_words
 from dispersal_lab.web.fields import FieldError
-from dispersal_lab.web.offer import GROUPED_DIGITS, OWN_MAP, Offer, read_field
+from dispersal_lab.web.numerals import split_values
+from dispersal_lab.web.offer import OWN_MAP, Offer, read_field
 from dispersal_lab.web.student_rules import rule_cost
 from model.engines.running import needing_mesa
 from model.evolution.life_cycle import LifeCycle
@@ -53,7 +53,7 @@ def plan_experiment(offer: Offer, settings: dict, choices: Mapping[str, Any]) ->
     if (varied := choices["vary"]) not in VARIABLES:
         raise unknown("setting to vary", varied, VARIABLES)
     try:
-        values = [read_field(varied, each) for each in _split(str(choices["values"]))]
+        values = [read_field(varied, each) for each in split_values(str(choices["values"]))]
     except FieldError as error:
         raise FieldError(str(error), "values") from error
     if not 1 <= len(values) <= _MOST_VALUES:
@@ -71,21 +71,6 @@ def plan_experiment(offer: Offer, settings: dict, choices: Mapping[str, Any]) ->
     options |= {"seed": seed, "engine": offer.engine}
     options["replicates"] = read_field("replicates", choices["replicates"])
     return _within_limits(*prepare("study", None, options, {varied: values}))
-
-
-def _split(text: str) -> list[str]:
-    """Split "2,6,10" and "500, 10,000" alike. A comma groups digits only where no list is meant."""
-    words = [word.strip(",") for word in re.findall(r"[^\s;]+", text)]
-    return [
-        part
-        for word in words
-        for part in (
-            [word]
-            if GROUPED_DIGITS.fullmatch(word) and len(words) > 1
-            else re.split(r",(?!0\d\d)", word)
-        )
-        if part
-    ]
 
 
 def plan_evolution(offer: Offer, settings: dict, choices: Mapping[str, Any]) -> Job:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
@@ -18,6 +19,7 @@ from dispersal_lab.style import (
 )
 from dispersal_lab.web.fields import FieldError, blaming
 from dispersal_lab.web.lessons import EVOLVE_REPLICATES, LESSONS, OPENING_SEED, RULES
+from dispersal_lab.web.numerals import POINTED_THOUSANDS, ungrouped, which_is_meant
 from dispersal_lab.web.student_rules import EXAMPLES, LONGEST, student_strategy
 from dispersal_lab.web.years import STATES
 from model.evolution.life_cycle import LifeCycle
@@ -26,7 +28,7 @@ from model.inputs.strategy import BUILT_IN, Strategy, built_in
 from model.parameters import INPUTS, MAP_MAKING, MAP_READING, PARAMETERS, SEED
 from model.setup import Setup, make_setup
 from model.support.errors import InputError, shown
-from model.support.values import MAPS, Choice, Number, Setting, known_names
+from model.support.values import MAPS, Choice, EnergyRange, Number, Setting, known_names
 
 OWN_MAP = "own"
 MOST_CELLS = 250_000
@@ -45,8 +47,6 @@ _PLAIN_OPTIONS = {
     "parental": "from the parent",
     "random": "at random",
 }
-GROUPED_DIGITS = re.compile(r"[1-9]\d{0,2}([, ]\d{3})+(\.\d+)?")
-_POINTED_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d\d0")  # As a decimal, it would need no 0.
 
 
 def _limited(setting: Setting) -> Setting:
@@ -71,20 +71,13 @@ FIELDS = {
 def read_field(name: str, text: Any) -> Any:
     kind, label = FIELDS[name].kind, label_of(name)
     with blaming(name):
-        if isinstance(kind, Number) and isinstance(text, str):
-            text = _ungrouped(label, text.strip(), kind)
+        if isinstance(kind, Number | EnergyRange) and isinstance(text, str):
+            text = unicodedata.normalize("NFKC", text)
+            is_small = isinstance(kind, Number) and not kind.whole and kind.high < 1000
+            if not is_small and (found := POINTED_THOUSANDS.search(text)):
+                raise InputError(f"{label}: {which_is_meant(found[0])}")
+            text = ungrouped(text)
         return kind.read(label, text)
-
-
-def _ungrouped(label: str, text: str, kind: Number) -> str:
-    """Drop the marks between thousands. Many countries write one as a point."""
-    if _POINTED_THOUSANDS.fullmatch(text):
-        thousands = int(text.replace(".", ""))
-        if kind.low <= thousands <= kind.high:
-            raise InputError(
-                f"{label}: {text} could be {thousands} or {float(text):g}. Write one of those."
-            )
-    return re.sub("[, ]", "", text) if GROUPED_DIGITS.fullmatch(text) else text
 
 
 @dataclass(frozen=True)

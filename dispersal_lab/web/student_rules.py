@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from agents.language.text import RuleMistake, read_rule_text
 from dispersal_lab.web.fields import FieldError
+from dispersal_lab.web.numerals import POINTED_THOUSANDS, which_is_meant
 from model.engines.fast.engine import why_not
 from model.engines.fast.interpreter import Op
 from model.engines.fast.program import program_of
@@ -27,6 +28,8 @@ def student_strategy(text: str, others: Sequence[Strategy] = ()) -> Strategy:
     """Return the strategy of a condition. All get one name, and so the same random streams."""
     if len(text) > LONGEST:
         raise FieldError(f"On the page a rule may have {LONGEST} characters. Shorten it.", "rule")
+    if found := POINTED_THOUSANDS.search(text):
+        raise FieldError(which_is_meant(found[0]), "rule", span=list(found.span()))
     title = "Yours"
     while any(each.name == title.lower() for each in others):
         title += "2"
