@@ -349,6 +349,11 @@ def test_two_or_three_bare_coordinates_are_not_cells(labels, line):
     assert "taken as labels" in habitat.warnings[0]
 
 
+def test_rounded_coordinates_label_a_grid():
+    habitat = read_landscape(saved("lat,10.08,10.17\n47.08,1,2\n47.17,3,3\n47.25,2,1"))
+    assert north_up(habitat.strata).tolist() == [[2, 1], [3, 3], [1, 2]]
+
+
 def test_what_a_grid_leaves_in_doubt_is_said():
     for text in (
         "lat,1.5,2.5,3.5,4.5,\n9,1,2,3,1,\n8,3,3,1,2,\n",

@@ -140,6 +140,8 @@ def _labels_columns(row: Row, below: list[Row]) -> bool:
         named_rows = all(number(field) is None for field in first_column)
         if named_rows and number(fields[0]) is None:
             return False
+        if len(fields[0]) > 1 and axis_of(key_of(fields[0])):  # Its labels may be rounded.
+            return True
         return _are_labels(fields[1:]) and (named_rows or _are_labels(first_column))
     quoted = row.text.rstrip().endswith('"') and not below[0].text.rstrip().endswith('"')
     return quoted and _are_labels(fields)
