@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from dispersal_lab.methods.persistence import ANY, asks_about_lasting
+from dispersal_lab.methods.sensitivity import seeds_follow_winter
 from dispersal_lab.methods.site_search import SiteSearch
 from dispersal_lab.methods.statistics import FEWEST_PAIRS
 from dispersal_lab.storage.design import Design
@@ -182,6 +183,9 @@ def _influences(results: StudyTables, design: Design) -> list[str]:
             else f"Nothing affects {whose} clearly more than chance does."
         )
         sentences.append(f"{whose} depends most on {', then '.join(names)}." if names else unjudged)
+    if seeds_follow_winter(design):
+        caveat = "Winter has no index here, and may matter most. Of the other parameters:"
+        sentences.insert(0, caveat)
     return [
         *sentences,
         "Only parameters whose 95% interval is above that of chance are named. Their "
