@@ -17,7 +17,11 @@ from model.support.errors import InputError, WorkerDied, import_extra
 Task = tuple[int, range]  # a condition and some of its replicates
 Work = Callable[[Any, int, range], Any]  # takes the job and a task
 
-_job: Any = None  # in a worker process
+_job: Any = None  # in a worker process; pickled until its first task
+
+
+class NotSent(InputError):
+    """A user's class cannot be had in another process as it is in this one."""
 
 
 @dataclass
@@ -61,7 +65,7 @@ def open_pool(job: Any, *, workers: int, processes: bool, client: Any = None) ->
         from loky import ProcessPoolExecutor
 
         executor = ProcessPoolExecutor(
-            workers, initializer=start_worker, initargs=(job, os.getpid())
+            workers, initializer=start_worker, initargs=(_pack(job), os.getpid())
         )
         try:
             yield Pool(workers, lambda work, *task: executor.submit(_work_here, work, *task))
@@ -98,6 +102,9 @@ def start_worker(job: Any, parent: int) -> None:
 
 
 def _work_here(work: Work, condition: int, replicates: range) -> Any:
+    global _job
+    if isinstance(_job, bytes):  # Here a failure is reported, while at the start it is a crash.
+        _job = _unpack(_job)
     return work(_job, condition, replicates)
 
 
@@ -118,13 +125,29 @@ def _cluster_pool(job: Any, client: Any) -> Iterator[Pool]:
                     "and give the address that it prints."
                 ) from error
         # Sent once, as a task: the scheduler can then rebuild it if its worker dies.
-        shared = client.submit(_unpack, pickle.dumps(job), pure=False)
+        shared = client.submit(_unpack, _pack(job), pure=False)
         threads = max(8, sum(client.nthreads().values()))
         yield Pool(threads, lambda work, *task: _bridged(client.submit(work, shared, *task)))
 
 
+def _pack(job: Any) -> bytes:
+    return bytes(_in_transit(pickle.dumps, job))
+
+
 def _unpack(job: bytes) -> Any:
-    return pickle.loads(job)
+    return _in_transit(pickle.loads, job)
+
+
+def _in_transit(convert: Callable[[Any], Any], job: Any) -> Any:
+    try:
+        return convert(job)
+    except MemoryError:
+        raise
+    except Exception as error:
+        raise NotSent(
+            f"A strategy holds something that cannot be sent to a worker ({error}), such as a "
+            "cache, a lock or an open file."
+        ) from error
 
 
 def _bridged(remote: Any) -> Future:

@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +12,7 @@ from helpers import EXAMPLES, SMALL, flags, free_port, is_listening, start, wait
 
 from agents import Animat
 from dispersal_lab import run_evolution, run_study
+from model import InputError
 
 distributed = pytest.importorskip("distributed")
 
@@ -72,6 +74,10 @@ def test_a_client_takes_a_class_from_python_and_a_lost_cluster_is_reported(clust
     )
     remote, local = (run_evolution(generations=2, client=c, **options) for c in (client, None))
     pd.testing.assert_frame_equal(remote.generations, local.generations)
+
+    Idler.lock = threading.Lock()
+    with pytest.raises(InputError, match=r"cannot be sent.*without the cluster"):
+        run_study(client=client, **options)
 
     process = start("study", "--replicates", 3000, "--out", "cut", "--scheduler", address)
     wait_until(lambda: Path("cut/journal.bin").exists() and Path("cut/journal.bin").stat().st_size)

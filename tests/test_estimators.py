@@ -12,6 +12,7 @@ from dispersal_lab import load_results, run, run_invasion, run_sensitivity, run_
 from dispersal_lab.api import prepare
 from dispersal_lab.methods.fronts import front_speeds
 from dispersal_lab.methods.invasion import NO_RESIDENT, judge_invasions
+from dispersal_lab.study.answers import answer
 from model import Parameters
 from model.setup import landscape_for, make_setup
 
@@ -145,6 +146,11 @@ def test_a_folder_whose_winters_had_other_seeds_keeps_to_them(caplog):
     indices = load_results("old/one").indices.query("metric == 'energy_sum'").set_index("parameter")
     assert indices.loc[["winter"], ["value", "low", "high"]].isna().all(axis=None)
     assert indices.loc["move_cost", "value"] > 0
+
+    assert "Winter has no index here" in answer(load_results("old/one"))[0]
+    Path("old/one/journal.bin").unlink()
+    run_sensitivity("old/one/design.toml", out="old/one")
+    assert Path("old/one/runs.csv").read_text() == Path("old/runs_of_two.csv").read_text()
 
     fresh = run_sensitivity("old/one/design.toml", out="new").indices
     assert fresh.query("parameter == 'winter' and metric == 'energy_sum'")["value"].item() == 0

@@ -21,6 +21,7 @@ from dispersal_lab.storage.superseded import set_report_aside
 from dispersal_lab.study.archive import Archive, changed, check_replay
 from dispersal_lab.study.design_file import design_toml
 from dispersal_lab.study.results import StudyTables
+from dispersal_lab.study.travelling import faithful_pool
 from dispersal_lab.study.verifying import agree, first_difference, not_repeated
 from dispersal_lab.workers import Pool, Task, open_pool, usable_cores
 from model.engines.running import needing_mesa, run_once
@@ -54,11 +55,8 @@ def carry_out(
             end = read_journal(out / JOURNAL, progress)
         on_mesa = uses_mesa(setup, design.engine)
         pool = stack.enter_context(
-            open_pool(
-                job,
-                workers=workers,
-                processes=on_mesa and (workers > 1 or in_background),
-                client=client,
+            faithful_pool(
+                job, on_mesa=on_mesa, workers=workers, in_background=in_background, client=client
             )
         )
         done = saved = int(progress.done.sum())
@@ -101,8 +99,10 @@ def carry_out(
 
 
 def _as_saved(method: Any, out: Path | None) -> Any:
-    if out is not None and (out / MANIFEST).is_file() and (out / JOURNAL).is_file():
-        return method.as_saved(out, read_manifest(out).design)
+    if out is not None and (out / MANIFEST).is_file():
+        manifest = read_manifest(out)
+        if manifest.complete or (out / JOURNAL).is_file():
+            return method.as_saved(out, manifest.design)
     return method
 
 

@@ -1,10 +1,14 @@
-"""Pickling a user's class as code, so that an error in a worker still names their file."""
+"""Pickling a user's class as code, with the values that their modules hold at this moment."""
 
 import io
+import sys
+from contextlib import suppress
 from types import CodeType
 from typing import Any
 
 import cloudpickle
+
+from model.inputs.users_code import is_users_file, own_classes
 
 
 class _Pickler(cloudpickle.Pickler):
@@ -23,7 +27,30 @@ def _in_file(code: CodeType, file: str) -> CodeType:
     return code.replace(co_filename=file, co_consts=tuple(inner))
 
 
-def pickled(value: Any) -> bytes:
+def pickled(cls: type | None) -> bytes:
+    """A worker that imported the user's modules afresh would miss what was set in them since."""
+    homes = {each.__module__ for each in own_classes(cls)} if cls else set()
+    theirs = {
+        name
+        for name, module in list(sys.modules.items() if cls else ())
+        # Not packages, which may hold compiled code.
+        if "__path__" not in (about := getattr(module, "__dict__", {}))
+        and is_users_file(about.get("__file__") or "")
+        and about.get("__name__") == name
+    }
+    with suppress(Exception):  # They may hold anything, such as an open file.
+        return _with_copies_of(homes | theirs, cls)
+    return _with_copies_of(homes, cls)
+
+
+def _with_copies_of(names: set[str], value: Any) -> bytes:
+    added = (names & sys.modules.keys()) - cloudpickle.cloudpickle.list_registry_pickle_by_value()
     buffer = io.BytesIO()
-    _Pickler(buffer).dump(value)
+    for name in added:
+        cloudpickle.register_pickle_by_value(sys.modules[name])
+    try:
+        _Pickler(buffer).dump(value)
+    finally:
+        for name in added:
+            cloudpickle.unregister_pickle_by_value(sys.modules[name])
     return buffer.getvalue()

@@ -5,7 +5,6 @@ import hashlib
 import inspect
 import re
 import sys
-import types
 from dataclasses import dataclass, field, replace
 from functools import cache
 from numbers import Number
@@ -104,27 +103,12 @@ class Strategy:
     def __reduce__(self) -> tuple[Any, ...]:
         # The class travels as code, since a worker may have neither the user's file nor their
         # kind of path.
-        import cloudpickle
-
         from model.inputs.pickling import pickled
 
-        for module in self._users_modules():
-            cloudpickle.register_pickle_by_value(module)
         custom = self.custom
         if custom and self.name in BUILT_IN:  # A patch would not travel with the class's name.
             custom = type(custom.__name__, (custom,), {"refuses": custom.refuses})
         return _restore, (vars(self) | {"custom": pickled(custom), "file": None},)
-
-    def _users_modules(self) -> list[types.ModuleType]:
-        """Return the modules that define the class, and any loaded from beside its file."""
-        names = {cls.__module__ for cls in own_classes(self.custom)} if self.custom else set()
-        if self.file:
-            names |= {
-                sibling.stem
-                for sibling in self.file.parent.glob("*.py")
-                if getattr(sys.modules.get(sibling.stem), "__file__", None) == str(sibling)
-            }
-        return [sys.modules[name] for name in names if name in sys.modules]
 
 
 def _restore(fields: dict[str, Any]) -> Strategy:

@@ -5,12 +5,13 @@ import dis
 import hashlib
 import importlib
 import linecache
+import os
 import sys
 import traceback
 import types
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from itertools import pairwise
+from itertools import dropwhile, pairwise
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -23,6 +24,11 @@ from model.inputs.textfiles import read_text
 from model.support.errors import InputError, suggestion
 
 _DEEPEST = 12
+_ROOT = Path(agents.__file__).parents[1]
+_NOT_THEIRS = (
+    *(f"{_ROOT / name}{os.sep}" for name in ("agents", "model", "dispersal_lab")),
+    f"{Path(ast.__file__).parent}{os.sep}",  # the standard library
+)
 _INCIDENTAL = {"__module__", "__doc__", "__firstlineno__", "__slotnames__", "_datasets", "colour"}
 
 
@@ -170,12 +176,19 @@ def users_files(classes: Iterable[type]) -> set[str]:
     return {each.__code__.co_filename for cls in classes for each in _own_functions(cls)}
 
 
+def is_users_file(file: str) -> bool:
+    """Say whether a file is Python that belongs to no installed library."""
+    return file.endswith(".py") and "-packages" not in file and not file.startswith(_NOT_THEIRS)
+
+
 def error_in_users_code(error: BaseException, files: set[str]) -> InputError | None:
     """Return an error that points at the user's own line, if `error` came from one."""
     if isinstance(error, SyntaxError) and error.filename in files:
         file, line, text, message = error.filename, error.lineno, None, error.msg
     else:
-        frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename in files]
+        stack = traceback.extract_tb(error.__traceback__)
+        inside = dropwhile(lambda frame: frame.filename not in files, stack)
+        frames = [f for f in inside if f.filename in files or is_users_file(f.filename)]
         if not frames:
             return None
         file, line, text, message = (

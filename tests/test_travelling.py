@@ -1,0 +1,65 @@
+"""A user's class gives the same tables in worker processes as in the user's own."""
+
+import importlib
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from helpers import SMALL, flags
+
+from agents import Animat
+from dispersal_lab import run_study
+
+STUDY = SMALL | {"map": "good", "winter": 2, "replicates": 2, "engine": "mesa"}
+
+
+@pytest.mark.parametrize(
+    ("file", "on_one_core"), [("knobs.py", False), ("knobs/__init__.py", True)]
+)
+def test_a_value_set_in_an_imported_module_counts(file, on_one_core, monkeypatch, caplog):
+    Path(file).parent.mkdir(exist_ok=True)
+    Path(file).write_text("BAR = 0")
+    monkeypatch.syspath_prepend(Path.cwd())
+    knobs = importlib.import_module("knobs")
+    knobs.BAR = 9
+
+    class Still(Animat):
+        def refuses(self, target):
+            return target < knobs.BAR
+
+    try:
+        runs = run_study(strategy=Still, workers=2, **STUDY).runs
+    finally:
+        del sys.modules["knobs"]
+    assert runs["survivors"].all()
+    assert not runs["dispersal_sum"].any()
+    assert ("on one core" in caplog.text) == on_one_core
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "@functools.lru_cache\ndef bar(): return 2\n"
+        "class Mine(Animat):\n  def refuses(self, t): return t < bar()",
+        "class Mine(Animat):\n  @functools.cached_property\n  def bar(self): return 2\n"
+        "  def refuses(self, t): return t < self.bar",
+        "LOCK = threading.Lock()\n"
+        "class Mine(Animat):\n  def refuses(self, t):\n    with LOCK: return t < 2",
+    ],
+)
+def test_a_class_that_cannot_be_sent_still_runs(source):
+    Path("mine.py").write_text(f"import functools, threading\nfrom agents import Animat\n{source}")
+    one, two = (run_study(strategy="mine.py", workers=count, **STUDY).runs for count in (1, 2))
+    pd.testing.assert_frame_equal(one, two)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_an_error_in_a_neighbouring_module_names_that_module(dispersal, workers):
+    Path("sums.py").write_text("def haste(age):\n  return 1 / (age - 5)")
+    Path("mine.py").write_text(
+        "import agents, sums\nclass Mine(agents.Animat):\n"
+        "  def refuses(self, target): return sums.haste(self.age) > 0"
+    )
+    options = STUDY | {"strategy": "mine.py", "workers": workers}
+    assert "sums.py, line 2: ZeroDivisionError" in dispersal("study", *flags(options), status=2).err
