@@ -27,12 +27,12 @@ def _in_file(code: CodeType, file: str) -> CodeType:
     return code.replace(co_filename=file, co_consts=tuple(inner))
 
 
-def pickled(cls: type | None) -> bytes:
+def pickled(cls: type) -> bytes:
     """A worker that imported the user's modules afresh would miss what was set in them since."""
-    homes = {each.__module__ for each in own_classes(cls)} if cls else set()
+    homes = {each.__module__ for each in own_classes(cls)}
     theirs = {
         name
-        for name, module in list(sys.modules.items() if cls else ())
+        for name, module in list(sys.modules.items())
         # Not packages, which may hold compiled code.
         if "__path__" not in (about := getattr(module, "__dict__", {}))
         and is_users_file(about.get("__file__") or "")
@@ -44,7 +44,7 @@ def pickled(cls: type | None) -> bytes:
 
 
 def _with_copies_of(names: set[str], value: Any) -> bytes:
-    added = (names & sys.modules.keys()) - cloudpickle.cloudpickle.list_registry_pickle_by_value()
+    added = (names & sys.modules.keys()) - cloudpickle.list_registry_pickle_by_value()
     buffer = io.BytesIO()
     for name in added:
         cloudpickle.register_pickle_by_value(sys.modules[name])

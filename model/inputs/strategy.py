@@ -3,6 +3,7 @@
 import ast
 import hashlib
 import inspect
+import pickle
 import re
 import sys
 from dataclasses import dataclass, field, replace
@@ -108,13 +109,11 @@ class Strategy:
         custom = self.custom
         if custom and self.name in BUILT_IN:  # A patch would not travel with the class's name.
             custom = type(custom.__name__, (custom,), {"refuses": custom.refuses})
-        return _restore, (vars(self) | {"custom": pickled(custom), "file": None},)
+        return _restore, (vars(self) | {"custom": custom and pickled(custom), "file": None},)
 
 
 def _restore(fields: dict[str, Any]) -> Strategy:
-    import cloudpickle
-
-    return Strategy(**fields | {"custom": cloudpickle.loads(fields["custom"])})
+    return Strategy(**fields | {"custom": fields["custom"] and pickle.loads(fields["custom"])})
 
 
 def read_strategies(given: Any, folder: Path, rules: Any = ()) -> tuple[Strategy, ...]:
