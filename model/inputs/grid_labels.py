@@ -80,13 +80,16 @@ def _present(values: np.ndarray) -> np.ndarray:
     return values[np.isfinite(values) & (values != -9999)]
 
 
+def spells_an_axis(heading: str) -> bool:
+    """Is a heading a word such as lat? A lone X or Y may be only a letter."""
+    return len(heading) > 1 and bool(axis_of(key_of(heading)))
+
+
 def without_labels(raster: Raster, labels: Labels) -> None:
     """Take any labels out of the values, and turn the grid north up if they show that it is not."""
     corner, rows, columns = labels.corner, _numbers(labels.rows), _numbers(labels.columns)
     for place, heading in reversed(list(enumerate(labels.columns))):
-        if (len(heading) > 1 and axis_of(key_of(heading))) or (
-            heading == "y" and "w" not in labels.columns
-        ):
+        if spells_an_axis(heading) or (heading == "y" and "w" not in labels.columns):
             corner, rows = heading, raster.values[:, place]
             raster.values, columns = np.delete(raster.values, place, 1), np.delete(columns, place)
     if not labels.columns:

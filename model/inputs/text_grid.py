@@ -7,7 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from model.inputs.coordinates import axis_of
-from model.inputs.grid_labels import Labels, lists_points, refuse_points, without_labels
+from model.inputs.grid_labels import (
+    Labels,
+    lists_points,
+    refuse_points,
+    spells_an_axis,
+    without_labels,
+)
 from model.inputs.raster import Limits, Raster
 from model.inputs.tables import Record, key_of
 from model.inputs.textfiles import Row, number, read_text, split_rows
@@ -140,7 +146,7 @@ def _labels_columns(row: Row, below: list[Row]) -> bool:
         named_rows = all(number(field) is None for field in first_column)
         if named_rows and number(fields[0]) is None:
             return False
-        if len(fields[0]) > 1 and axis_of(key_of(fields[0])):  # Its labels may be rounded.
+        if spells_an_axis(fields[0]):  # Its labels may be rounded.
             return True
         return _are_labels(fields[1:]) and (named_rows or _are_labels(first_column))
     quoted = row.text.rstrip().endswith('"') and not below[0].text.rstrip().endswith('"')
