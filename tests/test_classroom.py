@@ -155,7 +155,7 @@ def dreams(text):
         ("2 6  10,", [2, 6, 10]),
         ("500, 10,000", [500, 10_000]),
         ("100,300", [100, 300]),
-        ("20,000", [20_000]),
+        ("10,000", [10_000]),
         ("1 500; 2 500;", [1500, 2500]),
         ("1 500, 2 500", [1500, 2500]),
         ("10 000 20 000", [10_000, 20_000]),
@@ -165,7 +165,9 @@ def test_lists_of_values(text, values):
     assert dreams(text) == values
 
 
-@pytest.mark.parametrize("text", ["1,5; 2,5", "1,5 2,5", "6,25, 12,5", "500; 10.000"])
+@pytest.mark.parametrize(
+    "text", ["1,5; 2,5", "1,5 2,5", "6,25, 12,5", "1; 2 ,3", "2, 4 6", "500; 10.000"]
+)
 def test_a_list_is_not_split_inside_its_numbers(text):
     with pytest.raises(FieldError) as refusal:
         dreams(text)

@@ -2,7 +2,6 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
@@ -19,7 +18,7 @@ from dispersal_lab.style import (
 )
 from dispersal_lab.web.fields import FieldError, blaming
 from dispersal_lab.web.lessons import EVOLVE_REPLICATES, LESSONS, OPENING_SEED, RULES
-from dispersal_lab.web.numerals import POINTED_THOUSANDS, ungrouped, which_is_meant
+from dispersal_lab.web.numerals import in_plain_digits
 from dispersal_lab.web.student_rules import EXAMPLES, LONGEST, student_strategy
 from dispersal_lab.web.years import STATES
 from model.evolution.life_cycle import LifeCycle
@@ -72,11 +71,7 @@ def read_field(name: str, text: Any) -> Any:
     kind, label = FIELDS[name].kind, label_of(name)
     with blaming(name):
         if isinstance(kind, Number | EnergyRange) and isinstance(text, str):
-            text = unicodedata.normalize("NFKC", text)
-            is_small = isinstance(kind, Number) and not kind.whole and kind.high < 1000
-            if not is_small and (found := POINTED_THOUSANDS.search(text)):
-                raise InputError(f"{label}: {which_is_meant(found[0])}")
-            text = ungrouped(text)
+            text = in_plain_digits(label, text, kind)
         return kind.read(label, text)
 
 
