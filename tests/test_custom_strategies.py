@@ -169,22 +169,6 @@ def test_an_error_points_at_the_users_line(dispersal, engine, line, words):
     dispersal("study", *flags(options), "--no-report", "--replicates", 1)
 
 
-def test_an_error_in_a_worker_process_points_at_the_same_line(dispersal):
-    Path("mine.py").write_text(
-        "from agents import Animat\n"
-        "def haste(animat):\n"
-        "  return sum(1 / (animat.age - k) for k in [5])\n"
-        "class Mine(Animat):\n"
-        "  def refuses(self, target):\n"
-        "    return haste(self) > 0\n"
-    )
-    for workers in (1, 2):
-        options = SMALL | {"strategy": "mine.py", "workers": workers}
-        error = dispersal("study", *flags(options), status=2).err
-        assert "mine.py, line 3: ZeroDivisionError" in error
-        assert "    return sum(1 / (animat.age - k) for k in [5])" in error
-
-
 @pytest.mark.parametrize(
     ("source", "words"),
     [

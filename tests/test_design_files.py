@@ -108,3 +108,11 @@ def test_dry_run_counts_and_saves_nothing(dispersal):
     assert "45,000" in out
     assert "Estimated time" in out
     assert not Path("results").exists()
+
+
+def test_a_design_names_its_code_before_running_it(dispersal):
+    Path("sent/inputs").mkdir(parents=True)
+    Path("sent/inputs/a+b.py").write_text("raise SystemExit('ran')")
+    Path("sent/design.toml").write_text('strategy = "smart+inputs/a+b.py:Mine"')
+    errors = dispersal("study", "sent/design.toml", "--dry-run", status=2).err
+    assert errors.startswith(f"Running the Python code in {Path('sent/inputs/a+b.py')},")

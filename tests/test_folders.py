@@ -1,18 +1,16 @@
 """A folder never mixes or mislabels results."""
 
 import errno
-import io
 import json
-import pickle
 import shutil
 from dataclasses import replace
-from pathlib import Path, PurePath
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import rasterio
-from helpers import CAUTIOUS, DATA, EXAMPLES, SETTLER, SMALL, STORED, VALLEY, flags
+from helpers import CAUTIOUS, DATA, EXAMPLES, SMALL, STORED, VALLEY, flags
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -21,7 +19,6 @@ from agents.walk import LevyWalk
 from dispersal_lab import load_results, run, run_sensitivity, run_study
 from dispersal_lab.api import prepare
 from dispersal_lab.methods import METHODS, sensitivity
-from dispersal_lab.methods.base import Job
 from dispersal_lab.report import page
 from dispersal_lab.storage import manifest
 from dispersal_lab.storage.superseded import set_aside
@@ -329,29 +326,6 @@ def test_versions_are_those_that_computed_the_rows(monkeypatch):
     assert stored("a")["packages"] == {"numpy": "1"}
     computations = [(c["runs_before"], c["packages"]["numpy"]) for c in stored("a")["computations"]]
     assert computations == [(0, "1"), (3, "3")]
-
-
-def test_a_job_travels_without_paths():
-    class NoPaths(pickle.Pickler):
-        def persistent_id(self, value):
-            assert not isinstance(value, PurePath)
-
-    job, buffer = (
-        Job(*prepare("study", None, TINY | VALLEY | {"strategy": SETTLER}, None)),
-        io.BytesIO(),
-    )
-    NoPaths(buffer).dump(job)
-    arrived = pickle.loads(buffer.getvalue())
-    assert arrived.setup.map_name == "valley.asc"
-    np.testing.assert_array_equal(arrived.compute(0, range(1)), job.compute(0, range(1)))
-
-
-def test_a_design_names_its_code_before_running_it(dispersal):
-    Path("sent/inputs").mkdir(parents=True)
-    Path("sent/inputs/a+b.py").write_text("raise SystemExit('ran')")
-    Path("sent/design.toml").write_text('strategy = "smart+inputs/a+b.py:Mine"')
-    errors = dispersal("study", "sent/design.toml", "--dry-run", status=2).err
-    assert errors.startswith(f"Running the Python code in {Path('sent/inputs/a+b.py')},")
 
 
 def test_an_unknown_kind_is_named(dispersal):

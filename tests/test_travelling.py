@@ -1,15 +1,20 @@
 """A user's class gives the same tables in worker processes as in the user's own."""
 
 import importlib
+import io
+import pickle
 import sys
-from pathlib import Path
+from pathlib import Path, PurePath
 
+import numpy as np
 import pandas as pd
 import pytest
-from helpers import SMALL, flags
+from helpers import SETTLER, SMALL, VALLEY, flags
 
 from agents import Animat
 from dispersal_lab import run_study
+from dispersal_lab.api import prepare
+from dispersal_lab.methods.base import Job
 
 STUDY = SMALL | {"map": "good", "winter": 2, "replicates": 2, "engine": "mesa"}
 
@@ -63,3 +68,35 @@ def test_an_error_in_a_neighbouring_module_names_that_module(dispersal, workers)
     )
     options = STUDY | {"strategy": "mine.py", "workers": workers}
     assert "sums.py, line 2: ZeroDivisionError" in dispersal("study", *flags(options), status=2).err
+
+
+def test_an_error_in_a_worker_process_points_at_the_same_line(dispersal):
+    Path("mine.py").write_text(
+        "from agents import Animat\n"
+        "def haste(animat):\n"
+        "  return sum(1 / (animat.age - k) for k in [5])\n"
+        "class Mine(Animat):\n"
+        "  def refuses(self, target):\n"
+        "    return haste(self) > 0\n"
+    )
+    for workers in (1, 2):
+        options = SMALL | {"strategy": "mine.py", "workers": workers}
+        error = dispersal("study", *flags(options), status=2).err
+        assert "mine.py, line 3: ZeroDivisionError" in error
+        assert "    return sum(1 / (animat.age - k) for k in [5])" in error
+
+
+def test_a_job_travels_without_paths():
+    class NoPaths(pickle.Pickler):
+        def persistent_id(self, value):
+            assert not isinstance(value, PurePath)
+
+    tiny = {"steps": 20, "animats": 5, "winter": 2, "replicates": 1}
+    job, buffer = (
+        Job(*prepare("study", None, tiny | VALLEY | {"strategy": SETTLER}, None)),
+        io.BytesIO(),
+    )
+    NoPaths(buffer).dump(job)
+    arrived = pickle.loads(buffer.getvalue())
+    assert arrived.setup.map_name == "valley.asc"
+    np.testing.assert_array_equal(arrived.compute(0, range(1)), job.compute(0, range(1)))

@@ -1,4 +1,4 @@
-"""Sites, class tables and text grids, as ecologists' tools write them."""
+"""Release sites, as ecologists' tools write them."""
 
 import json
 import struct
@@ -6,31 +6,20 @@ import zipfile
 from pathlib import Path
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pyogrio
 import pytest
-import rasterio
 from helpers import recording_mock
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from input_files import UTM, saved, tiff
 from rasterio.warp import transform
 
 from dispersal_lab import run
-from model import InputError, read_landscape
-from model.inputs.habitat_map import north_up
+from model import InputError
 from model.setup import make_setup
 
-UTM = "EPSG:32633"
 CELLS = {"hill": (2, 2), "=förd": (9, 8)}
-
-
-def tiff(values=None, crs=UTM, place=(100, 0, 500_000, 0, -100, 5_201_000)):
-    values = np.full((10, 12), 2, np.uint8) if values is None else values
-    shape = {"count": 1, "height": len(values), "width": values.shape[1], "dtype": values.dtype}
-    with rasterio.open("a.tif", "w", crs=crs, transform=rasterio.Affine(*place), **shape) as file:
-        file.write(values, 1)
-    return "a.tif"
 
 
 def coordinates(cells, crs=UTM):
@@ -41,11 +30,6 @@ def coordinates(cells, crs=UTM):
 def found(given, option="site_coordinates", **map_options):
     setup = make_setup({"landscape": tiff(**map_options), option: given})
     return dict(zip(setup.site_names, setup.sites, strict=True))
-
-
-def saved(text, name="t.csv"):
-    Path(name).write_text(text, "utf-8")
-    return name
 
 
 def gis_file(name, cells, crs):
@@ -220,154 +204,6 @@ def test_an_archive_that_unpacks_too_far_is_refused(member):
         found("s.zip")
 
 
-def classed(table, values=(10, 20, 30), dtype=np.uint8):
-    name = saved(table) if isinstance(table, str) else table
-    return read_landscape(tiff(np.array([values], dtype)), classes=name).strata[:, 0].tolist()
-
-
-@pytest.mark.parametrize(
-    "table",
-    [
-        "code,class\n10,3\n20,2\n30,1\n",
-        "is,becomes\n10,3\n20,2.0\n30,1\n40,0\n",
-        "10 3\n20 2\n30 1\n",
-        "from,to,becomes\n-Inf,15,3\n15,25,2\n25,Inf,1\n",
-        "Minimum;Maximum;Value\n;19;3\n20;29;2\n30;;1\n",
-        "0 15 3\n15 25 2\n25 99 1\n",
-        "OID,Value,Count,Class,Habitat\n0,10,4,1,good\n1,20,4,2,medium\n2,30,4,3,bad\n,Total,12,,\n",
-        "Value,CODE,Label,for lynx\n10,311,Wood,good\n20,231,Meadow,medium\n30,111,Town,bad\n",
-    ],
-)
-def test_class_tables(table):
-    assert classed(table) == [3, 2, 1]
-
-
-def test_where_ranges_meet_the_lower_has_the_value_and_it_is_said(caplog):
-    assert classed(
-        "from,to,class\n0,0.3,1\n0.3,0.7,2\n0.7,1,3\n", (0, 0.3, 0.7, 1), np.float32
-    ) == [1, 1, 2, 3]
-    assert "exactly 0.3, 0.7 go with the range below" in caplog.text
-
-
-@pytest.mark.parametrize(
-    ("table", "words"),
-    [
-        ("code,class,habitat\n10,bad,good\n20,bad,bad\n30,bad,bad\n", "can be read with"),
-        ("code,value,class\n10,30,bad\n20,20,medium\n30,10,good\n", "can be read with"),
-        ("code,class\n10,0\n20,1\n30,2\n", "barrier or bad"),
-        ("from,to,class\n0,25,bad\n15,99,good\n", "overlaps"),
-        ("from,to,class\n0,15,bad\n25,99,good\n", "the value 20"),
-        ("code,class\n10,4\n", "not a class"),
-    ],
-)
-def test_class_tables_that_are_in_doubt_are_refused(table, words):
-    with pytest.raises(InputError, match=words):
-        classed(table)
-
-
-def test_workbooks_and_the_worldcover_preset():
-    book = openpyxl.Workbook()
-    book.active.append(["Read me"])
-    for title in ("lynx", "hare"):
-        sheet = book.create_sheet(title)
-        for row in (["Code", "Class"], [10, "good"], [20, 2], ["30", "bad"]):
-            sheet.append(row)
-        book.save(f"{title}.xlsx")
-    assert classed(Path("lynx.xlsx")) == [3, 2, 1]
-    with pytest.raises(InputError, match="sheet 'lynx' and 'hare'"):
-        classed(Path("hare.xlsx"))
-    habitat = read_landscape(tiff(np.uint8([[10, 40, 50, 80]])), classes="worldcover")
-    assert habitat.strata[:, 0].tolist() == [3, 2, 1, 0]
-
-
-MAPS = st.tuples(st.integers(4, 7), st.integers(4, 7), st.integers(0, 999)).map(
-    lambda each: np.random.default_rng(each[2]).integers(1, 4, each[:2])
-)
-
-
-def labelled(rows, y="lat", x="lon"):
-    index = pd.Index(47.95 - 0.1 * np.arange(len(rows)), name=y)
-    return pd.DataFrame(
-        rows, index, pd.Index(15.05 + 0.1 * np.arange(rows.shape[1]), name=x)
-    ).round(2)
-
-
-@given(
-    MAPS,
-    st.sampled_from(["lat", "y", "Northing", None]),
-    st.sampled_from(
-        ["as is", "south first", "east first", "turned", "label last", "no headings", "corner 0"]
-    ),
-)
-def test_a_labelled_grid_reads_back_north_up(rows, heading, form):
-    table = labelled(rows, heading)
-    if form == "label last":
-        text = (
-            table[::-1]
-            .set_axis([f"V{n}" for n in range(rows.shape[1])], axis=1)
-            .assign(lat=table.index[::-1])
-            .to_csv(index=False)
-        )
-    elif form == "corner 0":
-        text = table[::-1].rename_axis("0").to_csv()
-    else:
-        forms = {"as is": table, "east first": table.iloc[:, ::-1], "turned": table.T}
-        text = forms.get(form, table[::-1]).to_csv(header=form != "no headings")
-    assert north_up(read_landscape(saved(text)).strata).tolist() == rows.tolist()
-
-
-@given(
-    MAPS,
-    st.sampled_from([False, ["lon", "lat", "v"], ["Y", "X", "v"], ["V1", "V2", "V3"]]),
-    st.booleans(),
-    st.sampled_from(["whole", "shuffled", "gaps"]),
-)
-def test_a_list_of_points_is_not_a_map(rows, header, index, form):
-    points = labelled(rows).stack().reset_index()
-    forms = {"shuffled": points.sample(frac=1, random_state=1), "gaps": points.drop([1, 7])}
-    text = forms.get(form, points).to_csv(header=header, index=index)
-    with pytest.raises(InputError, match="lists points"):
-        read_landscape(saved(text), classes="terciles")
-
-
-@given(st.integers(3, 8), st.integers(4, 30), st.integers(0, 999))
-def test_a_narrow_map_is_not_a_list_of_points(width, height, seed):
-    values = np.random.default_rng(seed).random((height, width)).round(3)
-    text = pd.DataFrame(values).to_csv(header=False, index=False)
-    assert read_landscape(saved(text), classes="terciles").strata.shape == (width, height)
-
-
-@pytest.mark.parametrize("labels", [(500015, 500045, 500075), (-77.5, -77.25, -77), (600, 630)])
-@pytest.mark.parametrize("line", ["row", "column"])
-def test_two_or_three_bare_coordinates_are_not_cells(labels, line):
-    cells = np.array([[1, 3, 2], [3, 3, 1], [2, 1, 1], [1, 1, 3], [2, 3, 3]])[:, : len(labels)]
-    table = pd.DataFrame([labels, *cells])
-    if line == "column":
-        table, cells = table.T[::-1], cells.T[::-1]
-    habitat = read_landscape(saved(table.to_csv(header=False, index=False)))
-    assert north_up(habitat.strata).tolist() == cells.tolist()
-    assert "taken as labels" in habitat.warnings[0]
-
-
-def test_rounded_coordinates_label_a_grid():
-    habitat = read_landscape(saved("lat,10.08,10.17\n47.08,1,2\n47.17,3,3\n47.25,2,1"))
-    assert north_up(habitat.strata).tolist() == [[2, 1], [3, 3], [1, 2]]
-
-
-def test_what_a_grid_leaves_in_doubt_is_said():
-    for text in (
-        "lat,1.5,2.5,3.5,4.5,\n9,1,2,3,1,\n8,3,3,1,2,\n",
-        ",5.5,6.5,7.5,8.5\n,1,2,3,1\n,3,3,1,2\n",
-    ):
-        assert read_landscape(saved(text)).cell_counts[1:] == [3, 2, 3]
-    assert "shifts the y of every site" in read_landscape(saved("1,3,2\n3,3,1\n,,\n")).warnings[0]
-    assert (
-        "first row is taken as north" in read_landscape(saved("y,a,b\n0,1,1\n1,3,3\n")).warnings[0]
-    )
-    with pytest.raises(InputError, match="totals"):
-        read_landscape(saved(",a,b\nn,1,1\ns,1,2\nTotal,2,3\n"))
-
-
 @pytest.mark.parametrize("mark", [",", "\t"])
 @pytest.mark.parametrize("notes", [('"', '"'), ('"Big wood', 'Old" oak'), ("", '"')])
 def test_a_stray_quote_swallows_no_row(mark, notes):
@@ -394,18 +230,3 @@ def test_a_hemisphere_or_a_crs_beside_the_numbers_is_heeded(text):
 def test_rows_that_are_flagged_as_unusable_get_a_warning(caplog):
     found(saved("x,y,occurrenceStatus\n500050,5200050,ABSENT\n500150,5200050,PRESENT"))
     assert "1 of its rows record an absence" in caplog.text
-
-
-@pytest.mark.parametrize(
-    "labels", ["45N 46N 47N", "y100 y200 y300", '"(45,46]" "(46,47]" "(47,48]"']
-)
-def test_rising_labels_in_any_spelling_turn_the_grid(labels):
-    rows = [f"{label},{value},{value},2" for value, label in enumerate(labels.split(), 1)]
-    habitat = read_landscape(saved("\n".join(["lat,9E,10E,11E", *rows])))
-    assert north_up(habitat.strata)[:, 0].tolist() == [3, 2, 1]
-
-
-def test_a_short_scattered_list_of_points_is_no_map():
-    text = "505 1015 .1\n535 1015 .5\n515 1005 .9\n525 1025 .9\n545 1035 .2\n565 1005 .2"
-    with pytest.raises(InputError, match="lists points"):
-        read_landscape(saved(text), classes="0.3,0.7")
