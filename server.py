@@ -9,7 +9,7 @@ if __name__ == "__main__" and "solara.server.app" not in sys.modules:
     raise SystemExit(main(["serve", *sys.argv[1:]]))
 
 from dispersal_lab.web.classroom import Classroom
-from dispersal_lab.web.offer import Offer
+from dispersal_lab.web.controls import Offer
 from dispersal_lab.web.page import Layout, Page
 from dispersal_lab.web.serving import configure_solara, open_classroom
 

@@ -1,6 +1,7 @@
 """Exports that load on first use, so that `--help` and fast studies never import Mesa."""
 
 from collections.abc import Callable
+from fnmatch import fnmatchcase
 from importlib import import_module
 from typing import Any
 
@@ -10,7 +11,7 @@ def lazy_exports(package: str, names_by_module: dict[str, list[str]]) -> Callabl
 
     def load(name: str) -> Any:
         for module, names in names_by_module.items():
-            if name in names:
+            if any(fnmatchcase(name, pattern) for pattern in names):
                 return getattr(import_module(f"{package}.{module}"), name)
         raise AttributeError(f"module {package!r} has no attribute {name!r}")
 

@@ -21,7 +21,7 @@ class Smart(Animat):
 class Dreamer(Animat):
     """Searches until its own cell beats its fading hope; winter can undo that (Algorithm 4)."""
 
-    _pauses_when_refusing = True
+    pauses_when_refusing = True
 
     def refuses(self, target: int) -> bool:
         return rules.is_content(self.hope, self.food)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from timing import best_seconds, machine
 
-from dispersal_lab.settings import PAPER_SWEEP
+from dispersal_lab.kinds.sweep.options import PAPER_SWEEP
 from model.engines.fast import engine
 from model.engines.recording import new_recording
 from model.engines.running import replicate_totals

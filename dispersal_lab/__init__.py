@@ -9,40 +9,17 @@ claim_package_names()
 from agents._lazy import lazy_exports  # noqa: E402
 
 if TYPE_CHECKING:
-    from dispersal_lab.api import (
-        run,
-        run_evolution,
-        run_invasion,
-        run_sensitivity,
-        run_sites,
-        run_study,
-    )
+    from dispersal_lab.api import *  # noqa: F403
     from dispersal_lab.report.page import write_report
     from dispersal_lab.results import Results, load_results
 
-__all__ = [
-    "Results",
-    "load_results",
-    "run",
-    "run_evolution",
-    "run_invasion",
-    "run_sensitivity",
-    "run_sites",
-    "run_study",
-    "write_report",
-]
+__all__ = ["Results", "load_results", "write_report"]
+__all__ += ["run", "run_evolution", "run_invasion", "run_sensitivity", "run_sites", "run_study"]  # noqa: F405
 
 __getattr__ = lazy_exports(
     __name__,
     {
-        "api": [
-            "run",
-            "run_study",
-            "run_evolution",
-            "run_invasion",
-            "run_sensitivity",
-            "run_sites",
-        ],
+        "api": ["run", "run_*"],
         "report.page": ["write_report"],
         "results": ["Results", "load_results"],
     },

@@ -4,14 +4,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from dispersal_lab.methods.base import Method
-from dispersal_lab.methods.single_run import SingleRun
+from dispersal_lab.kinds.run.command import carry_out_run
 from dispersal_lab.results import Results, as_results
-from dispersal_lab.study.design_file import read_design
-from dispersal_lab.study.planning import plan, request_for
-from dispersal_lab.study.runner import carry_out, carry_out_run
-from model.setup import Setup
-from model.support.errors import InputError
+from dispersal_lab.study.design_file import prepare
+from dispersal_lab.study.runner import carry_out
 
 Location = str | Path | None
 Sweep = Mapping[str, Sequence[Any]] | None
@@ -37,15 +33,7 @@ def run(
         rasters: With `out` and a real landscape, also save visit and settlement rasters.
         options: `seed`, `engine`, and any parameter or input in docs/reference.md.
     """
-    return run_prepared(*prepare("run", design, options, None), out, tracks, rasters)
-
-
-def run_prepared(
-    method: Method, setup: Setup, out: Location, tracks: int, rasters: bool
-) -> Results:
-    assert isinstance(method, SingleRun)
-    if method.run_count > len(setup.strategies):
-        raise InputError("A run takes one value of each parameter. For more, use a study.")
+    method, setup = prepare("run", design, options, None)
     return as_results(
         carry_out_run(method, setup, out=_folder(out), tracks=tracks, rasters=rasters)
     )
@@ -129,14 +117,6 @@ def _run(
 ) -> Results:
     method, setup = prepare(kind, design, options, sweep)
     return as_results(carry_out(method, setup, out=_folder(out), workers=workers, client=client))
-
-
-def prepare(
-    kind: str, design: Location, options: Mapping[str, Any], sweep: Sweep
-) -> tuple[Method, Setup]:
-    """Check a design file and the options that override it."""
-    request = request_for(kind, options, sweep or {})
-    return plan(kind, read_design(design, kind).overridden_by(request) if design else request)
 
 
 def _folder(out: Location) -> Path | None:

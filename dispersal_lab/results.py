@@ -4,8 +4,8 @@ import html
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from dispersal_lab.study.describing import headline
-from dispersal_lab.study.results import StudyTables, read_tables
+from dispersal_lab.study.answer import answer_of
+from dispersal_lab.study.tables import StudyTables, read_tables
 from model.support.errors import InputError, unknown
 
 if TYPE_CHECKING:
@@ -31,8 +31,7 @@ class Results(StudyTables):
         >>> results = run_study(map="bad", replicates=2, steps=50)
         >>> results.plot("fitness_dispersal").savefig("trade_off.png")
         """
-        from dispersal_lab.report.drawing import house_style
-        from dispersal_lab.report.plates import all_painters
+        from dispersal_lab.figures.drawing import all_painters, house_style
 
         painters = all_painters(self)
         if not painters:
@@ -41,22 +40,22 @@ class Results(StudyTables):
         if chosen not in painters:
             raise unknown("figure", chosen, painters)
         with house_style():
-            plate = painters[chosen]()
-            if plate is None:
+            named = painters[chosen]()
+            if named is None:
                 raise InputError(
                     f"What {chosen} pictures was not saved in {self.folder}. Run the study to its "
                     "end, with rasters if it is a map of visits or settlement."
                 )
-            plate.figure.draw_without_rendering()  # Ticks take their style when first drawn.
-        return plate.figure
+            named.figure.draw_without_rendering()  # Ticks take their style when first drawn.
+        return named.figure
 
     def __repr__(self) -> str:
-        caption, table = headline(self)
+        caption, table = answer_of(self).headline()
         rows = table.to_string(index=False, max_rows=_MOST_ROWS)
         return f"{_INCOMPLETE * (not self.complete)}{caption}\n{rows}\n{self._contents()}"
 
     def _repr_html_(self) -> str:
-        caption, table = headline(self)
+        caption, table = answer_of(self).headline()
         return (
             f"<p>{_INCOMPLETE * (not self.complete)}{html.escape(caption)}</p>"
             f"{table.to_html(index=False, max_rows=_MOST_ROWS, border=0)}<p>{self._contents()}</p>"
@@ -69,7 +68,7 @@ class Results(StudyTables):
 
 def as_results(tables: StudyTables) -> Results:
     return Results(
-        tables._design, tables.tables, tables.folder, complete=tables.complete, job=tables._job
+        tables.design, tables.tables, tables.folder, complete=tables.complete, job=tables.job
     )
 
 

@@ -5,7 +5,7 @@ from itertools import cycle
 from typing import TYPE_CHECKING, TypedDict
 
 if TYPE_CHECKING:
-    from model.inputs.strategy import Strategy
+    from model.inputs.strategies.strategy import Strategy
 
 STRATUM_COLOURS = {
     "barrier": "#c3d0dc",

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from dispersal_lab import run, run_study
-from dispersal_lab.claims.evidence import Evidence
-from dispersal_lab.claims.paper import CLAIMS
-from dispersal_lab.methods.sweep import as_averaged
+from dispersal_lab.kinds.sweep.claims.evidence import Evidence
+from dispersal_lab.kinds.sweep.claims.paper import CLAIMS
+from dispersal_lab.kinds.sweep.compute import as_averaged
 from model import DispersalModel
 
 MARKS = {"reproduced": "yes", "not reproduced": "**no**", "unclear": "unclear"}
@@ -33,7 +33,7 @@ def span(values):
 def evidence_at(seed, **options):
     """Run the paper's design. Unlike a report, this also judges maps off the paper's size."""
     results = run_study(seed=seed, **options)
-    return Evidence(as_averaged(results.runs, results._design))
+    return Evidence(as_averaged(results.runs, results.design))
 
 
 def marks(claim, studies):

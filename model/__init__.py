@@ -3,10 +3,11 @@
 from typing import TYPE_CHECKING
 
 from agents._lazy import lazy_exports
+from model.old_pickles import lead_to_moved_modules
 
 if TYPE_CHECKING:
     from model.dispersal_model import DispersalModel
-    from model.inputs.habitat_map import read_landscape
+    from model.inputs.maps.habitat_map import read_landscape
     from model.parameters import Parameters
     from model.support.errors import InputError
 
@@ -17,7 +18,8 @@ __getattr__ = lazy_exports(
     {
         "dispersal_model": ["DispersalModel"],
         "support.errors": ["InputError"],
-        "inputs.habitat_map": ["read_landscape"],
+        "inputs.maps.habitat_map": ["read_landscape"],
         "parameters": ["Parameters"],
     },
 )
+lead_to_moved_modules()

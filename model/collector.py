@@ -66,6 +66,11 @@ def _agent_value(name: str, agent: mesa.Agent) -> Any:
     return getattr(agent, name, None)
 
 
+def _metric(name: str, model: Any) -> Any:
+    """Pickles of release 1.0 report through this."""
+    return model.metrics[name]
+
+
 class Collector(mesa.DataCollector):
     """Gathers `model.metrics` at release and after each step.
 

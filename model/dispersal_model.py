@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from agents.animat import Animat
 from agents.walk import Cell
 from model.collector import Collector, bury_removed, measure
 from model.grid import HabitatGrid
+from model.old_pickles import upgraded_model
 from model.release import Newcomer, origins
 from model.season import season
 from model.setup import Start, read_start
@@ -38,7 +38,7 @@ class DispersalModel(PortableModel):
         self.grid = HabitatGrid(start.landscape)
         self.has_risk = start.setup.has_risk
 
-        self.released: dict[str, list[Animat]] = {}
+        self.released: dict[str, list[Any]] = {}
         """Every animat, living or dead, by strategy."""
         for strategy, cohort in zip(start.setup.strategies, start.cohorts, strict=True):
             self.released[strategy.name] = []
@@ -47,6 +47,9 @@ class DispersalModel(PortableModel):
 
         self.datacollector = Collector(agent_data=agent_data)
         self.datacollector.collect(self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(upgraded_model(state))
 
     def step(self) -> None:
         """Let every animat take one step, and collect the metrics."""
@@ -92,7 +95,7 @@ class DispersalModel(PortableModel):
         """Change a cell, also for the animats that are standing on it."""
         self.grid.set_cell(cell, quality, stratum)
 
-    def newcomer(self, strategy: type[Animat], *given: Any) -> Newcomer:
+    def newcomer(self, strategy: type, *given: Any) -> Newcomer:
         """Fill in and check the origin of an animat. `Animat.__init__` calls this."""
         name = strategy.__name__.lower()
         origin = self._setup.origin_of(

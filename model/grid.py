@@ -7,6 +7,7 @@ from mesa.space import MultiGrid, PropertyLayer
 
 from agents import rules
 from agents.animat import Animat
+from agents.grid_agent import GridAgent
 from agents.walk import Cell
 from model.landscape import Landscape
 from model.support.errors import InputError, shown
@@ -65,7 +66,7 @@ class HabitatGrid(MultiGrid):
             raise InputError(f"The cell ({x}, {y}) is a barrier. Put the animat on another.")
         return x, y
 
-    def carry(self, animat: Animat, cell: Cell) -> None:
+    def carry(self, animat: GridAgent, cell: Cell) -> None:
         """Put a living animat on a cell that is known to be open."""
         if animat.pos is not None:
             super().remove_agent(animat)

@@ -15,12 +15,12 @@ import numpy as np
 
 from agents.stream import draw, label
 from agents.walk import Cell
-from model.inputs.classes import read_rule
-from model.inputs.habitat_map import HabitatMap, read_landscape
-from model.inputs.raster import Georeference
-from model.inputs.site_tables import Site
-from model.inputs.sites import checked_cell, distinct_names, read_sites
-from model.inputs.strategy import Strategy, read_strategies
+from model.inputs.maps.classes import read_rule
+from model.inputs.maps.habitat_map import HabitatMap, read_landscape
+from model.inputs.maps.raster import Georeference
+from model.inputs.places.site_tables import Site
+from model.inputs.places.sites import checked_cell, distinct_names, read_sites
+from model.inputs.strategies.strategy import Strategy, read_strategies
 from model.landscape import Landscape, Recipe, generated_recipe, given_recipe, make_landscape
 from model.parameters import (
     MAP_MAKING,
@@ -237,3 +237,9 @@ def read_start(rng: Any, arguments: dict[str, Any]) -> Start:
         seed = int(np.random.default_rng(seed).integers(SEEDS))
     options = {name: scenario[name] for name in OPTIONS if name in scenario} | options
     return start_of(make_setup(options), SEED.read(seed))
+
+
+def zone_of(setup: Setup, cell: Cell) -> np.ndarray:
+    """Return the flat indices of the cells round a site, on its side of any barrier."""
+    assert setup.habitat
+    return plan_release(setup.parameters, setup.shape, (cell,), setup.habitat.strata).cells

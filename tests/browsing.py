@@ -9,8 +9,9 @@ import threading
 from contextlib import contextmanager, suppress
 from urllib.request import Request, urlopen
 
-from helpers import ROOT, free_port, is_listening, recording_mock, wait_until
 from playwright.sync_api import sync_playwright
+
+from helpers import ROOT, free_port, is_listening, recording_mock, wait_until
 
 CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]

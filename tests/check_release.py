@@ -139,8 +139,7 @@ def check(scratch, archive, version):
         assert process.wait() == 0, (folder / "log").read_text()
     count = compare(old, new, version)
     assert count > 10
-    if version != "1.0":
-        check_pickles(old / "objects.pickle")
+    check_pickles(old / "objects.pickle")
 
     from dispersal_lab import load_results
     from dispersal_lab.cli import main

@@ -49,12 +49,6 @@ def moved(tracks):
     return np.diff(tracks[..., :2], axis=1).any(axis=2)
 
 
-def write_grid(path, rows):
-    """Save rows, north first, as a CSV grid; 0 is a barrier."""
-    path.write_text("\n".join(",".join(str(v or "NA") for v in row) for row in rows))
-    return path
-
-
 def assert_engines_agree(options, seed=1):
     setup = make_setup(options)
     everything = {"series": True, "tracks": 4, "visits": True, "events": True}

@@ -9,13 +9,16 @@ import shutil
 from pathlib import Path
 
 import pytest
-from helpers import EXAMPLES, ROOT
 
 from dispersal_lab import run_study
-from dispersal_lab.api import prepare
-from dispersal_lab.claims.checking import check_claims
 from dispersal_lab.cli.arguments import parse
-from dispersal_lab.settings import DEFAULT_RANGES, DEFAULT_REPLICATES, REPLICATES, Sampling, Search
+from dispersal_lab.kinds.sensitivity.options import DEFAULT_RANGES, Sampling
+from dispersal_lab.kinds.sites.options import Search
+from dispersal_lab.kinds.sweep.claims.checking import check_claims
+from dispersal_lab.registry import all_kinds
+from dispersal_lab.settings import REPLICATES
+from dispersal_lab.study.design_file import prepare
+from helpers import EXAMPLES, ROOT
 from model.evolution.life_cycle import LifeCycle
 from model.parameters import ENGINE, INPUTS, PARAMETERS, SEED
 
@@ -70,7 +73,7 @@ def test_links_lead_somewhere(page):
     "name",
     [
         *("agents.animat", "model.dispersal_model", "model.parameters", "model.season"),
-        *("model.inputs.habitat_map", "dispersal_lab.api", "dispersal_lab.results"),
+        *("model.inputs.maps.habitat_map", "dispersal_lab.api", "dispersal_lab.results"),
     ],
 )
 def test_docstring_examples(name):
@@ -89,7 +92,7 @@ def test_the_published_verdicts_are_current():
     page = (ROOT / "docs/replication.md").read_text("utf-8").partition("## Verdicts")
     rows = re.findall(r"^\| ([A-Z]\d+) \| (.+) \| (.+) \| (.+) \|$", page[2], re.MULTILINE)
     results = run_study(sweep={"rules": list(script["RULES"])}, replicates=100)
-    claims, counts = check_claims(results.runs, results._design), []
+    claims, counts = check_claims(results.runs, results.design), []
     for column, rules in enumerate(script["RULES"], 2):
         judged = claims[claims["rules"] == rules]
         assert [row[:2] for row in rows] == list(zip(judged["id"], judged["claim"], strict=True))
@@ -137,7 +140,7 @@ def reference_with_current_tables():
         + settings("Parameters", PARAMETERS.values())
         + table("Inputs", ("name", "meaning"), [(f"`{k}`", v) for k, v in INPUTS.items()])
         + settings("Studies", (SEED, REPLICATES, ENGINE))
-        + f"\nReplicates by default: {', '.join(f'`{k}` {v}' for k, v in DEFAULT_REPLICATES.items())}.\n"
+        + f"\nReplicates by default: {', '.join(f'`{k.name}` {k.replicates}' for k in all_kinds() if not (k.is_one_run or k.switch_of))}.\n"
         + settings("The search for sites", Search.table().values())
         + settings("Life cycle", LifeCycle.table().values())
         + settings("Sampling", Sampling.table().values())

@@ -8,6 +8,7 @@ from types import FunctionType
 from typing import Any, ClassVar
 
 from agents.animat import Animat
+from agents.grid_agent import GridAgent
 from agents.language.formula import Formula, NotInTheLanguage
 from agents.language.functions import formula_of_class
 from agents.language.text import RuleMistake, WrittenRule, read_rule_text
@@ -22,7 +23,7 @@ STATE = frozenset(
 """The attributes that every animat has of its own, which hide a class's."""
 
 _HARMLESS = {
-    *("refuses", "colour", "_pauses_when_refusing", "_datasets", "_abc_impl"),
+    *("refuses", "colour", "pauses_when_refusing", "_datasets", "_abc_impl"),
     *("__module__", "__qualname__", "__doc__", "__dict__", "__weakref__", "__slotnames__"),
     *("__annotations__", "__annotate_func__", "__annotations_cache__", "__abstractmethods__"),
     *("__firstlineno__", "__static_attributes__", "__orig_bases__", "__parameters__"),
@@ -45,8 +46,9 @@ def formula_of(cls: type[Animat]) -> Formula:
 
 def _is_patched(member: Any, base: type) -> bool:
     function = getattr(member, "fget", member)
-    is_ours = base is Animat and isinstance(function, FunctionType)
-    return is_ours and function.__code__.co_filename != inspect.getfile(Animat)
+    ours = (Animat, GridAgent)
+    is_ours = base in ours and isinstance(function, FunctionType)
+    return is_ours and function.__code__.co_filename not in map(inspect.getfile, ours)
 
 
 class _Rebuilt(type):

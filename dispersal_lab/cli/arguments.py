@@ -2,26 +2,17 @@
 
 import argparse
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, NoReturn
 
-from dispersal_lab.settings import (
-    DEFAULT_REPLICATES,
-    PORT,
-    REPLICATES,
-    TRACKS,
-    WORKERS,
-    Sampling,
-    Search,
-)
-from model.evolution.life_cycle import LifeCycle
-from model.parameters import ENGINE, INPUTS, MAP_MAKING, MAP_READING, MOST_ANIMATS, PARAMETERS, SEED
+from dispersal_lab.registry import Kind, all_kinds
+from dispersal_lab.settings import PORT, REPLICATES, WORKERS
+from model.parameters import ENGINE, INPUTS, MAP_MAKING, MAP_READING, PARAMETERS, SEED
 from model.support.errors import InputError, shown, suggestion, unknown
 from model.support.values import Setting, Switch
 
-_SWEEPING = "Commas sweep a parameter, as in --winter 2,6,10."
 _READING = ("classes", *MAP_READING)
 _SWITCHES = [name for name, each in MAP_READING.items() if isinstance(each.kind, Switch)]
 
@@ -100,76 +91,39 @@ class _Command:
             help="Fix or sweep a strategy's constant, as in patient.wait=50,150. Repeat for more.",
         )  # fmt: skip
 
-    def add_study(self, kind: str, note: str = _SWEEPING) -> None:
-        self.add_model(note)
-        self.general.settings([replace(REPLICATES, default=DEFAULT_REPLICATES[kind])])
+    def add_kind(self, kind: Kind) -> None:
         add = self.add
-        add(
-            "--out", metavar="DIR", help="Folder for results. Default: one per design, in results/."
-        )
-        add("--workers", metavar="N", help=WORKERS.help)
-        add("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
-        add("--no-report", action="store_true", help="Skip report.html and the figures.")
-        add("--dry-run", action="store_true", help="Count the runs, estimate the time, and stop.")
-
-
-def _add_running_commands(command: Callable[..., _Command]) -> None:
-    usual = "map winter strategy out"
-    study = command(
-        "study",
-        "studies:study",
-        "Run a study; by default, the paper's 1,350 runs.",
-        f"{usual} replicates",
-    )
-    study.add_study("study", f"{_SWEEPING} Left out, map and winter take all the paper's values.")
-
-    run = command(
-        "run",
-        "studies:run",
-        "Do one run, or replay a row of a study by its seed.",
-        f"{usual} seed animation",
-    )
-    run.add_model("One value of each.")
-    run.add("--out", metavar="DIR", help="Save the series and each animat's fate.")
-    run.add("--animation", metavar="FILE.gif", help="Save the year as a film, side by side.")
-    run.add(
-        "--tracks", nargs="?", const=MOST_ANIMATS, default=0, metavar="N",
-        help=f"{TRACKS.help} All, if N is left out. Saved as CSV and GeoJSON.",
-    )  # fmt: skip
-    for each in (study, run):
-        each.add("--no-rasters", action="store_true", help="Skip a real map's rasters.")
-
-    evolve = command(
-        "evolve",
-        "studies:study",
-        "Run generations, and see which strategy wins.",
-        f"{usual} generations breeding invasion",
-    )
-    evolve.add("--invasion", action="store_true", help="Do an invasion analysis instead.")
-    evolve.section("life cycle").settings(LifeCycle.table().values())
-    evolve.add_study("evolve")
-
-    sensitivity = command(
-        "sensitivity",
-        "studies:study",
-        "Find which parameters matter.",
-        "method samples range map out",
-    )
-    sensitivity.general.settings(Sampling.table().values())
-    sensitivity.add(
-        "--range", action="append", metavar="NAME=LOW:HIGH",
-        help="A parameter to vary; repeat it for more. Default: eight, around the paper's values.",
-    )  # fmt: skip
-    sensitivity.add_study("sensitivity")
-
-    sites = command(
-        "sites",
-        "studies:study",
-        "Search a real map for the best release sites.",
-        "landscape classes candidates metric top apart winter out",
-    )
-    sites.section("the search").settings(Search.table().values())
-    sites.add_study("sites", "One value of each. The model is calibrated to no species.")
+        for other in all_kinds():
+            if other.switch_of == kind.name:
+                add(
+                    flag(other.name),
+                    action="store_const",
+                    dest="kind",
+                    const=other.name,
+                    help=other.purpose,
+                )
+        self.parser.set_defaults(kind=kind.name)
+        self.section(kind.settings_title).settings(kind.settings.values())
+        for name, (spelling, form, _, text) in kind.pairs.items():
+            add(spelling, action="append", dest=name, metavar=form, help=text)
+        self.add_model(kind.note)
+        if not kind.is_one_run:
+            self.general.settings([replace(REPLICATES, default=kind.replicates)])
+            add(
+                "--out",
+                metavar="DIR",
+                help="Folder for results. Default: one per design, in results/.",
+            )
+            add("--workers", metavar="N", help=WORKERS.help)
+            add("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+            add("--no-report", action="store_true", help="Skip report.html and the figures.")
+            add(
+                "--dry-run",
+                action="store_true",
+                help="Count the runs, estimate the time, and stop.",
+            )
+        for spelling, about in kind.flags.items():
+            add(spelling, **about)
 
 
 def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
@@ -177,7 +131,9 @@ def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
     main.add_argument("--version", action="store_true", help="Print the version.")
     subparsers = main.add_subparsers(dest="command", metavar="COMMAND")
     command = partial(_Command, subparsers)
-    _add_running_commands(command)
+    for kind in all_kinds():
+        if not kind.switch_of:
+            command(kind.name, "studies:study", kind.purpose, kind.common).add_kind(kind)
 
     report = command(
         "report", "studies:report", "Rebuild report.html from saved results.", "folder"

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dispersal_lab.cli.saving import named, save_new
+from dispersal_lab.storage.files import output_path, save_new
 from model.parameters import SEED
 from model.setup import make_setup
 from model.support.values import STRATA
@@ -17,8 +17,8 @@ _EXPORTS = {".tif": ".tif", ".tiff": ".tif", ".asc": ".asc", ".txt": ".asc", ".c
 def landscape(arguments: Namespace) -> None:
     options = dict(arguments.options)
     seed = SEED.read(options.pop("seed", SEED.default))
-    export = arguments.export and named(arguments.export, "--export", tuple(_EXPORTS))
-    preview = arguments.preview and named(
+    export = arguments.export and output_path(arguments.export, "--export", tuple(_EXPORTS))
+    preview = arguments.preview and output_path(
         arguments.preview, "--preview", (".png", ".pdf", ".svg", ".jpg")
     )
     setup = make_setup(options | {"landscape": arguments.file})
@@ -42,8 +42,8 @@ def landscape(arguments: Namespace) -> None:
         cells = np.where(strata, strata, np.nan)
         save_new(export, raster_file(cells, setup.georeference, _EXPORTS[export.suffix.lower()]))
     if preview:
-        from dispersal_lab.report.drawing import encode
-        from dispersal_lab.report.maps import preview_figure
+        from dispersal_lab.figures.base_map import preview_figure
+        from dispersal_lab.figures.drawing import encode
 
         save_new(
             preview, encode(preview_figure(strata, setup.map_name), preview.suffix[1:].lower())

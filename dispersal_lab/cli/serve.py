@@ -3,8 +3,8 @@
 from argparse import Namespace
 from contextlib import suppress
 
-from dispersal_lab.cli.saving import named
 from dispersal_lab.settings import PORT
+from dispersal_lab.storage.files import output_path
 
 
 def serve(arguments: Namespace) -> None:
@@ -18,7 +18,7 @@ def serve(arguments: Namespace) -> None:
 
 
 def handout(arguments: Namespace) -> None:
-    path = named(arguments.out, "--out", (".html", ".htm"))
+    path = output_path(arguments.out, "--out", (".html", ".htm"))
     from dispersal_lab.web.handout import write_handout
     from dispersal_lab.web.serving import offer_from
 

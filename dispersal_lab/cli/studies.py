@@ -7,8 +7,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from dispersal_lab.cli.saving import named, save_new
-from dispersal_lab.report.studio import Studio, open_studio
+from dispersal_lab.figures.parallel import DrawingPool, open_drawing_pool
+from dispersal_lab.registry import Kind, kind_named
 from dispersal_lab.settings import WORKERS
 from dispersal_lab.workers import usable_cores
 from model.parameters import PARAMETERS, setting_of
@@ -17,23 +17,28 @@ from model.support.values import Subset, is_constant
 
 
 def study(arguments: Namespace) -> None:
-    """Serve `study`, `evolve`, `sensitivity` and `sites`, which differ only in their method."""
-    options, sweep = _options_and_sweep(arguments)
+    """Serve the command of any kind of study."""
+    kind = kind_named(arguments.kind)
+    options, sweep = _options_and_sweep(kind, arguments)
+    if kind.is_one_run:
+        for name in sweep:
+            raise InputError(f"A run takes one value of {name}. To sweep it, use: dispersal study")
+        kind.module("command").main(arguments, options)
+        return
     workers = usable_cores() if arguments.workers is None else WORKERS.read(arguments.workers)
     cores, started = min(workers, usable_cores()), time.perf_counter()
-    with open_studio(
+    with open_drawing_pool(
         1 if arguments.no_report or arguments.dry_run else cores, compiling=True
-    ) as studio:
-        from dispersal_lab.api import prepare
-        from dispersal_lab.cli import tables
+    ) as drawing_pool:
         from dispersal_lab.storage.folder import default_folder
+        from dispersal_lab.study import console
+        from dispersal_lab.study.design_file import prepare
         from dispersal_lab.study.runner import carry_out
 
-        kind = "invasion" if getattr(arguments, "invasion", False) else arguments.command
-        method, setup = prepare(kind, arguments.design, options, sweep)
-        print(tables.design_text(method))
+        method, setup = prepare(kind.name, arguments.design, options, sweep)
+        print(console.design_text(method))
         if arguments.dry_run:
-            print(tables.estimate_text(method, setup, cores))
+            print(console.estimate_text(method, setup, cores))
             return
 
         out = Path(arguments.out).expanduser() if arguments.out else default_folder(method.design)
@@ -47,11 +52,11 @@ def study(arguments: Namespace) -> None:
                 on_progress=show,
                 rasters=not getattr(arguments, "no_rasters", False),
             )
-        print(f"\n{tables.results_text(results)}\n")
+        print(f"\n{console.results_text(results)}\n")
         if not arguments.no_report:
-            _write_report(out, studio)
-    print(f"Done in {tables.duration(time.perf_counter() - started)}. {tables.files_text(out)}")
-    print(f"\n{tables.answer_text(results)}")
+            _write_report(out, drawing_pool)
+    print(f"Done in {console.duration(time.perf_counter() - started)}. {console.files_text(out)}")
+    print(f"\n{console.answer_text(results)}")
 
 
 @contextmanager
@@ -73,47 +78,20 @@ def _progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
         yield show
 
 
-def run(arguments: Namespace) -> None:
-    options, sweep = _options_and_sweep(arguments)
-    for name in sweep:
-        raise InputError(f"A run takes one value of {name}. To sweep it, use: dispersal study")
-    if arguments.tracks and not arguments.out:
-        raise InputError("--tracks needs a folder to save them in. Add --out DIR.")
-
-    gif = arguments.animation and named(arguments.animation, "--animation", (".gif",))
-
-    from dispersal_lab import api
-    from dispersal_lab.cli import tables
-
-    method, setup = api.prepare("run", arguments.design, options, None)
-    results = api.run_prepared(
-        method, setup, arguments.out, arguments.tracks, not arguments.no_rasters
-    )
-    print(f"Seed {results.runs['seed'][0]}\n\n{tables.results_text(results)}")
-    if results.folder:
-        print(f"\n{tables.files_text(results.folder)}")
-    if gif:
-        from dispersal_lab.report.animation import animation
-
-        save_new(gif, animation(setup, method.design.seed, method.design.engine))
-        print(f"Saved {gif}")
-    print(f"\n{tables.answer_text(results)}")
-
-
 def report(arguments: Namespace) -> None:
-    with open_studio(usable_cores()) as studio:
-        print(f"The report is {_write_report(Path(arguments.folder).expanduser(), studio)}")
+    with open_drawing_pool(usable_cores()) as drawing_pool:
+        print(f"The report is {_write_report(Path(arguments.folder).expanduser(), drawing_pool)}")
 
 
-def _write_report(folder: Path, studio: Studio) -> Path:
-    studio.begin(folder)
+def _write_report(folder: Path, drawing_pool: DrawingPool) -> Path:
+    drawing_pool.begin(folder)
     from dispersal_lab.report.page import draw_report
 
     with _progress_bar("figures") as show:
-        return draw_report(folder, studio, show)
+        return draw_report(folder, drawing_pool, show)
 
 
-def _options_and_sweep(arguments: Namespace) -> tuple[dict[str, Any], dict[str, list]]:
+def _options_and_sweep(kind: Kind, arguments: Namespace) -> tuple[dict[str, Any], dict[str, list]]:
     """Split lists from single values, and check the parameters before the slow imports."""
     options, sweep = dict(arguments.options), {}
     for text in arguments.set or ():
@@ -125,15 +103,16 @@ def _options_and_sweep(arguments: Namespace) -> tuple[dict[str, Any], dict[str, 
         options[name] = listed
     for name in [name for name in options if name in PARAMETERS or is_constant(name)]:
         about = setting_of(name)
-        is_one_value = arguments.command == "run" and isinstance(about.kind, Subset)
+        is_one_value = kind.is_one_run and isinstance(about.kind, Subset)
         parts = [options[name]] if is_one_value else options[name].split(",")
         values = [about.read(part) for part in parts]
         if len(values) > 1:
             sweep[name] = values
             del options[name]
-    for text in getattr(arguments, "range", None) or ():
-        name, equals, ends = text.partition("=")
-        if not equals:
-            raise InputError(f"--range is written like dream=1000:100000, not '{text}'.")
-        options.setdefault("ranges", {})[name] = ends
+    for setting, (flag, _, example, _) in kind.pairs.items():
+        for text in getattr(arguments, setting) or ():
+            name, equals, value = text.partition("=")
+            if not equals:
+                raise InputError(f"{flag} is written like {example}, not '{text}'.")
+            options.setdefault(setting, {})[name] = value
     return options, sweep

@@ -1,1 +1,1 @@
-"""Reports: figures, checks of the paper’s claims, and the page that holds them."""
+"""report.html, for any kind of study."""

@@ -8,28 +8,11 @@ from dataclasses import asdict, dataclass, field, replace
 from itertools import product
 from typing import Any
 
-import numpy as np
-
-from agents.stream import draw, label
-from dispersal_lab.settings import Sampling, Search
+from dispersal_lab.registry import kind_named
 from dispersal_lab.style import Look
-from model.evolution.life_cycle import LifeCycle
-from model.inputs.raster import Georeference
-from model.parameters import PARAMETERS, SEEDS
+from model.inputs.maps.raster import Georeference
+from model.parameters import PARAMETERS
 from model.support.values import Setting
-
-SETTINGS: dict[str, dict[str, Setting]] = {
-    "study": {},
-    "run": {},
-    "evolve": LifeCycle.table(),
-    "invasion": LifeCycle.table(),
-    "sensitivity": Sampling.table(),
-    "sites": Search.table(),
-}
-"""Each kind of study, and the settings that it has beside the parameters."""
-
-WINTERS_SHARE_SEEDS = "winters share seeds"
-"""Among the settings of a design that samples winter. Format 1 lacks it."""
 
 # Never add to these. Any other name is hashed only away from its default, so folders keep theirs.
 _ALWAYS_HASHED = re.findall(
@@ -43,13 +26,13 @@ _ALWAYS_HASHED = re.findall(
 
 @dataclass(frozen=True, kw_only=True)
 class Design:
-    kind: str  # a key of SETTINGS
+    kind: str  # a name in the registry
     seed: int
     replicates: int
     engine: str
     varied: dict[str, list[Any]]  # the values of map, winter, and all else that is set or swept
     parameters: dict[str, Any]  # every other parameter
-    settings: dict[str, Any]  # of the life cycle, or of the sampling
+    settings: dict[str, Any]  # the kind's own
     strategies: list[Look]
     custom_code: dict[str, str]  # fingerprints, by strategy
     landscape: dict[str, Any] | None
@@ -60,9 +43,16 @@ class Design:
     candidates: list[list[int]] = field(default_factory=list)  # the cells that a search tries
     spacing: int = 0  # of their grid, if they are on one
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(vars(Design(**state).with_defaults()))
+
     @property
     def names(self) -> list[str]:
         return [look["name"] for look in self.strategies]
+
+    @property
+    def titles(self) -> dict[str, str]:
+        return {look["name"]: look["title"] for look in self.strategies}
 
     @property
     def site_numbers(self) -> list[str]:
@@ -73,6 +63,11 @@ class Design:
     def swept(self) -> list[str]:
         """The parameters with more than one value."""
         return [name for name, values in self.varied.items() if len(values) > 1]
+
+    @property
+    def ranges(self) -> dict[str, list[Any]]:
+        """The lowest and highest value of each parameter that is sampled."""
+        return self.settings.get("ranges", {})
 
     @property
     def has_map_units(self) -> bool:
@@ -117,17 +112,17 @@ class Design:
 
     def short_hash(self) -> str:
         essentials = self.essentials()
-        for name, default in _defaults(PARAMETERS | SETTINGS[self.kind]).items():
+        for name, default in _defaults(PARAMETERS | kind_named(self.kind).settings).items():
             if name not in _ALWAYS_HASHED and name in essentials and essentials[name] == default:
                 del essentials[name]
         return hashlib.sha256(json.dumps(essentials).encode()).hexdigest()[:8]
 
     def with_defaults(self) -> "Design":
         """Fill in the parameters and settings that did not exist when this design was saved."""
-        known = {*self.parameters, *self.varied, *self.settings, *self.settings.get("ranges", {})}
+        known = {*self.parameters, *self.varied, *self.settings, *self.ranges}
         parameters, settings = (
             {name: value for name, value in _defaults(table).items() if name not in known}
-            for table in (PARAMETERS, SETTINGS[self.kind])
+            for table in (PARAMETERS, kind_named(self.kind).settings)
         )
         return replace(
             self,
@@ -135,19 +130,6 @@ class Design:
             settings=self.settings | settings,
             site_names=self.site_names or self.site_numbers,
         )
-
-    def seeds(self, condition: dict[str, Any], replicates: range) -> np.ndarray:
-        """Return run seeds, which depend on the study's seed, map, winter and replicate alone.
-
-        Strategies, and the values of any other parameter, are thus compared on the same draws.
-        """
-        if self.kind == "run":
-            return np.array([self.seed])
-        place = "given" if self.landscape else condition["map"]
-        winter = None if self.settings.get(WINTERS_SHARE_SEEDS) else condition.get("winter")
-        key = draw(self.seed, label(f"{place} {winter} {condition.get('noise')}"))
-        positions = np.arange(replicates.start, replicates.stop, dtype=np.uint64)
-        return (draw(np.uint64(key), positions) % SEEDS).astype(np.int64)
 
     def as_data(self) -> dict[str, Any]:
         return asdict(self)

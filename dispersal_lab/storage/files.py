@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from model.inputs.sources import checksum as checksum
+from model.support.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -68,3 +68,15 @@ def spreadsheet_safe(table: "pd.DataFrame") -> "pd.DataFrame":
         for column in table.select_dtypes(exclude="number")
     }
     return table.replace(risky) if any(risky.values()) else table
+
+
+def output_path(name: str, flag: str, suffixes: tuple[str, ...]) -> Path:
+    if Path(name).suffix.lower() not in suffixes:
+        raise InputError(f"{flag} needs a name that ends in {', '.join(suffixes)}.")
+    return Path(name).expanduser()
+
+
+def save_new(path: Path, content: bytes) -> None:
+    if path.exists() and path.read_bytes() != content:
+        raise InputError(f"{path} already exists. Remove it, or choose another name.")
+    write_file(path, content)

@@ -12,10 +12,11 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from dispersal_lab.storage.design import Design
-from dispersal_lab.storage.files import checksum, fill, staged
+from dispersal_lab.storage.files import fill, staged
 from dispersal_lab.storage.journal import JOURNAL
 from dispersal_lab.storage.manifest import MANIFEST, Manifest, read_manifest
 from dispersal_lab.storage.superseded import set_aside
+from model.inputs.files.sources import checksum
 from model.support.errors import InputError, shown
 
 _LOCK = ".lock"

@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from model.inputs.habitat_map import north_up
-from model.inputs.raster import Georeference, horizontal
+from model.inputs.maps.habitat_map import north_up
+from model.inputs.maps.raster import Georeference, horizontal
 from model.support.errors import import_extra
 
 NODATA = -9999

@@ -8,10 +8,12 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from dispersal_lab.storage.design import SETTINGS, Design
-from dispersal_lab.storage.files import checksum, write_file
+from dispersal_lab.registry import FOLDERS
+from dispersal_lab.storage.design import Design
+from dispersal_lab.storage.files import write_file
 from dispersal_lab.storage.journal import JOURNAL
-from model.inputs.textfiles import decode
+from model.inputs.files.sources import checksum
+from model.inputs.files.textfiles import decode
 from model.support.errors import InputError, shown
 
 FORMAT_VERSION = 2
@@ -73,10 +75,10 @@ def read_manifest(folder: Path) -> Manifest:
                 f"{folder} has format version {data['format_version']}, from a newer "
                 "Dispersal Lab. Upgrade to open it."
             )
-        if data["kind"] not in SETTINGS:
+        if data["kind"] not in FOLDERS:
             raise InputError(
                 f"{path} has the unknown kind {shown(data['kind'])}, not one of "
-                f"{', '.join(SETTINGS)}. Restore it, or upgrade Dispersal Lab."
+                f"{', '.join(FOLDERS)}. Restore it, or upgrade Dispersal Lab."
             )
         design = Design(**{k: v for k, v in data.items() if k in Design.__dataclass_fields__})
         only = {"runs_before": 0, "engine": design.engine, "packages": data["packages"]}

@@ -6,6 +6,8 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
+from dispersal_lab.registry import kind_named
+
 SUPERSEDED = "superseded"
 _log = logging.getLogger("dispersal_lab")
 
@@ -43,5 +45,5 @@ def figure_files(folder: Path, but: Collection[str] = ()) -> list[str]:
     ]
 
 
-def set_report_aside(folder: Path) -> None:
-    set_aside(folder, ["report.html", "claims.csv", *figure_files(folder)])
+def set_report_aside(folder: Path, kind: str) -> None:
+    set_aside(folder, ["report.html", *kind_named(kind).report_files, *figure_files(folder)])

@@ -1,1 +1,1 @@
-"""From a request to results: design files, planning, running and reading back."""
+"""Planning, running, resuming and reading back a study of any kind."""

@@ -3,11 +3,11 @@
 import hashlib
 from pathlib import Path
 
-from model.inputs.habitat_map import HabitatMap, load_map
-from model.inputs.raster import Limits
-from model.inputs.sources import Source, checksum, has_namesakes
-from model.inputs.strategy import Strategy
-from model.inputs.textfiles import decode
+from model.inputs.files.sources import Source, checksum, has_namesakes
+from model.inputs.files.textfiles import decode
+from model.inputs.maps.habitat_map import HabitatMap, load_map
+from model.inputs.maps.raster import Limits
+from model.inputs.strategies.strategy import Strategy
 from model.support.errors import InputError
 
 

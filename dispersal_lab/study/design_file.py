@@ -2,23 +2,35 @@
 
 import re
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
-from dispersal_lab.methods import METHODS
+from dispersal_lab.registry import FOLDERS, kind_named
 from dispersal_lab.storage.design import Design
 from dispersal_lab.study.archive import Archive
-from dispersal_lab.study.planning import STUDY_OPTIONS, Request, request_for
-from model.inputs.strategy import BUILT_IN
-from model.inputs.textfiles import existing_file, plain, read_text
+from dispersal_lab.study.method import Method
+from dispersal_lab.study.planning import STUDY_OPTIONS, Request, plan, request_for
+from model.inputs.files.textfiles import existing_file, plain, read_text
+from model.inputs.strategies.strategy import BUILT_IN
 from model.parameters import INPUTS, PARAMETERS
 from model.setup import Setup
 from model.support.errors import InputError, unknown
 from model.support.values import known_names
 
-COMMANDS = {kind: kind for kind in METHODS} | {"invasion": "evolve --invasion"}
+
+def prepare(
+    kind: str,
+    design: str | Path | None,
+    options: Mapping[str, Any],
+    sweep: Mapping[str, Any] | None,
+) -> tuple[Method, Setup]:
+    """Check a design file and the options that override it."""
+    request = request_for(kind, options, sweep or {})
+    request = read_design(design, kind).overridden_by(request) if design else request
+    return plan(kind_named(kind), request)
 
 
 def read_design(path: str | Path, kind: str) -> Request:
@@ -40,11 +52,11 @@ def read_design(path: str | Path, kind: str) -> Request:
 
 def _request(document: dict[str, Any], kind: str) -> Request:
     made_for = str(document.pop("kind", kind)).lower()
-    if made_for not in COMMANDS:
-        raise unknown("kind", made_for, COMMANDS)
+    if made_for not in FOLDERS:
+        raise unknown("kind", made_for, FOLDERS)
     if made_for != kind:
-        raise InputError(f"this design is for: dispersal {COMMANDS[made_for]}")
-    keys = ("fixed", "sweep", "set", *STUDY_OPTIONS, *INPUTS, *METHODS[kind].setting_names)
+        raise InputError(f"this design is for: dispersal {kind_named(made_for).command}")
+    keys = ("fixed", "sweep", "set", *STUDY_OPTIONS, *INPUTS, *kind_named(kind).setting_names)
     for key in document:
         if key.lower().replace("-", "_") in PARAMETERS:
             raise InputError(f"{key} belongs under [fixed], or as a list under [sweep].")
@@ -73,7 +85,8 @@ def design_toml(design: Design, setup: Setup, archive: Archive) -> bytes:
     # The map's files come first: they find each other by name, so they must keep theirs.
     map_files = [archive.add(each) for each in setup.habitat.sources] if setup.habitat else []
     document: dict[str, Any] = {"kind": design.kind, "seed": design.seed, "engine": design.engine}
-    if design.kind != "run":
+    kind = kind_named(design.kind)
+    if not kind.is_one_run:
         document["replicates"] = design.replicates
     document["strategy"] = [
         f"{archive.add_strategy(each)}:{each.title}" if each.file else each.name
@@ -97,14 +110,12 @@ def design_toml(design: Design, setup: Setup, archive: Archive) -> bytes:
         named = dict(zip(design.site_names, design.sites, strict=True))
         document["sites"] = design.sites if design.site_names == design.site_numbers else named
     document |= {
-        k: v
-        for k, v in design.settings.items()
-        if k in METHODS[design.kind].setting_names and v is not None
+        k: v for k, v in design.settings.items() if k in kind.setting_names and v is not None
     }
     document["fixed"] = {name: each[0] for name, each in varied.items() if len(each) == 1}
     document["sweep"] = {name: each for name, each in varied.items() if len(each) > 1}
 
-    header = f"# Repeat this with: dispersal {COMMANDS[design.kind]} design.toml\n"
+    header = f"# Repeat this with: dispersal {kind.command} design.toml\n"
     for each in setup.strategies:
         if each.custom and not each.file and each.name not in BUILT_IN:
             header += (

@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from dispersal_lab.methods.base import Job
+from dispersal_lab.study.method import Job
 from model.engines.running import needing_mesa, replicate_totals
 from model.setup import landscape_for
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from dispersal_lab.methods.statistics import is_clear_lead
+from dispersal_lab.study.statistics import is_clear_lead
 from dispersal_lab.style import label_of, value_words
 
 _MOST_NAMED = 15

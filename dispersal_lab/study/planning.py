@@ -8,13 +8,12 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from dispersal_lab.methods import METHODS
-from dispersal_lab.methods.base import Method
+from dispersal_lab.registry import Kind, kind_named
 from dispersal_lab.settings import REPLICATES
 from dispersal_lab.storage.design import Design
-from dispersal_lab.study.cautions import cautions
+from dispersal_lab.study.method import Method
 from dispersal_lab.style import looks
-from model.inputs.strategy import BUILT_IN
+from model.inputs.strategies.strategy import BUILT_IN
 from model.parameters import ENGINE, INPUTS, OPTIONS, PARAMETERS, SEED, setting_of
 from model.setup import Setup, make_setup
 from model.support.errors import InputError
@@ -57,8 +56,8 @@ def request_for(kind: str, options: Mapping[str, Any], sweep: Mapping[str, Any])
     """Return a request with its names checked and spelt in the standard way."""
     if not isinstance(sweep, Mapping):
         raise InputError('sweep maps names to lists, as in sweep={"winter": [2, 6]}.')
-    known = (*PARAMETERS, *INPUTS, *STUDY_OPTIONS, *METHODS[kind].setting_names)
-    options = with_dots(options)
+    known = (*PARAMETERS, *INPUTS, *STUDY_OPTIONS, *kind_named(kind).setting_names)
+    options = with_dots(options, known)
     if not isinstance(to_set := options.pop("set", None) or {}, Mapping):
         raise InputError('set maps constants to values, as in set={"patient.wait": [50, 150]}.')
     request = Request(
@@ -81,16 +80,20 @@ def request_for(kind: str, options: Mapping[str, Any], sweep: Mapping[str, Any])
             raise InputError(f"A swept {name} needs a list of values, such as [{values!r}].")
     for name, value in request.options.items():
         is_number = _can_vary(name) and isinstance(setting_of(name).kind, Number)
-        if is_number and isinstance(value, list | tuple | range) and kind != "run":
+        if (
+            is_number
+            and isinstance(value, list | tuple | range)
+            and not kind_named(kind).is_one_run
+        ):
             raise InputError(f"{name} has several values. To try each, list them under sweep.")
     return request
 
 
-def with_dots(given: Mapping[str, Any]) -> dict[str, Any]:
+def with_dots(given: Mapping[str, Any], known: Iterable[str] = OPTIONS) -> dict[str, Any]:
     """Undo TOML's reading of patient.wait as a table called patient."""
     flat: dict[str, Any] = {}
     for name, value in given.items():
-        if isinstance(value, Mapping) and str(name).lower() not in (*OPTIONS, "set", "ranges"):
+        if isinstance(value, Mapping) and str(name).lower() not in (*known, "set"):
             flat |= {f"{name}.{inner}": each for inner, each in value.items()}
         else:
             flat[name] = value
@@ -101,12 +104,13 @@ def _can_vary(name: str) -> bool:
     return name in PARAMETERS or is_constant(name)
 
 
-def plan(kind: str, request: Request) -> tuple[Method, Setup]:
+def plan(kind: Kind, request: Request) -> tuple[Method, Setup]:
     """Check everything, before any work."""
-    method_class, options = METHODS[kind], dict(request.options)
-    replicates = REPLICATES.read(options.pop("replicates", method_class.default_replicates))
+    method_class, options = kind.method, dict(request.options)
+    replicates = REPLICATES.read(options.pop("replicates", kind.replicates))
     seed, engine = (each.read(options.pop(each.name, each.default)) for each in (SEED, ENGINE))
-    asked = {name: options.pop(name) for name in method_class.setting_names if name in options}
+    asked = {k: each.read(options.pop(k, each.default)) for k, each in kind.settings.items()}
+    asked |= {name: options.pop(name) for name in kind.pairs if name in options}
     if isinstance(asked.get("ranges"), Mapping):
         asked["ranges"] = with_dots(asked["ranges"])
 
@@ -114,7 +118,7 @@ def plan(kind: str, request: Request) -> tuple[Method, Setup]:
     given = {name: _distinct(name, values) for name, values in given.items()}
     settings = method_class.read_settings(asked, given, generated="landscape" not in options)
     defaults = {"map": [PARAMETERS["map"].default], "winter": [PARAMETERS["winter"].default]}
-    defaults |= method_class.default_sweep
+    defaults |= kind.sweep
     if "landscape" in options:
         del defaults["map"]
     values = defaults | given
@@ -128,7 +132,7 @@ def plan(kind: str, request: Request) -> tuple[Method, Setup]:
     for name in filter(is_constant, ranged):
         setup.varied(**{name: ranged[name][0]})
     design = Design(
-        kind=kind,
+        kind=kind.name,
         seed=seed,
         replicates=replicates,
         engine=engine,
@@ -147,7 +151,7 @@ def plan(kind: str, request: Request) -> tuple[Method, Setup]:
     extremes = {k: v for k, v in (varied | ranged).items() if k in _INTERDEPENDENT and len(v) > 1}
     for combination in product(*extremes.values()):
         setup.varied(**dict(zip(extremes, combination, strict=True)))
-    for caution in cautions(method.design, setup):
+    for caution in method.cautions(setup):
         _log.warning("Warning: %s", caution)
     return method, setup
 

@@ -10,25 +10,22 @@ from typing import Any
 
 import numpy as np
 
-from dispersal_lab.methods.base import Job, Method
-from dispersal_lab.methods.samples import SAMPLES, TRACKED, Samples
-from dispersal_lab.methods.single_run import SingleRun, is_mapped
-from dispersal_lab.settings import TRACKS, WORKERS
+from dispersal_lab.settings import WORKERS
 from dispersal_lab.storage.folder import ResultFolder, claimed
 from dispersal_lab.storage.journal import JOURNAL, Progress, Save, appending, read_journal
 from dispersal_lab.storage.manifest import MANIFEST, read_manifest
 from dispersal_lab.storage.superseded import set_report_aside
 from dispersal_lab.study.archive import Archive, changed, check_replay
 from dispersal_lab.study.design_file import design_toml
-from dispersal_lab.study.results import StudyTables
-from dispersal_lab.study.travelling import faithful_pool
-from dispersal_lab.study.verifying import agree, first_difference, not_repeated
+from dispersal_lab.study.method import Job, Method
+from dispersal_lab.study.resume_check import first_difference, not_repeated
+from dispersal_lab.study.samples import SAMPLES, Samples
+from dispersal_lab.study.tables import StudyTables
+from dispersal_lab.study.worker_check import faithful_pool
 from dispersal_lab.workers import Pool, Task, open_pool, usable_cores
-from model.engines.running import needing_mesa, run_once
+from model.engines.running import needing_mesa
 from model.setup import Setup
-from model.support.errors import InputError
 
-MOST_TRACK_POINTS = 10_000_000
 _STEPS_PER_CHUNK = 40_000_000  # a fraction of a second: little to lose, little overhead
 _log = logging.getLogger("dispersal_lab")
 
@@ -47,7 +44,7 @@ def carry_out(
     in_background: bool = False,
 ) -> StudyTables:
     workers = usable_cores() if workers is None else WORKERS.read(workers)
-    method = _as_saved(method, out)
+    method = as_saved_in(method, out)
     design, job, progress = method.design, Job(method, setup), method.new_progress()
     with ExitStack() as stack:
         if out is not None:
@@ -66,7 +63,7 @@ def carry_out(
             if task := first_difference(job, progress, pool, on_mesa=on_mesa):
                 raise not_repeated(out, method, task)
             _announce_resumption(folder, progress, method)
-            _begin(folder, job, adding=not is_finished)
+            begin_folder(folder, job, adding=not is_finished)
             if not is_finished and not rasters:
                 folder.set_aside_the_rest("rasters/")
             saves.append(stack.enter_context(appending(out / JOURNAL, end)))
@@ -94,11 +91,11 @@ def carry_out(
             earlier = folder.earlier
             had = earlier.design.replicates if earlier and earlier.complete else 0
             keep_tables = is_finished or saved < had * method.condition_count
-            _finish(folder, tables, files, keep_tables=keep_tables)
+            finish_folder(folder, tables, files, keep_tables=keep_tables)
     return StudyTables(design, tables, out, job=None if out else Job(method, setup))
 
 
-def _as_saved(method: Any, out: Path | None) -> Any:
+def as_saved_in(method: Any, out: Path | None) -> Any:
     if out is not None and (out / MANIFEST).is_file():
         manifest = read_manifest(out)
         if manifest.complete or (out / JOURNAL).is_file():
@@ -116,12 +113,12 @@ def _computed(
         yield from pool.map(Job.compute, progress.missing(longest, missing))
 
 
-def _begin(folder: ResultFolder, job: Job, *, adding: bool) -> None:
+def begin_folder(folder: ResultFolder, job: Job, *, adding: bool) -> None:
     """Say whose folder this is before anything else goes in, then save the design."""
     archive = Archive(folder.path)
     files = {"design.toml": design_toml(folder.design, job.setup, archive)} | job.method.own_files()
     if adding:
-        set_report_aside(folder.path)
+        set_report_aside(folder.path, folder.design.kind)
     folder.write_manifest(complete=False)
     for name, path in archive.files.items():
         folder.write(name, path, keep_ours=True)
@@ -147,7 +144,7 @@ def _current_rasters(folder: ResultFolder) -> set[str]:
 def _replay_engine(job: Job, progress: Progress) -> str:
     """Draw samples and rasters on the fast engine, unless edited agents make Mesa differ."""
     design = job.method.design
-    if design.engine == "fast" or design.kind in ("invasion", "sensitivity", "sites"):
+    if design.engine == "fast" or not job.method.replays_runs:
         return "fast"
     fast = Job(type(job.method)(replace(design, engine="fast")), job.setup)
     with open_pool(fast, workers=1, processes=False) as pool:
@@ -178,48 +175,7 @@ def _announce_resumption(folder: ResultFolder, progress: Progress, method: Metho
         _log.warning("Resuming: %s of %s runs are saved.", f"{saved:,}", f"{method.run_count:,}")
 
 
-def carry_out_run(
-    method: SingleRun, setup: Setup, *, out: Path | None, tracks: int, rasters: bool
-) -> StudyTables:
-    """Do a single run, which keeps more than a study's runs do."""
-    method = _as_saved(method, out)
-    design, parameters = method.design, setup.parameters
-    tracks = min(TRACKS.read(tracks), parameters.animats)
-    if tracks * len(setup.strategies) * parameters.steps > MOST_TRACK_POINTS:
-        raise InputError(f"Tracks may have {MOST_TRACK_POINTS:,} points at most. Lower tracks.")
-    with ExitStack() as stack:
-        if out is not None:
-            folder = stack.enter_context(claimed(out, design))
-        uses_mesa(setup, design.engine)
-        outcome = run_once(
-            setup,
-            design.seed,
-            design.engine,
-            series=True,
-            tracks=max(tracks, TRACKED),
-            visits=bool(out and rasters and is_mapped(setup)),
-        )
-        totals, progress = method.totals(setup, outcome), method.new_progress()
-        if out is not None:
-            read_journal(out / JOURNAL, progress)
-        is_new = not progress.done.any()
-        if out is not None and not is_new and not agree(progress.values[0], totals):
-            raise not_repeated(out, method, (0, range(1)))
-        progress.add(0, range(1), totals)
-        tables = method.tables(progress) | method.details(setup, outcome, tracks)
-        if out is not None:
-            # The whole folder is written again, so all of it is this installation's.
-            _begin(folder, Job(method, setup), adding=is_new)
-            folder.manifest.note_computation(0)
-            folder.write_manifest(complete=False)
-            with appending(out / JOURNAL, 0) as save:
-                save(0, range(1), totals)
-            files = chain(method.exports(setup, tables), method.files(setup, outcome, tables))
-            _finish(folder, tables, files, keep_tables=True)
-    return StudyTables(design, tables, out, job=None if out else Job(method, setup))
-
-
-def _finish(
+def finish_folder(
     folder: ResultFolder,
     tables: dict[str, Any],
     files: Iterable[tuple[str, Any]],
@@ -234,5 +190,5 @@ def _finish(
         folder.write(name, content)
     folder.set_aside_the_rest()
     if folder.manifest.files != before:
-        set_report_aside(folder.path)
+        set_report_aside(folder.path, folder.design.kind)
     folder.write_manifest(complete=True)

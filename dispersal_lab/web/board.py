@@ -9,9 +9,9 @@ from typing import Any
 
 import pandas as pd
 
-from dispersal_lab.methods.statistics import is_clear_lead
 from dispersal_lab.storage.files import csv_text
-from dispersal_lab.web.fields import FieldError
+from dispersal_lab.study.statistics import is_clear_lead
+from dispersal_lab.web.field_errors import FieldError
 from dispersal_lab.web.scoring import PRACTICE, Scores, papers_scores, points, scores_of, summary
 from dispersal_lab.web.student_rules import student_strategy
 from model.parameters import SEEDS

@@ -10,20 +10,20 @@ from typing import Any
 import pandas as pd
 
 from dispersal_lab.storage.files import csv_text
+from dispersal_lab.study.tables import series_table
 from dispersal_lab.web import experiments
 from dispersal_lab.web.board import Board
 from dispersal_lab.web.command import command_for
-from dispersal_lab.web.fields import FieldError, blaming
-from dispersal_lab.web.offer import Offer
+from dispersal_lab.web.controls import Offer
+from dispersal_lab.web.field_errors import FieldError, blaming
 from dispersal_lab.web.packs import Pack
 from dispersal_lab.web.queue import Queue, Study
 from dispersal_lab.web.scoring import report_card
 from dispersal_lab.web.student_rules import student_strategy
 from dispersal_lab.web.uploads import read_upload
-from dispersal_lab.web.years import Year, Years
+from dispersal_lab.web.watched_runs import Year, Years
 from model.engines.running import RuleFailed
-from model.inputs.habitat_map import HabitatMap
-from model.metrics import metrics_of
+from model.inputs.maps.habitat_map import HabitatMap
 from model.support.errors import InputError
 from model.support.values import Choice
 
@@ -50,8 +50,7 @@ class Classroom:
             }
             for each in self.addresses
         ]
-        choices = {"variables": experiments.VARIABLES, "measured": experiments.MEASURED}
-        return self.offer.for_browser() | choices | {"join": codes}
+        return self.offer.for_browser() | experiments.choices_on_offer() | {"join": codes}
 
     def _offer_for(self, asked: Asked) -> Offer:
         if not (token := asked.get("upload")):
@@ -84,15 +83,8 @@ class Classroom:
         """Return the series.csv of `dispersal run`, up to a step."""
         year = self._known_year(asked)
         setup, steps = year.setup, min(int(asked["step"]), year.last) + 1
-        tables = [
-            pd.DataFrame(
-                {"strategy": strategy.name, "step": range(steps)}
-                | metrics_of(
-                    each.series[:steps], setup.parameters.animats, map_units=setup.has_map_units
-                )
-            )
-            for strategy, each in zip(setup.strategies, year.recordings, strict=True)
-        ]
+        pairs = zip(setup.strategies, year.recordings, strict=True)
+        tables = [series_table(setup, who.name, each.series[:steps]) for who, each in pairs]
         return {"text": csv_text(pd.concat(tables))}
 
     def _known_year(self, asked: Asked) -> Year:
@@ -119,14 +111,8 @@ class Classroom:
         )
 
     def _plan(self, asked: Asked) -> Study:
-        offer, settings, choices = self._offer_for(asked), asked["settings"], asked["choices"]
-        if asked["view"] == "evolve":
-            job = experiments.plan_evolution(offer, settings, choices)
-            present = partial(experiments.evolution_findings, job=job)
-        else:
-            job = experiments.plan_experiment(offer, settings, choices)
-            present = partial(experiments.experiment_findings, varied=choices["vary"])
-        return Study(job, partial(present, looks=offer.looks_of(job.setup)))
+        offer = self._offer_for(asked)
+        return experiments.plan_study(offer, asked["view"], asked["settings"], asked["choices"])
 
     def on_cancel(self, asked: Asked) -> Asked:
         self.queue.leave(_study_key(asked), str(asked["tab"])[:40])

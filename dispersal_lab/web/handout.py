@@ -12,13 +12,13 @@ from typing import Any
 
 from dispersal_lab.storage.files import write_file
 from dispersal_lab.study.runner import carry_out
-from dispersal_lab.web.experiments import evolution_findings, plan_evolution
+from dispersal_lab.web.browser_files import browser_files
+from dispersal_lab.web.controls import OWN_MAP, Offer
+from dispersal_lab.web.experiments import plan_study
 from dispersal_lab.web.lessons import EVOLVE_REPLICATES, LESSONS, OPENING_SEED
-from dispersal_lab.web.modules import browser_files
-from dispersal_lab.web.offer import OWN_MAP, Offer
 from dispersal_lab.web.packs import Pack, gzipped
-from dispersal_lab.web.years import Year
-from model.inputs.strategy import BUILT_IN
+from dispersal_lab.web.watched_runs import Year
+from model.inputs.strategies.strategy import BUILT_IN
 from model.parameters import PARAMETERS
 from model.support.errors import InputError
 from model.support.values import MAPS
@@ -102,9 +102,8 @@ def _wanted(offer: Offer, menu: dict[str, list[str]]) -> Iterator[dict[str, str]
 
 
 def _evolution(offer: Offer, settings: dict[str, str]) -> dict[str, Any]:
-    job = plan_evolution(offer, settings, {"replicates": EVOLVE_REPLICATES})
-    result = evolution_findings(carry_out(*job), offer.looks_of(job.setup), job)
-    return {"settings": settings, "result": result}
+    study = plan_study(offer, "evolve", settings, {"replicates": EVOLVE_REPLICATES})
+    return {"settings": settings, "result": study.present(carry_out(*study.job))}
 
 
 def _trials(view: str) -> Iterator[dict[str, str]]:

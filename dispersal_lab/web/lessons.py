@@ -1,4 +1,4 @@
-"""The Learn view's text. tests/test_lessons.py checks every statement over many seeds."""
+"""The Learn view's text. test_lessons.py checks every statement over many seeds."""
 
 from dataclasses import dataclass
 

@@ -12,10 +12,10 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from dispersal_lab.methods.base import Job
 from dispersal_lab.storage.files import csv_text
-from dispersal_lab.study.results import StudyTables
+from dispersal_lab.study.method import Job
 from dispersal_lab.study.runner import carry_out
+from dispersal_lab.study.tables import StudyTables
 from dispersal_lab.workers import usable_cores
 from model.support.errors import InputError
 
@@ -35,7 +35,7 @@ class Study:
     """`status` is replaced whole, so any thread can read it at any time."""
 
     def __init__(self, job: Job, present: Presenter) -> None:
-        self._job, self._present = job, present
+        self.job, self.present = job, present
         self.askers: dict[str, float] = {}  # when each tab last asked
         self.tables: StudyTables | None = None
         self.status: dict[str, Any] = {"phase": "waiting", "done": 0, "total": job.method.run_count}
@@ -50,12 +50,12 @@ class Study:
             self._report(phase="running")
             # A core is left for those who watch, and Mesa is kept out of this process.
             self.tables = carry_out(
-                *self._job,
+                *self.job,
                 workers=max(1, usable_cores() - 1),
                 on_progress=lambda done, _: self._report(done=done),
                 in_background=True,
             )
-            result = self._present(self.tables) | {"files": list(self.tables.tables)}
+            result = self.present(self.tables) | {"files": list(self.tables.tables)}
             self.status = {"phase": "finished", "result": result}
         except _Abandoned:
             self.status = {"phase": "abandoned"}

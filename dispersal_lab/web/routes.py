@@ -13,9 +13,9 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Mount, Route
 
+from dispersal_lab.web.browser_files import browser_files
 from dispersal_lab.web.classroom import Classroom
-from dispersal_lab.web.modules import browser_files
-from dispersal_lab.web.offer import MOST_UPLOAD_BYTES
+from dispersal_lab.web.controls import MOST_UPLOAD_BYTES
 from dispersal_lab.web.packs import Pack
 from dispersal_lab.workers import usable_cores
 from model.support.errors import InputError

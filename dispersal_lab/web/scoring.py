@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dispersal_lab.methods.statistics import half_width, is_clear_lead
 from dispersal_lab.study.leaders import joined
+from dispersal_lab.study.statistics import half_width, is_clear_lead
 from model.engines.running import replicate_totals
-from model.inputs.strategy import BUILT_IN, Strategy
+from model.inputs.strategies.strategy import BUILT_IN, Strategy
 from model.metrics import metrics_of
 from model.parameters import Parameters
 from model.setup import make_setup

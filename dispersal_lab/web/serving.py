@@ -12,7 +12,7 @@ from typing import Any
 import psutil
 
 from dispersal_lab.web.classroom import Classroom
-from dispersal_lab.web.offer import MOST_CELLS, Offer
+from dispersal_lab.web.controls import MOST_CELLS, Offer
 from dispersal_lab.web.student_rules import student_strategy
 from model.engines.running import replicate_totals, run_once
 from model.parameters import ENGINE

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from agents.language.text import RuleMistake, read_rule_text
-from dispersal_lab.web.fields import FieldError
-from dispersal_lab.web.numerals import POINTED_THOUSANDS, which_is_meant
+from dispersal_lab.web.field_errors import FieldError
+from dispersal_lab.web.typed_numbers import POINTED_THOUSANDS, which_is_meant
 from model.engines.fast.engine import why_not
 from model.engines.fast.interpreter import Op
 from model.engines.fast.program import program_of
-from model.inputs.strategy import BUILT_IN_TEXTS, Strategy, from_text
+from model.inputs.strategies.strategy import BUILT_IN_TEXTS, Strategy, from_text
 
 LONGEST = 400
 EXAMPLES = {

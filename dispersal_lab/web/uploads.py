@@ -7,10 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from dispersal_lab.web.offer import MOST_CELLS, MOST_UPLOAD_BYTES
-from model.inputs.classes import PRESETS, Rule, read_rule
-from model.inputs.habitat_map import HabitatMap, load_map
-from model.inputs.raster import Limits
+from dispersal_lab.web.controls import MOST_CELLS, MOST_UPLOAD_BYTES
+from model.inputs.maps.classes import PRESETS, Rule, read_rule
+from model.inputs.maps.habitat_map import HabitatMap, load_map
+from model.inputs.maps.raster import Limits
 from model.parameters import MAP_READING, MapReading
 from model.support.errors import InputError, shown
 
@@ -32,15 +32,8 @@ def read_upload(about: Mapping[str, Any], contents: Sequence[bytes]) -> HabitatM
     """Read a map and perhaps its class table. Each lies alone in a folder that is then removed."""
     if sum(map(len, contents)) > MOST_UPLOAD_BYTES:
         raise InputError(f"An upload may be {MOST_UPLOAD_BYTES // 10**6} MB at most.")
-    limits = Limits(
-        1,
-        MOST_CELLS,
-        _MOST_FILE_CELLS,
-        _LONGEST_SIDE,
-        _MOST_UNPACKED,
-        trusted=False,
-        is_upload=True,
-    )
+    sizes = MOST_CELLS, _MOST_FILE_CELLS, _LONGEST_SIDE, _MOST_UNPACKED
+    limits = Limits(1, *sizes, trusted=False, is_upload=True)
     reading = MapReading(**{k: about[k] for k in MAP_READING if about.get(k) not in (None, "")})
     with tempfile.TemporaryDirectory() as root:
         paths = []

@@ -11,7 +11,7 @@ from agents.animat import Animat
 from agents.language.text import RuleMistake
 from model.dispersal_model import DispersalModel
 from model.engines.recording import MOVED, REFUSED, STOPS, Recording, event, record
-from model.inputs.users_code import error_in_users_code, users_files
+from model.inputs.strategies.users_code import error_in_users_code, users_files
 from model.metrics import IN_MAP_UNITS, MEASURES, TOTALS
 from model.release import DEAD_AT_RELEASE
 from model.setup import Setup, Start, start_of

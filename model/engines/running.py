@@ -12,7 +12,7 @@ from agents.walk import Cell
 from model.engines.fast import engine as fast
 from model.engines.fast.kernel import Uncertain, totals_of
 from model.engines.recording import Recording, new_recording
-from model.inputs.strategy import Strategy
+from model.inputs.strategies.strategy import Strategy
 from model.landscape import Landscape
 from model.metrics import TOTALS
 from model.release import ANIMAT, plan_release

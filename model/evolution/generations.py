@@ -116,12 +116,8 @@ class World(NamedTuple):
         # A mother has as many daughters as a single breeder has young.
         expected = np.full(len(parents), float(self.cycle.fecundity) * self.cycle.parents)
         if self.cycle.litter_by == "fitness":
-            expected = (
-                expected
-                * parents["energy"]
-                * parents["quality"]
-                / (parameters.steps * good_cell**2)
-            )
+            best = parameters.steps * good_cell**2
+            expected = expected * parents["energy"] * parents["quality"] / best
         elif self.cycle.litter_by == "energy":
             expected = expected * parents["energy"] / (parameters.steps * good_cell)
         if expected.sum() > MOST_BORN or expected.max(initial=0) > 500:

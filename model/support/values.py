@@ -15,7 +15,7 @@ DRAWN = -1
 """In place of a cell's energy: draw it from its stratum's range."""
 
 
-class Kind(Protocol):
+class ValueKind(Protocol):
     @property
     def allowed(self) -> str:
         """The values that are accepted, in words."""
@@ -24,7 +24,7 @@ class Kind(Protocol):
         """Return `value` in its fixed form, or raise an InputError that names the setting."""
 
 
-def _refusal(name: str, kind: Kind, value: Any) -> InputError:
+def _refusal(name: str, kind: ValueKind, value: Any) -> InputError:
     return InputError(f"{name} must be {kind.allowed}, not {shown(value)}.")
 
 
@@ -176,7 +176,7 @@ class Setting:
 
     name: str
     default: Any
-    kind: Kind
+    kind: ValueKind
     unit: str
     help: str
 
@@ -186,7 +186,7 @@ class Setting:
         return self.kind.read(self.name, value)
 
 
-def setting(default: Any, kind: Kind, unit: str, help: str) -> Any:
+def setting(default: Any, kind: ValueKind, unit: str, help: str) -> Any:
     """Declare a field of a `Settings` dataclass."""
     return field(default=default, metadata={"about": (kind, unit, help)})
 

@@ -13,7 +13,7 @@ from model.engines.fast.interpreter import INSTRUCTION
 from model.engines.fast.lanes import CUSTOM, DREAMER, RANDOM, RULE, SMART, Year, pack_strides
 from model.engines.fast.program import program_of
 from model.engines.recording import Recording, new_recording
-from model.inputs.strategy import BUILT_IN, BUILT_IN_RULES, Strategy
+from model.inputs.strategies.strategy import BUILT_IN, BUILT_IN_RULES, Strategy
 from model.release import ANIMAT, plan_release
 from model.season import season_table
 from model.setup import Setup, Start, recipe_for, start_of

@@ -1,0 +1,1 @@
+"""What all figures share: style, fonts, the base map, and drawing in parallel."""

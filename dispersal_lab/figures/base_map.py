@@ -1,0 +1,143 @@
+"""What all maps share: north up, the habitat, a close-up, named sites and a scale."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib import patheffects
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from dispersal_lab.figures.drawing import add_legend, panels
+from dispersal_lab.storage.design import Design
+from dispersal_lab.study.describing import distance_words
+from dispersal_lab.study.samples import thinning
+from dispersal_lab.style import STRATUM_COLOURS
+from model.inputs.maps.habitat_map import north_up
+from model.landscape import TRAP
+from model.support.values import STRATA
+
+HALO = [patheffects.withStroke(linewidth=2.2, foreground="white")]
+MUTED = {
+    "barrier": "#dbe7f3",
+    "bad": "#fbfaf7",
+    "medium": "#e6e5de",
+    "good": "#c3cbbd",
+    "trap": "#d9cfdf",
+}
+_MOST_NAMED = 15
+_SITE = "#ff9e1b"
+_BOX = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.85, "linewidth": 0}
+
+
+def show(axes: Any, cells: np.ndarray, shape: Any, **options: Any) -> Any:
+    """Draw an [x, y] array, which may be in blocks that overhang the map."""
+    every = -(-max(shape) // max(cells.shape[:2]))
+    east, north = (every * side - 0.5 for side in cells.shape[:2])
+    image = axes.imshow(
+        north_up(cells), extent=(-0.5, east, -0.5, north), **{"interpolation": "nearest"} | options
+    )
+    axes.set(xticks=[], yticks=[], xlim=(-0.5, shape[0] - 0.5), ylim=(-0.5, shape[1] - 0.5))
+    axes.spines[:].set_visible(True)
+    return image
+
+
+def show_strata(
+    axes: Any,
+    strata: np.ndarray,
+    shape: Any,
+    colours: dict[str, str] = STRATUM_COLOURS,
+    **options: Any,
+) -> None:
+    palette = ListedColormap(list(colours.values()))
+    show(axes, strata, shape, cmap=palette, vmin=-0.5, vmax=TRAP + 0.5, **options)
+
+
+def strata_key(strata: np.ndarray, colours: dict[str, str] = STRATUM_COLOURS) -> list[Patch]:
+    names = [*STRATA, *["barrier"] * (not strata.all()), *["trap"] * bool((strata == TRAP).any())]
+    return [Patch(facecolor=colours[name], edgecolor="grey", lw=0.4, label=name) for name in names]
+
+
+def height_for(shape: Any, width: float) -> float:
+    return float(width * np.clip(shape[1] / shape[0], 0.4, 1.4))
+
+
+def window_round(points: np.ndarray, shape: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Return the first and last cell of a close-up, or of the map if the points fill much of it."""
+    sides = np.array(shape)
+    if not len(points):
+        return 0 * sides, sides - 1
+    low, high = points.min(axis=0), points.max(axis=0)
+    part = ((1.2 * (high - low) + 20) / sides).max()
+    window = np.ceil(part * sides).astype(int) if part <= 0.5 else sides
+    first = np.clip((low + high - window) // 2, 0, sides - window).astype(int)
+    return first, first + window - 1
+
+
+def zoom(panels: Any, window: tuple[np.ndarray, np.ndarray], shape: Any) -> str:
+    """Close in on a window. Return words for the caption."""
+    (west, south), (east, north) = window
+    if (west, south, east + 1, north + 1) == (0, 0, *shape):
+        return ""
+    for axes in panels:
+        axes.set(xlim=(west - 0.5, east + 0.5), ylim=(south - 0.5, north + 0.5))
+    return f" Shown are cells {west} to {east} in x and {south} to {north} in y."
+
+
+def furnish(axes: Any, design: Design, sites: dict[str, Any] | None = None) -> None:
+    """Add the sites by name, a scale bar and north. Call this once the limits are final."""
+    sites = dict(zip(design.site_names, design.sites, strict=True)) if sites is None else sites
+    (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+    named = len(sites) <= _MOST_NAMED
+    # Hollow, since many animats end where they began.
+    edged = [patheffects.withStroke(linewidth=2.8 if named else 1, foreground="black")]
+    marker = {"ms": 9 if named else 3, "mfc": "none", "mec": _SITE, "mew": 1.5 if named else 0.5}
+    x, y = np.reshape(list(sites.values()), (-1, 2)).T
+    axes.plot(x, y, "D", scalex=False, scaley=False, zorder=5, path_effects=edged, **marker)
+    for name, place in sites.items() if named else ():
+        right, up = np.where(
+            (place - np.array([west, south])) / [east - west, north - south] > 0.75, -1, 1
+        )
+        sides = {"ha": "left" if right > 0 else "right", "va": "bottom" if up > 0 else "top"}
+        label = {"textcoords": "offset points", "zorder": 6, "bbox": _BOX}
+        axes.annotate(name[:24], place, (6 * right, 4 * up), **label, **sides)
+    length, words = _scale((east - west) * design.cell_size[0], design)
+    marks: Any = {"transform": axes.transAxes, "color": "black", "zorder": 4}
+    end = 0.04 + length / design.cell_size[0] / (east - west)
+    edged = [patheffects.withStroke(linewidth=5, foreground="white")]
+    axes.plot([0.04, end], [0.035] * 2, lw=2, solid_capstyle="butt", path_effects=edged, **marks)
+    axes.text(0.04, 0.06, words, va="bottom", bbox=_BOX, **marks)
+    axes.text(0.955, 0.035, "▲\nN", ha="center", va="bottom", linespacing=0.9, bbox=_BOX, **marks)
+
+
+def _scale(width: float, design: Design) -> tuple[float, str]:
+    """Return a round length of up to a third of the width, and its label."""
+    decade = 10 ** math.floor(math.log10(width / 3))
+    length = decade * max(step for step in (1, 2, 5) if step * decade <= width / 3)
+    return length, distance_words(length, design)
+
+
+def map_panels(count: int, design: Design, ground: dict[str, np.ndarray], across: int) -> Any:
+    columns = min(across, 3)
+    width = {1: 6.5, 2: 4.8, 3: 3.6}[columns]
+    figure, grid = panels(
+        -(-count // columns), columns, width, height_for(design.shape, width) + 0.2
+    )
+    for axes in grid.flat[count:]:
+        axes.set_visible(False)
+    for axes in grid.flat[:count]:
+        show_strata(axes, ground["strata"], design.shape, MUTED)
+    return figure, grid.flat[:count]
+
+
+def preview_figure(strata: np.ndarray, title: str) -> Figure:
+    figure, [[axes]] = panels(1, 1, 6, height_for(strata.shape, 6))
+    every = -(-thinning(strata.shape) // 3)
+    show_strata(axes, strata[::every, ::every], strata.shape)
+    axes.set_title(title, parse_math=False)
+    axes.set(xlabel="x (cells, east)", ylabel="y (cells, north)")
+    for axis, side in zip((axes.xaxis, axes.yaxis), strata.shape, strict=True):
+        axis.set_ticks(np.linspace(0, side - 1, 5).round())
+    add_legend(figure, [], *strata_key(strata))
+    return figure

@@ -1,0 +1,75 @@
+"""Which parameters matter."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from dispersal_lab.kinds.sensitivity.compute import NOISE, seeds_follow_winter
+from dispersal_lab.storage.design import Design
+from dispersal_lab.study.answer import MOST_LISTED, Answer, Captioned
+from dispersal_lab.study.describing import number
+from dispersal_lab.style import label_of
+
+
+class SensitivityAnswer(Answer):
+    def findings(self) -> list[str]:
+        results, design = self.results, self.design
+        sentences, titles = [], design.titles
+        found = [
+            each for each in clear_influences(results.indices, design) if each[0][-1] == "survival"
+        ]
+        for key, rows, note in found[:MOST_LISTED]:
+            names = [label_of(name).lower() for name in rows["parameter"][:3]]
+            condition = dict(zip(design.varied, key, strict=False))
+            whose = f"{titles[key[-2]]}’s survival{self.condition_words(condition)}"
+            unjudged = (
+                f"{whose} has {note}."
+                if note
+                else f"Nothing affects {whose} clearly more than chance does."
+            )
+            sentences.append(
+                f"{whose} depends most on {', then '.join(names)}." if names else unjudged
+            )
+        if seeds_follow_winter(design):
+            caveat = "Winter has no index here, and may matter most. Of the other parameters:"
+            sentences.insert(0, caveat)
+        return [
+            *sentences,
+            "Only parameters whose 95% interval is above that of chance are named. Their "
+            "order may be close.",
+        ]
+
+    def main_table(self) -> Captioned:
+        results, design = self.results, self.design
+        rows = []
+        for key, clear, note in clear_influences(results.indices, design):
+            words = ", ".join(
+                f"{p} {number(v)}" for p, v in clear[["parameter", "value"]].to_numpy()[:3]
+            )
+            rows.append([*key, words or note or "none above noise"])
+        index = "Sobol total index" if design.settings["method"] == "sobol" else "Morris mu*"
+        caption = f"The parameters that matter most, by {index}, among those clear of the noise."
+        return caption, pd.DataFrame(
+            rows, columns=[*design.varied, "strategy", "metric", "parameters"]
+        )
+
+    def further_tables(self) -> list[Captioned]:
+        table = self.results.conclusions
+        table = table.assign(holds=table["holds"].map("{:.0%}".format))
+        return [("The share of sampled points at which each conclusion holds.", table)]
+
+
+def clear_influences(
+    indices: pd.DataFrame, design: Design
+) -> Iterator[tuple[tuple, pd.DataFrame, str]]:
+    """Yield each condition, strategy and metric, the rows clear of the noise, and any note."""
+    indices = indices[
+        indices["index"].isin(["mu_star", "ST"]) & ~indices["metric"].str.endswith("_mean")
+    ]
+    for key, group in indices.groupby([*design.varied, "strategy", "metric"], sort=False):
+        noise = group.loc[group["parameter"] == NOISE, "high"].iloc[0]
+        clear = group[group["low"] > noise].sort_values("value", ascending=False)
+        yield key, clear, next(iter(group["note"].dropna()), "")
+
+
+ANSWER = SensitivityAnswer

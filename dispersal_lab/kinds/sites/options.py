@@ -1,0 +1,41 @@
+"""The options of `dispersal sites`."""
+
+from dataclasses import dataclass
+
+from dispersal_lab.registry import Kind
+from model.support.values import AUTO, Box, Choice, Number, NumberOrAuto, Settings, setting
+
+_MEASURES = ("dispersal", "energy", "quality", "fitness", "dispersal_map_units")
+_SCORES = ("survival", *(f"{each}_{kind}" for each in _MEASURES for kind in ("sum", "mean")))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Search(Settings):
+    candidates: int = setting(
+        1000, Number(1, 50_000, whole=True), "", "The most places to try, on a grid."
+    )
+    within: tuple[float, ...] | None = setting(
+        None, Box(), "", "Lay the grid only in this window, in map coordinates."
+    )
+    metric: str = setting(
+        "survival", Choice(_SCORES), "", "What a site is scored by. Higher is better."
+    )
+    top: int = setting(10, Number(1, 200, whole=True), "", "How many of the best are run again.")
+    apart: float | str = setting(
+        AUTO,
+        NumberOrAuto(0, 10**8),
+        "map units",
+        "The least distance between those. auto is a tenth of the grid's extent, or 0 for a list.",
+    )
+
+
+KIND = Kind(
+    "sites",
+    "Where to release",
+    "Search a real map for the best release sites.",
+    common="landscape classes candidates metric top apart winter out",
+    note="One value of each. The model is calibrated to no species.",
+    settings=Search.table(),
+    settings_title="the search",
+    replicates=20,
+)

@@ -1,0 +1,1 @@
+"""The plain study, and the paper's claims."""

@@ -1,0 +1,138 @@
+"""Who did best, in a study or a single run."""
+
+import re
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from dispersal_lab.kinds.sweep.site_ranking import mean_survival, rank_sites
+from dispersal_lab.storage.design import Design
+from dispersal_lab.study.answer import (
+    MOST_COMPARED,
+    MOST_LISTED,
+    Answer,
+    Captioned,
+)
+from dispersal_lab.study.describing import (
+    MISSING,
+    in_plain_words,
+    number,
+    score_words,
+    with_interval,
+)
+from dispersal_lab.study.leaders import Lead, in_words, joined, leads
+from dispersal_lab.study.site_estimates import against_the_first
+from dispersal_lab.study.statistics import FEWEST_PAIRS
+from dispersal_lab.style import metric_words
+from model.metrics import IN_MAP_UNITS, MEASURES
+
+
+class YearAnswer(Answer):
+    def findings(self) -> list[str]:
+        results, design = self.results, self.design
+        titles, summary = design.titles, results.summary
+        if not results.runs["survivors"].any():
+            return ["No animat survived."]
+        is_small = design.condition_count <= MOST_COMPARED
+        sentences = (
+            _by_site(results.sites, design) if "sites" in results.tables and is_small else []
+        )
+        if len(titles) > 1 and design.replicates >= FEWEST_PAIRS and is_small:
+            for metric in ("survival", "fitness_sum"):
+                found = leads(results.runs, design.swept, metric)
+                sentences.append(in_words(found, titles, f"the highest {metric_words(metric)}"))
+            return [*sentences, self.how_surely()]
+        ordered = summary.sort_values("survival_mean", ascending=False, kind="stable")
+        rows = ordered if len(ordered) <= MOST_LISTED else ordered.iloc[[0, -1]]
+
+        def whose(row: pd.Series) -> str:
+            return titles[row["strategy"]] + self.condition_words(row)
+
+        parts = [f"{row['survival_mean']:.1%} for {whose(row)}" for _, row in rows.iterrows()]
+        listed = joined(parts) if rows is ordered else "from " + " down to ".join(parts)
+        sentences.append(f"Survival is {listed}.")
+        if design.swept:
+            best = whose(summary.loc[[summary["fitness_sum_mean"].idxmax()]].iloc[0])
+            sentences.append(
+                f"Total fitness is highest for {best}, without a test against the noise."
+            )
+        if design.replicates < FEWEST_PAIRS and len(summary) > 1:
+            sentences.append(
+                "On so few landscapes a lead may be luck. Run more replicates to know."
+            )
+        return sentences
+
+    def main_table(self) -> Captioned:
+        results, design = self.results, self.design
+        summary = results.summary
+        table = summary[list(summary.columns[: list(summary).index("replicates")])].copy()
+        table["survival"] = summary["survival_mean"].map("{:.1%}".format)
+        for measure in (*MEASURES, *[IN_MAP_UNITS] * design.has_map_units):
+            table[measure] = summary[f"{measure}_mean_mean"].map(number)
+        caption = f"Survival, and means over survivors ({MISSING} where none survived)."
+        if design.replicates > 1:
+            table["n"] = summary["dispersal_mean_n"]
+            caption += " n is the replicates behind those means."
+        return caption, table
+
+    def ranking(self) -> Captioned | None:
+        if "sites" not in self.results.tables:
+            return None
+        table = rank_sites(self.results.sites, self.design)
+        shown = table.drop(columns=["low", "high", "behind_the_best"])
+        values = table[["survival", "low", "high"]].to_numpy()
+        shown["survival"] = [score_words("survival", *row) for row in values]
+        shown["against the first"] = against_the_first(table)
+        return "Survival from each site, with 95% intervals.", shown
+
+
+class SweepAnswer(YearAnswer):
+    template = "kinds/sweep/report.html.jinja"
+
+    def report_values(self) -> dict[str, Any]:
+        from dispersal_lab.kinds.sweep.claims import checking, paper, words
+
+        if not self.results.complete:
+            return {}
+        runs, design = self.results.runs, self.design
+        return {
+            "claims": checking.check_claims(runs, design),
+            "variance": in_plain_words(checking.variance_table(runs, design)),
+            "all_claims": len(paper.CLAIMS),
+            "meanings": words.MEANINGS,
+            "in_words": partial(
+                re.sub, r"\b[a-z]+_(sum|mean)\b", lambda name: metric_words(name[0])
+            ),
+            "with_interval": with_interval,
+        }
+
+
+def _by_site(sites: pd.DataFrame, design: Design) -> list[str]:
+    if sites["site"].nunique() < 2:
+        return []
+    ranking, by = rank_sites(sites, design), [*design.swept, "strategy"]
+    ranking["strategy"] = ranking["strategy"].map(design.titles)
+    found = [
+        Lead(
+            dict(zip(by, key, strict=True)),
+            rows["site"].iloc[0],
+            rows["behind_the_best"].iloc[1:].all(),
+        )
+        for key, rows in ranking.groupby(by, sort=False)
+    ]
+    means = mean_survival(ranking)
+    listed = ", ".join(f"{name} ({share:.0%})" for name, share in means.head(MOST_LISTED).items())
+    return [
+        f"By survival{', on average' * (len(found) > 1)}, the sites rank: "
+        f"{listed}{', and so on' * (len(means) > MOST_LISTED)}.",
+        in_words(
+            found,
+            {name: f"The site {name}" for name in design.site_names},
+            "the highest survival",
+            "site",
+        ),
+    ]
+
+
+ANSWER = SweepAnswer

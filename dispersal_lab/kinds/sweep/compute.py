@@ -1,0 +1,149 @@
+"""The plain study: every strategy, in every condition, on each replicate's landscape."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from dispersal_lab.kinds.sweep.rasters import surface_files
+from dispersal_lab.storage.design import Design
+from dispersal_lab.storage.journal import JOURNAL, Progress
+from dispersal_lab.study.method import Job, Method, Tables
+from dispersal_lab.study.samples import Samples
+from dispersal_lab.study.statistics import describe
+from dispersal_lab.workers import Pool
+from model.engines.running import replicate_totals, totals_by_site
+from model.metrics import TOTALS, metric_names, metrics_of
+from model.setup import Setup
+
+_MOST_SITE_RUNS = 5_000_000
+
+
+class Sweep(Method):
+    table_names: ClassVar[tuple[str, ...]] = ("runs", "summary")
+    optional_table_names: ClassVar[tuple[str, ...]] = ("sites",)
+
+    @classmethod
+    def fitted(cls, design: Design, setup: Setup) -> Design:
+        return replace(design, by_site=_can_tell_sites_apart(design))
+
+    def cautions(self, setup: Setup) -> Iterator[str]:
+        yield from super().cautions(setup)
+        if type(self) is Sweep and self.design.sites and not self.design.by_site:
+            yield "there are too many runs and sites for sites.csv. Use fewer, or dispersal sites."
+
+    def as_saved(self, folder: Path, earlier: Design) -> "Sweep":
+        """A journal keeps the shape that it began with."""
+        journal = folder / JOURNAL
+        has_runs = journal.is_file() and journal.stat().st_size
+        return type(self)(replace(self.design, by_site=earlier.by_site)) if has_runs else self
+
+    @property
+    def replicate_shape(self) -> tuple[int, ...]:
+        design = self.design
+        return len(design.strategies), *[1 + len(design.sites)] * design.by_site, TOTALS
+
+    def compute(self, setup: Setup, seeds: list[int]) -> np.ndarray:
+        run = totals_by_site if self.design.by_site else replicate_totals
+        return run(setup, seeds, self.design.engine)
+
+    def tables(self, progress: Progress) -> Tables:
+        runs = self.runs(progress)
+        tables = {"runs": runs, "summary": summarise(runs, self.design)}
+        return tables | ({"sites": self.sites(progress)} if self.design.by_site else {})
+
+    def runs(self, progress: Progress) -> pd.DataFrame:
+        """Return a row for each run, ordered by condition, strategy and replicate."""
+        design, count = self.design, len(self.design.strategies)
+        table, totals = self.long_table(progress, strategy=design.names)
+        released = np.asarray(table.get("animats", design.parameters.get("animats")))
+        table = table.assign(
+            **metrics_of(totals[:, :TOTALS], released, map_units=design.has_map_units)
+        )
+        condition = np.repeat(np.nonzero(progress.done)[0], count)
+        order = np.lexsort((np.arange(len(table)) % count, condition))
+        return _in_column_order(table.iloc[order].reset_index(drop=True))
+
+    def sites(self, progress: Progress) -> pd.DataFrame:
+        """Return the summary of each site's own animats. A site that got none has no row."""
+        design = self.design
+        table, totals = self.long_table(
+            progress, strategy=design.names, site=[*range(-1, len(design.sites))]
+        )
+        released = released_at(table["site"].to_numpy(), table, design)
+        used = (table["site"] >= 0) & (released > 0)
+        table = table[used].assign(
+            **metrics_of(totals[used], released[used], map_units=design.has_map_units)
+        )
+        table = _in_column_order(table)
+        table.insert(0, "site", np.array(design.site_names, object)[table.pop("site")])
+        return summarise(table, design)
+
+    def exports(self, setup: Setup, tables: Tables) -> Iterator[tuple[str, Any]]:
+        """Compute sites.csv anew for a folder of format 1, whose journal lacks the sites."""
+        if self.design.by_site or not _can_tell_sites_apart(self.design):
+            return
+        anew = Sweep(replace(self.design, by_site=True, engine=self.replay_engine))
+        job, progress = Job(anew, setup), anew.new_progress()
+        for task in progress.missing(100):
+            progress.add(*task, job.compute(*task))
+        tables["sites"] = anew.sites(progress)
+        yield "sites.csv", tables["sites"]
+
+    def other_files(self, setup: Setup, pool: Pool | None) -> Iterator[tuple[str, Any]]:
+        job, samples = Job(self, setup), Samples()
+        samples.add_runs(job)
+        if pool and setup.habitat:
+            yield from surface_files(job, pool, samples)
+        yield samples.as_file()
+
+
+def _can_tell_sites_apart(design: Design) -> bool:
+    runs = design.condition_count * design.replicates * len(design.strategies)
+    return 0 < runs * len(design.sites) <= _MOST_SITE_RUNS
+
+
+def released_at(site: np.ndarray, table: pd.DataFrame, design: Design) -> np.ndarray:
+    """Return the animats of one run that start at each row's site, given by its index."""
+    animats = np.asarray(table.get("animats", design.parameters.get("animats")))
+    return -((site - animats) // len(design.sites))
+
+
+def _in_column_order(table: pd.DataFrame) -> pd.DataFrame:
+    first = [name for name in ("map", "winter", "strategy") if name in table]
+    return table[first + list(table.columns.drop(first))]
+
+
+def group_columns(runs: pd.DataFrame) -> list[str]:
+    """Return the columns that tell conditions and strategies apart."""
+    return list(runs.columns[: list(runs.columns).index("replicate")])
+
+
+def as_averaged(runs: pd.DataFrame, design: Design) -> pd.DataFrame:
+    """Return runs as they enter averages: the authors' program counts an extinct run as 0."""
+    if "kabanimat" not in design.values_of("rules"):
+        return runs
+    theirs = runs["rules"] == "kabanimat"
+    means = [name for name in runs.columns if name.endswith("_mean")]
+    return runs.assign(**{name: runs[name].mask(theirs & runs[name].isna(), 0) for name in means})
+
+
+def summarise(runs: pd.DataFrame, design: Design) -> pd.DataFrame:
+    """Return each metric's statistics by condition and strategy.
+
+    Normalisation takes its bounds from single replicates across the study (equations A.4, A.5).
+    """
+    runs, by = as_averaged(runs, design), group_columns(runs)
+    columns = {"replicates": runs.groupby(by, sort=False).size()}
+    for metric in metric_names(map_units=design.has_map_units):
+        statistics = describe(runs, by, metric)
+        low, span = runs[metric].min(), runs[metric].max() - runs[metric].min()
+        statistics["normalised"] = (statistics["mean"] - low) / (span or np.nan)
+        columns |= {f"{metric}_{name}": column for name, column in statistics.items()}
+    return pd.DataFrame(columns).reset_index()
+
+
+METHOD = Sweep

@@ -1,0 +1,79 @@
+"""What every kind of study's answer.py provides, as ANSWER: its results in words and tables."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from dispersal_lab.registry import kind_named
+from dispersal_lab.study.describing import in_plain_words
+from dispersal_lab.study.tables import StudyTables
+from dispersal_lab.style import label_of, value_words
+
+UNCALIBRATED = (
+    "The model is calibrated to no species. It compares places and plans under the stated "
+    "assumptions, and does not forecast numbers."
+)
+MOST_COMPARED = 300
+MOST_LISTED = 8
+
+
+Captioned = tuple[str, pd.DataFrame]
+
+
+class Answer(ABC):
+    note: ClassVar[str] = ""  # for the report, under its first figure
+    main_table_ranks: ClassVar[bool] = False  # It then stands by the report's first figure.
+    template: ClassVar[str] = "report/report.html.jinja"  # or one that extends it
+
+    def __init__(self, results: StudyTables) -> None:
+        self.results, self.design = results.corrected(), results.design
+
+    @abstractmethod
+    def findings(self) -> list[str]:
+        """Answer the study's question in a few sentences, from complete results."""
+
+    @abstractmethod
+    def main_table(self) -> Captioned:
+        """Return the one table that answers it."""
+
+    def ranking(self) -> Captioned | None:
+        """Return a second table, for the console and the top of the report."""
+        return None
+
+    def further_tables(self) -> list[Captioned]:
+        return []
+
+    def report_values(self) -> dict[str, Any]:
+        """Return what its own template needs, and its report's files by their stems."""
+        return {}
+
+    @property
+    def is_a_plan(self) -> bool:
+        return bool(self.design.landscape or self.design.sites)
+
+    def sentences(self) -> list[str]:
+        return self.findings() + [UNCALIBRATED] * self.is_a_plan if self.results.complete else []
+
+    def headline(self) -> Captioned:
+        """Return the main table as text, without the parameters that never vary."""
+        (caption, table), design = self.main_table(), self.design
+        constant = [name for name in design.varied if name not in ("map", "winter", *design.swept)]
+        return caption, in_plain_words(table.drop(columns=constant, errors="ignore")).astype(str)
+
+    def condition_words(self, row: Any) -> str:
+        """Name a row's condition, after a space."""
+        parts = [
+            f"{label_of(name).lower()} {value_words(name, row[name])}" for name in self.design.swept
+        ]
+        return f" ({', '.join(parts)})" if parts else ""
+
+    def how_surely(self) -> str:
+        return (
+            f"A lead counts only if it is clear at 95% over the {self.design.replicates:,} "
+            "landscapes, allowing for the number of comparisons."
+        )
+
+
+def answer_of(results: StudyTables) -> Answer:
+    return kind_named(results.design.kind).module("answer").ANSWER(results)

@@ -1,0 +1,1 @@
+"""Any file: decoding, tables and workbooks, archives, and where an input came from."""

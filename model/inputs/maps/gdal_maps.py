@@ -1,0 +1,202 @@
+"""Reading GeoTIFF, Erdas Imagine, NetCDF and GeoPackage rasters.
+
+Each is opened with its own driver alone, and without overviews: other drivers, and overviews, can
+name further files or addresses.
+"""
+
+import sqlite3
+import warnings
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from model.inputs.files.archives import TIFF_SIGNATURES
+from model.inputs.files.sources import has_namesakes, is_plain_database
+from model.inputs.maps.raster import Georeference, Limits, Raster, window_of
+from model.parameters import MapReading
+from model.support.errors import InputError, import_extra
+
+_HDF5 = b"\x89HDF"
+_DRIVERS = {
+    "GTiff": TIFF_SIGNATURES,
+    "HFA": (b"EHFA_HEADER_TAG",),
+    "netCDF": (b"CDF\x01", b"CDF\x02", b"CDF\x05", _HDF5),
+    "GPKG": (b"SQLite format 3",),
+}
+_OFFLINE = {"CPL_VSIL_CURL_ALLOWED_FILENAME": "none", "PROJ_NETWORK": "OFF", "GDAL_CACHEMAX": 64}
+_MOST_DATASETS = 100
+
+
+class _Layer(NamedTuple):
+    dataset: str  # as GDAL names it
+    band: int
+    words: str
+
+
+def driver_for(start: bytes) -> str | None:
+    return next((name for name, marks in _DRIVERS.items() if start.startswith(marks)), None)
+
+
+def read_with_gdal(path: Path, driver: str, reading: MapReading, limits: Limits) -> Raster:
+    rasterio = import_extra("rasterio", "maps", "Reading this kind of map")
+    try:
+        with rasterio.Env(**_OFFLINE):
+            _check_self_contained(path, driver, limits)
+            side_files = _side_files(rasterio, path, driver) if limits.trusted else {}
+            layer = _chosen(path.name, _layers(rasterio, path, driver), reading.band)
+            with _opened(rasterio, layer.dataset, driver) as (file, is_placed):
+                raster = _read(path.name, file, layer.band, is_placed, reading, limits)
+    except (rasterio.errors.RasterioError, rasterio.errors.CRSError, sqlite3.Error) as error:
+        kind = {"GTiff": "TIFF", "HFA": ".img", "GPKG": "GeoPackage"}.get(driver, "NetCDF")
+        raise InputError(
+            f"{path.name} is a damaged or truncated {kind}, or holds no raster. Copy it again, or "
+            "export the map as GeoTIFF."
+        ) from error
+    raster.side_files = side_files
+    return raster
+
+
+def _leads_elsewhere(name: str) -> InputError:
+    return InputError(
+        f"{name} may refer to other files, so it is not opened. Convert it to GeoTIFF."
+    )
+
+
+def _check_self_contained(path: Path, driver: str, limits: Limits) -> None:
+    if driver == "GPKG":
+        with closing(
+            sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)
+        ) as database:
+            if not is_plain_database(database):
+                raise _leads_elsewhere(path.name)
+    elif driver in ("HFA", "netCDF") and not limits.trusted:
+        # An .img can keep its cells in any other file, and so can the HDF5 under NetCDF-4.
+        with path.open("rb") as file:
+            if file.read(4) == _HDF5 and limits.is_upload:
+                raise _leads_elsewhere(path.name)
+            tail = b""
+            while driver == "HFA" and (block := file.read(1 << 24)):
+                if b"externalrasterdms" in (tail + block).lower():
+                    raise _leads_elsewhere(path.name)
+                tail = block[-32:]
+
+
+@contextmanager
+def _opened(rasterio: Any, dataset: str, driver: str) -> Iterator[tuple[Any, bool]]:
+    """Yield a file, and whether it has coordinates. If not, its transform is unset memory."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        # GDAL can leave the overviews out only of a file that has bands.
+        try:
+            file = rasterio.open(dataset, driver=driver, OVERVIEW_LEVEL="NONE")
+        except rasterio.errors.RasterioIOError:
+            if driver not in ("netCDF", "GPKG"):
+                raise
+            file = rasterio.open(dataset, driver=driver)
+        with file:
+            if file.tags(ns="OVERVIEWS"):
+                raise _leads_elsewhere(Path(dataset).name)
+            unplaced = rasterio.errors.NotGeoreferencedWarning
+            yield file, not any(issubclass(each.category, unplaced) for each in caught)
+
+
+def _layers(rasterio: Any, path: Path, driver: str) -> list[_Layer]:
+    """Return every band but alpha, of every variable or table."""
+    with _opened(rasterio, str(path.resolve()), driver) as (file, _):
+        inner = [] if file.count else list(file.tags(ns="SUBDATASETS").items())
+    datasets = [name for key, name in inner if key.endswith("_NAME")][:_MOST_DATASETS]
+    layers = []
+    for dataset in datasets or [str(path.resolve())]:
+        with _opened(rasterio, dataset, driver) as (file, _):
+            kinds = [each.name for each in file.colorinterp]
+            bands = [band for band, kind in enumerate(kinds, 1) if kind != "alpha"]
+            if driver == "GPKG" and kinds[:3] == ["red", "green", "blue"]:
+                bands = [1]  # GeoPackage can hand one band of bytes back as a grey picture.
+            title = dataset.rpartition(":")[2] if datasets else ""
+            layers += [_Layer(dataset, b, title or file.descriptions[b - 1] or "") for b in bands]
+    return layers
+
+
+def _chosen(name: str, layers: list[_Layer], band: int | None) -> _Layer:
+    if not layers:
+        raise InputError(f"{name} holds no raster. Export the map as GeoTIFF.")
+    if (band or len(layers)) > len(layers) or (band is None and len(layers) > 1):
+        named = [f"{place} {each.words}" for place, each in enumerate(layers[:12], 1) if each.words]
+        listed = ", ".join(named)
+        raise InputError(
+            f"{name} has {len(layers)} band{'s' * (len(layers) > 1)}"
+            f"{f' ({listed})' if named else ''}. Add --band and the habitat's number."
+        )
+    return layers[(band or 1) - 1]
+
+
+def _read(
+    name: str, file: Any, band: int, is_placed: bool, reading: MapReading, limits: Limits
+) -> Raster:
+    if file.gcps[0] or file.rpcs:
+        raise InputError(f"{name} is placed by control points. Warp it, for example with gdalwarp.")
+    place, flip_rows, flip_columns = None, False, False
+    transform = file.transform
+    if is_placed and not (transform.is_identity and file.crs is None):
+        if transform.b or transform.d:
+            raise InputError(f"{name} is rotated. Warp it to north-up, for example with gdalwarp.")
+        flip_rows, flip_columns = transform.e > 0, transform.a < 0
+        place = Georeference(
+            west=min(transform.c, transform.c + file.width * transform.a),
+            north=max(transform.f, transform.f + file.height * transform.e),
+            cell_width=abs(transform.a),
+            cell_height=abs(transform.e),
+            crs=file.crs.to_wkt() if file.crs else "",
+        )
+    window = window_of(name, file.shape, place, reading.crop)
+    limits.check(name, len(window.rows), len(window.columns))
+    flips = (flip_rows, flip_columns)
+    stored = tuple(
+        (side - part.stop, side - part.start) if flip else (part.start, part.stop)
+        for part, side, flip in zip(window[:2], file.shape, flips, strict=True)
+    )
+    cells = file.read(band, window=stored, masked=True)
+    if cells.dtype.kind == "c":
+        raise InputError(f"{name} holds complex numbers. Export it with real values.")
+    masked = np.ma.getmaskarray(cells)
+    if file.driver == "GPKG" and file.count > 2:
+        colours = file.read([2, 3], window=stored)
+        if ((colours != cells.data) & ~masked).any():
+            raise InputError(f"{name} is a colour picture. Export the map's values as GeoTIFF.")
+    for other, kind in enumerate(file.colorinterp, 1):
+        if kind.name == "alpha":
+            masked = masked | (file.read(other, window=stored) == 0)
+    north_up = tuple(slice(None, None, -1 if flip else 1) for flip in flips)
+    raster = Raster(cells.data[north_up], file.nodatavals[band - 1], window.georeference)
+    raster.masked, raster.notes = masked[north_up], window.notes
+    raster.scale, raster.offset = file.scales[band - 1], file.offsets[band - 1]
+    if file.driver == "netCDF" and place is None:
+        raster.notes.append("It has no coordinates, so its last row is taken as north. Preview it.")
+    return raster
+
+
+def _side_files(rasterio: Any, path: Path, driver: str) -> dict[str, Path]:
+    """Ask GDAL which files beside the map it reads, such as a mask or a world file."""
+    real = path.resolve()
+    # GDAL answers only with overviews on, so a file that is alone, as an upload is, is not asked.
+    if not has_namesakes(real):
+        return {}
+    with _opened(rasterio, str(real), driver):
+        pass  # This refuses a file that names its overviews.
+    with warnings.catch_warnings(action="ignore"), rasterio.open(real, driver=driver) as file:
+        listed = [Path(name) for name in file.files]
+    files = {}
+    for side in listed:
+        ending = side.name.lower().removeprefix(real.stem.lower())
+        is_overview = ".ovr" in ending or ending == ".rrd"
+        if side.resolve().parent != real.parent and driver == "HFA":
+            raise _leads_elsewhere(path.name)
+        if side.parent == real.parent and side != real and side.is_file() and not is_overview:
+            # Through a link, the map's copy has the link's name, and its side files must follow.
+            whole = side.name.startswith(real.name)
+            old, new = (real.name, path.name) if whole else (real.stem, path.stem)
+            files[side.name.replace(old, new, 1)] = side
+    return files

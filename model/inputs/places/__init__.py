@@ -1,0 +1,1 @@
+"""Places on a map: release sites, from text, tables and GIS files."""

@@ -1,0 +1,1 @@
+"""Strategies: by name, as a rule, or from a user's own code."""
