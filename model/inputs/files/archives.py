@@ -14,7 +14,7 @@ TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 SIGNATURES = (b"PK\x03\x04", b"\x1f\x8b")
 _RASTERS = (".tif", ".tiff", ".asc", ".img", ".nc", ".gpkg")
 _GRIDS = (".txt", ".csv", ".xyz")
-_BESIDE = (".prj", ".tfw", ".tifw", ".wld", ".aux.xml", ".msk")
+_BESIDE = (".prj", ".tfw", ".tifw", ".tiffw", ".wld", ".aux.xml", ".msk", ".ige")
 _PIECE = 1 << 22
 
 
@@ -35,9 +35,15 @@ def _gunzip(path: Path, folder: Path, most_bytes: int) -> tuple[Path, dict[str, 
     inner = path.with_suffix("") if path.suffix.lower() == ".gz" else path
     with gzip.open(path) as source:
         _copy(source, folder / inner.name, most_bytes, path.name)
-    sides = [each for suffix in (".prj", ".tfw") if (each := beside(inner, suffix))]
-    for each in sides:
-        shutil.copyfile(each, folder / (inner.stem + each.suffix.lower()))
+    endings = {*_BESIDE, *(inner.suffix.lower() + each for each in _BESIDE)}
+    stem = inner.with_suffix(".any")
+    sides = {each: ending for ending in sorted(endings) if (each := beside(stem, ending))}
+    for each, ending in sides.items():
+        with each.open("rb") as file:
+            if ending.endswith(".msk") and not file.read(4).startswith(TIFF_SIGNATURES):
+                raise InputError(f"{each.name} is a mask that is not a TIFF. Remove it.")
+        own = inner.suffix if ending.startswith(f"{inner.suffix.lower()}.") else ""
+        shutil.copyfile(each, folder / (inner.stem + own + ending[len(own) :]))
     return folder / inner.name, {each.name: each for each in sides}
 
 

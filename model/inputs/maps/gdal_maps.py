@@ -8,14 +8,17 @@ import sqlite3
 import warnings
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from functools import partial
+from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from model.inputs.files.archives import TIFF_SIGNATURES
-from model.inputs.files.sources import has_namesakes, is_plain_database
-from model.inputs.maps.raster import Georeference, Limits, Raster, window_of
+from model.inputs.files.sources import beside, has_namesakes, is_plain_database
+from model.inputs.maps.netcdf import read_netcdf
+from model.inputs.maps.raster import Georeference, Limits, Raster, chosen_band, window_of
 from model.parameters import MapReading
 from model.support.errors import InputError, import_extra
 
@@ -42,13 +45,21 @@ def driver_for(start: bytes) -> str | None:
 
 def read_with_gdal(path: Path, driver: str, reading: MapReading, limits: Limits) -> Raster:
     rasterio = import_extra("rasterio", "maps", "Reading this kind of map")
+    # GDAL would otherwise show one huge strip as many small ones.
+    strips = {"GDAL_ENABLE_TIFF_SPLIT": "NO"} if limits.is_upload else {}
     try:
-        with rasterio.Env(**_OFFLINE):
-            _check_self_contained(path, driver, limits)
+        with rasterio.Env(**_OFFLINE, **strips):
+            _check_self_contained(rasterio, path, driver, limits)
             side_files = _side_files(rasterio, path, driver) if limits.trusted else {}
-            layer = _chosen(path.name, _layers(rasterio, path, driver), reading.band)
-            with _opened(rasterio, layer.dataset, driver) as (file, is_placed):
-                raster = _read(path.name, file, layer.band, is_placed, reading, limits)
+            if driver == "netCDF":
+                raster = read_netcdf(path, reading, limits, partial(_placed, rasterio, path))
+            else:
+                if driver == "GTiff" and limits.is_upload:
+                    _check_masks(rasterio, path, limits)
+                layer = _chosen(path.name, _layers(rasterio, path, driver), reading.band)
+                with _opened(rasterio, layer.dataset, driver) as (file, is_placed):
+                    raster = _read(path.name, file, layer.band, is_placed, reading, limits)
+                    raster.notes += _losses(path, file, layer)
     except (rasterio.errors.RasterioError, rasterio.errors.CRSError, sqlite3.Error) as error:
         kind = {"GTiff": "TIFF", "HFA": ".img", "GPKG": "GeoPackage"}.get(driver, "NetCDF")
         raise InputError(
@@ -65,13 +76,15 @@ def _leads_elsewhere(name: str) -> InputError:
     )
 
 
-def _check_self_contained(path: Path, driver: str, limits: Limits) -> None:
+def _check_self_contained(rasterio: Any, path: Path, driver: str, limits: Limits) -> None:
     if driver == "GPKG":
         with closing(
             sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)
         ) as database:
             if not is_plain_database(database):
                 raise _leads_elsewhere(path.name)
+    elif driver == "HFA" and not (limits.trusted or limits.is_upload) and beside(path, ".ige"):
+        _side_files(rasterio, path, driver)  # This refuses cells that are kept in another folder.
     elif driver in ("HFA", "netCDF") and not limits.trusted:
         # An .img can keep its cells in any other file, and so can the HDF5 under NetCDF-4.
         with path.open("rb") as file:
@@ -121,16 +134,86 @@ def _layers(rasterio: Any, path: Path, driver: str) -> list[_Layer]:
 
 
 def _chosen(name: str, layers: list[_Layer], band: int | None) -> _Layer:
-    if not layers:
-        raise InputError(f"{name} holds no raster. Export the map as GeoTIFF.")
-    if (band or len(layers)) > len(layers) or (band is None and len(layers) > 1):
-        named = [f"{place} {each.words}" for place, each in enumerate(layers[:12], 1) if each.words]
-        listed = ", ".join(named)
-        raise InputError(
-            f"{name} has {len(layers)} band{'s' * (len(layers) > 1)}"
-            f"{f' ({listed})' if named else ''}. Add --band and the habitat's number."
-        )
-    return layers[(band or 1) - 1]
+    runs = [list(run) for _, run in groupby(layers, lambda each: (each.dataset, each.words))]
+    index, place = chosen_band(name, [(run[0].words, len(run)) for run in runs], band)
+    return runs[index][place - 1]
+
+
+def _georeference(file: Any) -> Georeference:
+    transform = file.transform
+    return Georeference(
+        west=min(transform.c, transform.c + file.width * transform.a),
+        north=max(transform.f, transform.f + file.height * transform.e),
+        cell_width=abs(transform.a),
+        cell_height=abs(transform.e),
+        crs=file.crs.to_wkt() if file.crs else "",
+    )
+
+
+def _placed(rasterio: Any, path: Path, variable: str) -> Georeference | None:
+    """Return where GDAL puts a NetCDF variable, which may be wrong, and the CRS that it finds."""
+    try:
+        with _opened(rasterio, f'NETCDF:"{path.resolve()}":{variable}', "netCDF") as (file, placed):
+            return _georeference(file) if placed else None
+    except (rasterio.errors.RasterioError, rasterio.errors.CRSError):
+        return None
+
+
+def _check_blocks(name: str, file: Any, limits: Limits) -> None:
+    together = file.count if file.tags(ns="IMAGE_STRUCTURE").get("INTERLEAVE") == "PIXEL" else 1
+    for (rows, columns), kind in set(zip(file.block_shapes, file.dtypes, strict=True)):
+        size = 16 if "complex" in kind else np.dtype(kind).itemsize
+        limits.check_block(name, rows * columns * size * together)
+
+
+def _check_masks(rasterio: Any, path: Path, limits: Limits) -> None:
+    """Check the blocks of every picture in a TIFF and in its .msk, since any can be the mask."""
+    for each in filter(Path.is_file, (path, Path(f"{path}.msk"), path.with_suffix(".msk"))):
+        for page in range(1, _MOST_DATASETS):
+            try:
+                with _opened(rasterio, f"GTIFF_DIR:{page}:{each.resolve()}", "GTiff") as (file, _):
+                    _check_blocks(path.name, file, limits)
+            except rasterio.errors.RasterioIOError:
+                break
+        else:
+            raise InputError(f"{path.name} holds too many pictures. Export the map alone.")
+
+
+def _losses(path: Path, file: Any, layer: _Layer) -> list[str]:
+    """Warn of compression that has changed the values."""
+    tags = file.tags(ns="IMAGE_STRUCTURE")
+    method = tags.get("COMPRESSION", "")
+    if file.driver == "GPKG":
+        method = _lossy_tiles(path, layer.words if layer.dataset.startswith("GPKG:") else "")
+        is_lossy = bool(method)
+    elif method.startswith("LERC"):
+        # Whole numbers come back exactly from an error of up to a half.
+        is_whole = np.dtype(file.dtypes[0]).kind != "f"
+        error = float(tags.get("MAX_Z_ERROR", 0))
+        is_lossy = error >= 1 if is_whole else error > 0
+    else:
+        is_exact = tags.get("COMPRESSION_REVERSIBILITY", "").startswith("LOSSLESS")
+        is_lossy = "JPEG" in method or (method in ("WEBP", "JXL") and not is_exact)
+    return [
+        f"It is compressed as {method}, so its values are not exact and cells may be in the wrong "
+        "class. Export the original map again, as GeoTIFF with DEFLATE or LZW."
+    ] * is_lossy
+
+
+def _lossy_tiles(path: Path, table: str) -> str:
+    with closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as database:
+        finest = "SELECT table_name, max(zoom_level) FROM gpkg_tile_matrix GROUP BY table_name"
+        for name, zoom in database.execute(finest).fetchall():
+            if table not in ("", name):
+                continue
+            quoted = name.replace('"', '""')
+            starts = f'SELECT substr(tile_data, 1, 64) FROM "{quoted}" WHERE zoom_level = ?'
+            for (start,) in database.execute(starts, (zoom,)):
+                if isinstance(start, bytes) and start.startswith(b"\xff\xd8"):
+                    return "JPEG"
+                if isinstance(start, bytes) and start[8:12] == b"WEBP" and b"VP8L" not in start:
+                    return "WEBP"
+    return ""
 
 
 def _read(
@@ -144,15 +227,10 @@ def _read(
         if transform.b or transform.d:
             raise InputError(f"{name} is rotated. Warp it to north-up, for example with gdalwarp.")
         flip_rows, flip_columns = transform.e > 0, transform.a < 0
-        place = Georeference(
-            west=min(transform.c, transform.c + file.width * transform.a),
-            north=max(transform.f, transform.f + file.height * transform.e),
-            cell_width=abs(transform.a),
-            cell_height=abs(transform.e),
-            crs=file.crs.to_wkt() if file.crs else "",
-        )
+        place = _georeference(file)
     window = window_of(name, file.shape, place, reading.crop)
     limits.check(name, len(window.rows), len(window.columns))
+    _check_blocks(name, file, limits)
     flips = (flip_rows, flip_columns)
     stored = tuple(
         (side - part.stop, side - part.start) if flip else (part.start, part.stop)
@@ -173,8 +251,6 @@ def _read(
     raster = Raster(cells.data[north_up], file.nodatavals[band - 1], window.georeference)
     raster.masked, raster.notes = masked[north_up], window.notes
     raster.scale, raster.offset = file.scales[band - 1], file.offsets[band - 1]
-    if file.driver == "netCDF" and place is None:
-        raster.notes.append("It has no coordinates, so its last row is taken as north. Preview it.")
     return raster
 
 

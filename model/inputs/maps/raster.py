@@ -14,6 +14,7 @@ MOST_FILE_CELLS = 100_000_000
 MOST_CELLS = 25_000_000
 LONGEST_SIDE = 50_000
 MOST_UNPACKED = 1_000_000_000
+_MOST_LISTED = 100
 _USUAL_NODATA = -9999
 _HUGE = 1e30
 _SLIVER = 1e-4  # of a cell: rounding, not a wish for one more row
@@ -131,6 +132,36 @@ class Limits(NamedTuple):
                 f"{size}, over the limit of {self.most_cells:,} cells and "
                 f"{self.longest_side:,} on a side. Add --coarsen {enough}, or crop it."
             )
+
+    def check_block(self, name: str, size: int) -> None:
+        """Refuse a tile, strip or chunk of too many bytes: it is unpacked whole, for any cell."""
+        most = max(self.most_unpacked, 8 * self.most_file_cells)
+        if size > most:
+            raise InputError(
+                f"{name} is stored in blocks of {size // 10**6:,} MB, over the limit of "
+                f"{most // 10**6:,} MB. Save it with smaller ones, for example with: "
+                "gdal_translate -co TILED=YES FILE map.tif"
+            )
+
+
+def chosen_band(name: str, layers: list[tuple[str, int]], band: int | None) -> tuple[int, int]:
+    """Given each layer's title and number of bands, return a layer's index and its band from 1."""
+    total, before, named = sum(count for _, count in layers), 0, []
+    if not total:
+        raise InputError(f"{name} holds no raster. Export the map as GeoTIFF.")
+    wanted = 1 if band is None and total == 1 else band or 0
+    for index, (title, count) in enumerate(layers):
+        if before < wanted <= before + count:
+            return index, wanted - before
+        if title and count:
+            named.append(f"{before + 1}{f'-{before + count}' * (count > 1)} {title}")
+        before += count
+    if len(named) > _MOST_LISTED:
+        named[_MOST_LISTED:] = [f"and {len(named) - _MOST_LISTED:,} more, which gdalinfo lists"]
+    listed = f" ({', '.join(named)})" if named else ""
+    raise InputError(
+        f"{name} has {total} band{'s' * (total > 1)}{listed}. Add --band and the habitat's number."
+    )
 
 
 @dataclass

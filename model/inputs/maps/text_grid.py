@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -53,6 +54,7 @@ def row_values(path: Path, row: Row, fields: list[str]) -> np.ndarray:
 def read_text_grid(path: Path, limits: Limits) -> Raster:
     text = read_text(path, MOST_GRID_BYTES)
     headings, rows = _split_off_headings(path, split_rows(text))
+    rows, notes = _as_one_column(rows) if not headings else (rows, [])
     width = len(rows[0].fields())
     limits.check(path.name, len(rows) - 1, width - 1)  # One of each may yet prove to be labels.
     has_index = _has_index(headings, rows, width)
@@ -75,6 +77,10 @@ def read_text_grid(path: Path, limits: Limits) -> Raster:
     # A delimiter at the end of each line does not make a column.
     kept = max(last_filled, sum(map(bool, headings)) + has_index * (headings[:1] == [""]))
     raster = Raster(values[:, : kept - has_index])
+    # With one column, an empty cell is an empty line, or a pair of quotes.
+    has_gaps = rows[-1].line - rows[0].line >= len(rows) or text.rstrip().endswith('\n""')
+    if width == 1 and has_gaps:
+        raster.notes.append("Empty lines are left out. If they are cells, write NA in them.")
     if kept < width:
         raster.notes.append("The last column is empty, and is left out. Write NA to keep it.")
     if re.search(r"\n[ \t\"]*[,;|\t][\s,;|\"]*$", text[-100_000:]):
@@ -92,7 +98,28 @@ def read_text_grid(path: Path, limits: Limits) -> Raster:
     without_labels(raster, labels)
     refuse_points(path, raster.values)
     limits.check(path.name, *raster.values.shape)
+    if width == 1 or raster.values.shape == values.shape:  # Labels show that the columns are real.
+        raster.notes += notes
     return raster
+
+
+def _as_one_column(rows: list[Row]) -> tuple[list[Row], list[str]]:
+    """Tell one column with decimal commas from two columns, or warn that it could be either."""
+    decimal = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
+    pairs = []
+    for row in rows:
+        if row.delimiter == "," and decimal.fullmatch(text := row.text.strip()):
+            pairs.append(text)
+        elif "," in row.text or number(row.text) is None:
+            return rows, []
+    if any(re.search(r",0\d|^-0,", each) for each in pairs):  # No whole number is written so.
+        note = "It is read as one column with decimal commas. If it has two, put ; between them."
+        return [replace(row, delimiter=";") for row in rows], [note]
+    if len(pairs) < len(rows) or all(re.fullmatch("[123],[123]", each) for each in pairs):
+        return rows, []
+    return rows, [
+        f"{pairs[0]} is read as two cells. If it is one number, write it with a decimal point."
+    ]
 
 
 def _has_totals(path: Path, where: str) -> InputError:

@@ -271,3 +271,40 @@ def test_an_upload_cannot_lead_elsewhere():
                 upload(name)
     assert asked == []
     assert rows_of("spilt.img") == rows_of("four.nc") == [[1, 2], [3, 3]]
+
+
+def test_an_img_is_read_from_a_zip_with_its_spill_file():
+    rasterio.shutil.copy(tiff(np.int16([[1, 2], [3, 3]])), "big.img", driver="HFA", USE_SPILL="YES")
+    with zipfile.ZipFile("m.zip", "w") as archive:
+        for name in ("big.img", "big.ige"):
+            archive.write(name)
+            Path(name).unlink()
+    assert rows_of("m.zip") == [[1, 2], [3, 3]]
+
+
+def test_an_upload_with_a_huge_tile_is_refused():
+    options = {"tiled": True, "blockxsize": 16_384, "blockysize": 16_384, "sparse_ok": True}
+    rasterio.open("m.tif", "w", "GTiff", 2, 2, 1, dtype="float32", **options).close()
+    with pytest.raises(InputError, match="blocks of 1,073 MB"):
+        upload("m.tif")
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "is_lossy"),
+    [
+        ("m.gpkg", {"TILE_FORMAT": "JPEG"}, True),
+        ("m.gpkg", {"TILE_FORMAT": "PNG"}, False),
+        ("m.tif", {"COMPRESS": "JPEG"}, True),
+        ("m.tif", {"COMPRESS": "LERC", "MAX_Z_ERROR": 2}, True),
+        ("m.tif", {"COMPRESS": "LERC"}, False),
+    ],
+)
+def test_lossy_compression_gets_a_warning(name, options, is_lossy):
+    rasterio.shutil.copy(tiff(np.uint8(RAMP)), name, driver=DRIVERS[name[2:]], **options)
+    assert ("not exact" in str(read_landscape(name, classes="30,60").warnings)) == is_lossy
+
+
+def test_a_text_grid_of_one_column():
+    assert rows_of(input_files.saved("0,05\n0,5\n1\n"), classes="0.2,0.6") == [[1], [2], [3]]
+    for text, words in (("0,5\n0,7\n", "two cells"), ("1\n\n3\n", "Empty lines")):
+        assert words in str(read_landscape(input_files.saved(text), classes="1,2").warnings)

@@ -186,7 +186,7 @@ def test_warnings():
     assert "not square" in read(ASCII.replace("cellsize 10", "dx 10\ndy 20")).warnings[0]
     degrees = write_tiff(np.ones((2, 2), np.uint8), place=(1, 0, 10, 0, -1, 50), crs="EPSG:4326")
     assert "degrees" in read_landscape(degrees).warnings[0]
-    assert "-999 is read as a value" in read("-999,1\n5,2", classes="terciles").warnings[0]
+    assert "-999 is read as a value" in read("-999;1\n5;2", classes="terciles").warnings[0]
 
 
 @pytest.mark.parametrize(
