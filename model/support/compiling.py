@@ -2,18 +2,26 @@
 
 import logging
 import os
+import pickle
 from collections.abc import Callable
-from functools import cache
+from contextlib import suppress
 from hashlib import blake2b
 from pathlib import Path
 from typing import Any
 
 import numba
 import platformdirs
-from numba.core import event
+from numba.core import caching, event, serialize
 from numba.extending import register_jitable
 
 from agents import kabanimat, rules, stream, walk
+from model.support.source_digest import source_digest
+
+NEVER_COMPILED = ("model/inputs/", "model/setup.py")
+"""Compiled code uses nothing from these. A change to any other file empties the cache."""
+
+# Numba watches only the file that a compiled function is in, not the rules that it calls.
+_DIGEST = source_digest(("agents", "model"), but=NEVER_COMPILED)
 
 _log = logging.getLogger("dispersal_lab")
 
@@ -40,24 +48,51 @@ for _shared_rule in (
     helper(_shared_rule)
 
 
-@cache
 def _cache_folder() -> str:
-    # Numba watches only the file that a compiled function is in, not the rules that it calls.
-    digest = blake2b(digest_size=8)
-    model = Path(__file__).parents[1]
-    others = ("support/compiling", "landscape", "metrics", "engines/recording", "release")
-    for source in (
-        *sorted(Path(rules.__file__).parent.glob("*.py")),
-        *sorted(model.glob("engines/fast/*.py")),
-        *(model / f"{name}.py" for name in others),
-    ):
-        digest.update(source.read_bytes())
     base = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("dispersal-lab")
-    return str(Path(base, digest.hexdigest()))
+    return str(Path(base, _DIGEST))
+
+
+class _CheckedFiles(caching.IndexDataCacheFile):
+    """Cache files that count as missing if they are damaged, or were made from other sources."""
+
+    def _load_index(self) -> Any:
+        try:
+            return super()._load_index()
+        except Exception:  # A damaged pickle can raise anything.
+            return {}
+
+    def save(self, key: Any, data: Any) -> None:
+        packed = serialize.dumps((key, data))
+        with suppress(OSError):  # A full disk is no reason to stop a run.
+            super().save(key, (blake2b(packed).digest(), packed))
+
+    def load(self, key: Any) -> Any:
+        with suppress(Exception):
+            checksum, packed = super().load(key)
+            # Damaged machine code would crash, or give other numbers.
+            if blake2b(packed).digest() == checksum:
+                saved_key, data = pickle.loads(packed)
+                return data if saved_key == key else None
+        return None
+
+
+class _Cache(caching.FunctionCache):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        # If our folder cannot be made, Numba takes another, so the files carry the digest too.
+        stamp = (_DIGEST, self._impl.locator.get_source_stamp())
+        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
+
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        return (_DIGEST, super()._index_key(sig, codegen))
 
 
 def is_first_use() -> bool:
-    return not any(Path(_cache_folder()).rglob("*.nbi"))
+    try:
+        return not any(Path(_cache_folder()).rglob("*.nbi"))
+    except OSError:
+        return True
 
 
 def compiled(function: Callable[..., Any]) -> Any:
@@ -66,7 +101,7 @@ def compiled(function: Callable[..., Any]) -> Any:
     usual_folder = numba.config.CACHE_DIR  # type: ignore[attr-defined]
     numba.config.CACHE_DIR = _cache_folder()  # type: ignore[attr-defined]
     try:
-        dispatcher.enable_caching()
+        dispatcher._cache = _Cache(function)  # noqa: SLF001 (as in Numba's enable_caching)
     except RuntimeError:
         _log.debug("No folder can be written, so %s is not cached.", function.__name__)
     finally:
