@@ -14,6 +14,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict, replace
 from functools import cached_property
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +41,11 @@ NO_WINTER_INDEX = (
     "Each winter has other seeds here, so an index of winter is partly noise, and is left out of "
     "reports and new tables. To get one, run its design.toml into another folder."
 )
+NO_INTERVALS = (
+    "Some Sobol intervals here are rounding errors, as SALib gave before version 1.6, and are "
+    "left out of reports. To get true ones, run its design.toml into this folder again."
+)
+_WIDEST_INTERVAL = 1e12  # of a share of variance. A division by rounding error gives about 1e31.
 WINTERS_SHARE_SEEDS = "winters share seeds"
 """Among the settings of a design that samples winter. Format 1 lacks it."""
 _POINTS_HASH = "sampled points"
@@ -174,9 +180,19 @@ class Sensitivity(Sweep):
         return super().seeds(condition | shared, replicates)
 
     def corrections(self, tables: Tables) -> tuple[str, Tables]:
+        notices, indices = [], tables["indices"]
+        if (false := _has_false_intervals(indices, self.design)).any():
+            notices.append(NO_INTERVALS)
+            note = "no intervals: the saved ones are rounding errors"
+            indices = indices.assign(
+                low=indices["low"].mask(false),
+                high=indices["high"].mask(false),
+                note=indices["note"].astype(object).mask(false, note),
+            )
         if seeds_follow_winter(self.design):
-            return NO_WINTER_INDEX, {"indices": without_winter(tables["indices"])}
-        return "", {}
+            notices.append(NO_WINTER_INDEX)
+            indices = without_winter(indices)
+        return " ".join(notices), {"indices": indices} if notices else {}
 
     def other_files(self, setup: Setup, pool: Pool | None) -> Iterator[tuple[str, Any]]:
         return iter(())
@@ -191,6 +207,14 @@ def without_winter(indices: pd.DataFrame) -> pd.DataFrame:
     is_winter = indices["parameter"] == "winter"
     blanked = {name: indices[name].mask(is_winter) for name in ("value", "low", "high")}
     return indices.assign(**blanked)
+
+
+def _has_false_intervals(indices: pd.DataFrame, design: Design) -> pd.Series:
+    """Mark all rows of an output with a false interval: they are judged against each other."""
+    width = (indices["high"] - indices["low"]).astype(float)
+    false = (indices["index"] != "mu_star") & (width > _WIDEST_INTERVAL)
+    outputs = [indices[name] for name in (*design.varied, "strategy", "metric")]
+    return false.groupby(outputs, sort=False, dropna=False).transform("any")
 
 
 def _read_range(name: str, given: Any) -> list[Any]:
@@ -225,7 +249,14 @@ def _problem(settings: dict[str, Any]) -> dict[str, Any]:
 
 
 def _salib(module: str) -> Any:
-    return import_extra(f"SALib.{module}", "sensitivity", "Sensitivity analysis")
+    salib = import_extra(f"SALib.{module}", "sensitivity", "Sensitivity analysis")
+    version = metadata.version("SALib")
+    if module.endswith("sobol") and [int(part) for part in re.findall(r"\d+", version)] < [1, 6]:
+        raise InputError(
+            f"SALib {version} gives false Sobol intervals. "
+            'Run: python -m pip install --upgrade "SALib>=1.6"'
+        )
+    return salib
 
 
 def _unit_points(settings: dict[str, Any]) -> np.ndarray:

@@ -1,11 +1,14 @@
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from dispersal_lab import run_sensitivity
+from dispersal_lab import load_results, run_sensitivity
+from dispersal_lab.kinds.sensitivity import compute
 from dispersal_lab.study.design_file import prepare
+from model import InputError
 
 pytest.importorskip("SALib")
 QUICK = {"size": 30, "steps": 150, "animats": 16, "replicates": 1}
@@ -63,3 +66,27 @@ def test_the_command_draws_its_report(dispersal):
     dispersal("sensitivity", "--samples", 4, "--steps", 50, "--map", "bad,good", "--out", "s")
     assert {p.stem for p in Path("s/figures").iterdir()} == {"indices_mu_star", "conclusions"}
     assert "steps" not in set(pd.read_csv("s/indices.csv")["parameter"])
+
+
+def test_an_old_salib_is_refused_before_any_run(monkeypatch):
+    monkeypatch.setattr(compute, "metadata", SimpleNamespace(version=lambda _: "1.5.2"))
+    with pytest.raises(InputError, match=r"SALib 1\.5\.2.*upgrade"):
+        run_sensitivity(method="sobol", samples=4, out="s", **QUICK)
+    assert not Path("s").exists()
+
+
+def test_saved_intervals_of_an_old_salib_are_not_shown_and_can_be_mended(monkeypatch, caplog):
+    options = {"method": "sobol", "samples": 4, "ranges": {"move_cost": (5, 30)}, "out": "s"}
+    options |= QUICK | {"map": "bad", "strategy": "random"}
+    true = compute._salib_indices
+    with monkeypatch.context() as patch:
+        patch.setattr(compute, "_salib_indices", lambda *a: {**true(*a), "ST_conf": [1e31, 0]})
+        run_sensitivity(**options)
+    saved = load_results("s")
+    assert "rounding errors" in caplog.text
+    assert "no intervals" in repr(saved)
+    shown = saved.corrected().indices
+    assert shown[["low", "high"]].isna().all(axis=None)
+    assert shown["value"].equals(saved.indices["value"])
+    run_sensitivity(**options)
+    assert 0 < load_results("s").corrected().indices["high"].max() < 1e6
