@@ -10,6 +10,7 @@ import pandas as pd
 
 from agents.animat import Animat
 from model.metrics import TOTALS, add_survivor, metric_matrix, metric_names
+from model.support.mesa_versions import BATCH_RUN_IS_ONE_STEP_BEHIND
 
 if TYPE_CHECKING:
     from model.dispersal_model import DispersalModel
@@ -74,31 +75,36 @@ def _metric(name: str, model: Any) -> Any:
 class Collector(mesa.DataCollector):
     """Gathers `model.metrics` at release and after each step.
 
-    The batch_run of Mesa 3.3 looks for the state after n steps in place n - 1. There, the state
-    at release is kept out of those places, and joins the rest only in the data frames.
+    The batch_run of Mesa 3.3 and 3.4 looks for the state after n steps in place n - 1. There, the
+    state at release is kept out of those places, and joins the rest only in the data frames.
     """
 
     def __init__(self, *, agent_data: bool) -> None:
         names = ("strategy", "x", "y", "energy", "moves") if agent_data else ()
         super().__init__(agent_reporters={name: partial(_agent_value, name) for name in names})
-        self._counts_from_first_step = not hasattr(self, "_collection_steps")
+        self._counts_from_first_step = BATCH_RUN_IS_ONE_STEP_BEHIND
         self._at_release: dict[str, Any] = {}
         self._metrics: dict[str, Any] = {}
 
-    def _metric(self, name: str, model: Any) -> Any:
+    def _metric(self, name: str, model: Any = None) -> Any:
         return self._metrics.get(name, math.nan)
 
     def collect(self, model: Any) -> None:
         self._metrics = model.metrics
         earlier = len(self.model_vars.get("step", ()))
         for name in [name for name in self._metrics if name not in self.model_vars]:
-            self._new_model_reporter(name, partial(self._metric, name))
+            # Mesa 3.4 would call a partial in two ways, so this is a function and its arguments.
+            self._new_model_reporter(name, [self._metric, [name]])
             self.model_vars[name] = [math.nan] * earlier  # A strategy may arrive in mid-run.
         super().collect(model)
         if not self._counts_from_first_step:
             return
         if model.steps == 0:
             self._at_release = {name: [values.pop()] for name, values in self.model_vars.items()}
+        if places := getattr(self, "_collection_steps", None):  # Mesa 3.4 looks them up here.
+            places.pop()
+            if model.steps:
+                places.append(model.steps - 1)
         if self.agent_reporters:
             self._agent_records[model.steps - 1] = self._agent_records.pop(model.steps)
 

@@ -5,6 +5,9 @@ from typing import Any
 
 import mesa
 
+BATCH_RUN_IS_ONE_STEP_BEHIND = tuple(map(int, mesa.__version__.split(".")[:2])) < (3, 5)
+"""Before Mesa 3.5, batch_run looks for the state after n steps in place n - 1."""
+
 
 class PortableModel(mesa.Model):
     """A model whose agents' ids stay unique in a copy, as they do from Mesa 3.5."""
