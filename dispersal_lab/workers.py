@@ -3,21 +3,31 @@
 import logging
 import os
 import pickle
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
 from typing import Any
 
 from model.support.errors import InputError, WorkerDied, import_extra
+from model.support.source_digest import source_digest
+
+# Taken at import: the files may change later, while the process keeps the code that it loaded.
+CODE_DIGEST = source_digest(("agents", "model", "dispersal_lab"))
+_MOST_WINDOWS_PROCESSES = 60  # Windows cannot wait for more at once.
+_SECONDS_BETWEEN_COUNTS = 5  # of a silent cluster's workers
 
 Task = tuple[int, range]  # a condition and some of its replicates
 Work = Callable[[Any, int, range], Any]  # takes the job and a task
 
 _job: Any = None  # in a worker process; pickled until its first task
+_unpacking = threading.Lock()
+_log = logging.getLogger("dispersal_lab")
 
 
 class NotSent(InputError):
@@ -28,6 +38,7 @@ class NotSent(InputError):
 class Pool:
     size: int
     submit: Callable[..., Future]
+    on_silence: Callable[[], None] | None = None
 
     def map(self, work: Work, tasks: Iterable[Task]) -> Iterator[tuple[Task, Any]]:
         """Yield results as they come, with only a few tasks in flight at once."""
@@ -40,7 +51,10 @@ class Pool:
                 if not running:
                     return
                 # The time limit lets Ctrl-C through on Windows.
-                for future in wait(running, 0.5, FIRST_COMPLETED).done:
+                done = wait(running, 0.5, FIRST_COMPLETED).done
+                if not done and self.on_silence:
+                    self.on_silence()
+                for future in done:
                     yield running.pop(future), future.result()
         except BrokenExecutor as error:
             raise WorkerDied from error
@@ -50,8 +64,14 @@ class Pool:
 
 
 def usable_cores() -> int:
-    cores = getattr(os, "sched_getaffinity", None)
-    return len(cores(0)) if cores else os.cpu_count() or 1
+    """Count the cores that this process may use, within any quota of its container."""
+    from loky import cpu_count
+
+    return _within_system_limit(cpu_count())
+
+
+def _within_system_limit(processes: int) -> int:
+    return min(processes, _MOST_WINDOWS_PROCESSES) if sys.platform == "win32" else processes
 
 
 @contextmanager
@@ -64,6 +84,7 @@ def open_pool(job: Any, *, workers: int, processes: bool, client: Any = None) ->
         # Unlike multiprocessing, loky neither forks nor runs the user's script again.
         from loky import ProcessPoolExecutor
 
+        workers = _within_system_limit(workers)
         executor = ProcessPoolExecutor(
             workers, initializer=start_worker, initargs=(_pack(job), os.getpid())
         )
@@ -110,6 +131,8 @@ def _work_here(work: Work, condition: int, replicates: range) -> Any:
 
 @contextmanager
 def _cluster_pool(job: Any, client: Any) -> Iterator[Pool]:
+    import cloudpickle
+
     distributed = import_extra("distributed", "cluster", "Running on a cluster")
     with ExitStack() as stack:
         if isinstance(client, str):
@@ -124,10 +147,88 @@ def _cluster_pool(job: Any, client: Any) -> Iterator[Pool]:
                     f"No Dask scheduler answers at {client}. Start one with `dask scheduler`, "
                     "and give the address that it prints."
                 ) from error
+        checked = _checked_call()
+        for answer in client.run(checked, on_error="ignore").values():  # One may be leaving.
+            _accepted(*answer)
         # Sent once, as a task: the scheduler can then rebuild it if its worker dies.
-        shared = client.submit(_unpack, _pack(job), pure=False)
-        threads = max(8, sum(client.nthreads().values()))
-        yield Pool(threads, lambda work, *task: _bridged(client.submit(work, shared, *task)))
+        shared = client.submit(bytes, _pack(job), pure=False)
+        name = shared.key
+
+        def submit(work: Work, *task: Any) -> Future:
+            call = cloudpickle.dumps((name, work, task))
+            return _bridged(client.submit(checked, shared, call, pure=False))
+
+        watch = _WorkerWatch(client)
+        watch()
+        yield Pool(max(8, sum(client.nthreads().values())), submit, watch)
+
+
+class _WorkerWatch:
+    """Says so when a cluster has no workers. The study waits, since they may be in a queue."""
+
+    def __init__(self, client: Any) -> None:
+        self._client, self._had_workers, self._next_count = client, True, 0.0
+
+    def __call__(self) -> None:
+        if time.monotonic() < self._next_count or self._client.status != "running":
+            return
+        with suppress(OSError):  # The tasks report a lost scheduler.
+            has_workers = bool(self._client.nthreads())
+            if self._had_workers and not has_workers:
+                _log.warning(
+                    "The Dask scheduler has no workers, so the study waits. "
+                    "Start one with `dask worker %s`, or stop with Ctrl-C.",
+                    self._client.scheduler.address,
+                )
+            self._had_workers = has_workers
+        self._next_count = time.monotonic() + _SECONDS_BETWEEN_COUNTS
+
+
+def _checked_call() -> Callable[..., tuple[str, str | None, Any]]:
+    """Return what a Dask worker runs for every task, so that one that joins late is checked too.
+
+    A nested function travels whole, and its arguments are bytes. So it runs even on a worker
+    that has another release, or none.
+    """
+    expected = CODE_DIGEST
+
+    def dispersal_task(
+        job: bytes = b"", call: bytes = b"", dask_worker: Any = None
+    ) -> tuple[str, str | None, Any]:
+        from distributed import get_worker
+
+        address = (dask_worker or get_worker()).address  # `Client.run` passes the worker.
+        try:
+            from dispersal_lab.workers import CODE_DIGEST, work_on_cluster
+        except ImportError as error:
+            return address, f"lacks this version of Dispersal Lab ({error})", None
+        if expected != CODE_DIGEST:
+            return address, "has other code of Dispersal Lab than this computer", None
+        return address, None, work_on_cluster(job, call) if call else None
+
+    return dispersal_task
+
+
+def _accepted(address: str, fault: str | None, result: Any) -> Any:
+    if fault:
+        raise InputError(
+            f"The Dask worker {address} {fault}, so it could give other numbers. Install the same "
+            "copy everywhere. Then restart the workers, and this program too."
+        )
+    return result
+
+
+def work_on_cluster(job: bytes, call: bytes) -> Any:
+    study, work, task = pickle.loads(call)
+    with _unpacking:
+        unpacked = _unpack_once(study, job)
+    return work(unpacked, *task)
+
+
+@lru_cache(maxsize=2)
+def _unpack_once(study: str, job: bytes) -> Any:
+    """`study` keeps two equal jobs apart, as a user's class may hold state."""
+    return _unpack(job)
 
 
 def _pack(job: Any) -> bytes:
@@ -159,7 +260,9 @@ def _bridged(remote: Any) -> Future:
     def finish(_: Any) -> None:
         if local.set_running_or_notify_cancel():
             try:
-                local.set_result(remote.result())
+                local.set_result(_accepted(*remote.result()))
+            except InputError as error:
+                local.set_exception(error)
             except BaseException as error:
                 lost = remote.status != "error" or isinstance(error, KilledWorker)
                 local.set_exception(WorkerDied() if lost else error)

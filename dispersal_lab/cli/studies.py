@@ -84,11 +84,14 @@ def report(arguments: Namespace) -> None:
 
 
 def _write_report(folder: Path, drawing_pool: DrawingPool) -> Path:
-    drawing_pool.begin(folder)
-    from dispersal_lab.report.page import draw_report
+    from dispersal_lab.storage.folder import held_for_report
 
-    with _progress_bar("figures") as show:
-        return draw_report(folder, drawing_pool, show)
+    with held_for_report(folder):  # The helpers read the folder too, so they begin inside.
+        drawing_pool.begin(folder)
+        from dispersal_lab.report.page import draw_report
+
+        with _progress_bar("figures") as show:
+            return draw_report(folder, drawing_pool, show)
 
 
 def _options_and_sweep(kind: Kind, arguments: Namespace) -> tuple[dict[str, Any], dict[str, list]]:

@@ -9,7 +9,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from dispersal_lab.figures.drawing import add_legend, panels
+from dispersal_lab.figures.drawing import add_legend, house_style, panels
 from dispersal_lab.storage.design import Design
 from dispersal_lab.study.describing import distance_words
 from dispersal_lab.study.samples import thinning
@@ -36,7 +36,9 @@ def show(axes: Any, cells: np.ndarray, shape: Any, **options: Any) -> Any:
     every = -(-max(shape) // max(cells.shape[:2]))
     east, north = (every * side - 0.5 for side in cells.shape[:2])
     image = axes.imshow(
-        north_up(cells), extent=(-0.5, east, -0.5, north), **{"interpolation": "nearest"} | options
+        north_up(cells),
+        extent=(-0.5, east, -0.5, north),
+        **{"interpolation": "nearest", "origin": "upper"} | options,
     )
     axes.set(xticks=[], yticks=[], xlim=(-0.5, shape[0] - 0.5), ylim=(-0.5, shape[1] - 0.5))
     axes.spines[:].set_visible(True)
@@ -131,6 +133,7 @@ def map_panels(count: int, design: Design, ground: dict[str, np.ndarray], across
     return figure, grid.flat[:count]
 
 
+@house_style()
 def preview_figure(strata: np.ndarray, title: str) -> Figure:
     figure, [[axes]] = panels(1, 1, 6, height_for(strata.shape, 6))
     every = -(-thinning(strata.shape) // 3)

@@ -30,8 +30,6 @@ _STYLE: Any = {
     "font.size": 8,
     "axes.titlesize": 9,
     "axes.titley": 1.0,  # Left to find its own place, a title measures every tick again.
-    "figure.constrained_layout.use": False,  # A user's own settings must not undo fixed margins.
-    "figure.autolayout": False,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.linewidth": 0.6,
@@ -41,6 +39,7 @@ _STYLE: Any = {
     "pdf.fonttype": 42,  # Journals ask for text that is text.
     "text.parse_math": False,  # A file's name may hold a dollar sign.
 }
+_USERS_CHOICE: Any = ("savefig.dpi", "savefig.format", "savefig.bbox", "savefig.pad_inches")
 _SAVING: dict[str, Any] = {
     "png": {"pil_kwargs": {"compress_level": 2}},
     "pdf": {"metadata": {"CreationDate": None}},
@@ -79,13 +78,33 @@ class Drawn(NamedTuple):
 
 @contextmanager
 def house_style() -> Iterator[None]:
-    """Draw and encode inside this. Matplotlib's settings are global, so threads take turns."""
-    with _lock, matplotlib.rc_context(_STYLE | {"font.family": families()}):
+    """Draw and encode inside this, where none of the user's settings hold.
+
+    Matplotlib's settings are global, so threads take turns.
+    """
+    with _lock, matplotlib.rc_context():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_STYLE | {"font.family": families()})
         yield
 
 
 class ShowingFigure(Figure):
-    """A figure that a notebook shows even if pyplot was never imported."""
+    """A figure that keeps its style whenever it is drawn, and needs no pyplot in a notebook."""
+
+    def draw(self, renderer: Any) -> None:
+        with house_style():  # Ticks and their labels are made anew at each drawing.
+            super().draw(renderer)
+
+    def get_tightbbox(self, *arguments: Any, **options: Any) -> Any:
+        with house_style():
+            return super().get_tightbbox(*arguments, **options)
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with _lock:
+            chosen: Any = matplotlib.rcParams.copy()
+            with house_style():
+                matplotlib.rcParams.update({name: chosen[name] for name in _USERS_CHOICE})
+                super().savefig(*arguments, **options)
 
     def _repr_png_(self) -> bytes:
         with house_style():
@@ -132,6 +151,7 @@ def panels(
     return figure, grid
 
 
+@house_style()
 def encode(figure: Figure, kind: str, dpi: int = 200) -> bytes:
     # While a figure has a layout engine, each save draws it twice.
     if engine := figure.get_layout_engine():

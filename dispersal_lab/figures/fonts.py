@@ -9,7 +9,7 @@ from pathlib import Path
 
 import matplotlib
 import platformdirs
-from matplotlib.font_manager import FontEntry, findfont, fontManager, get_font
+from matplotlib.font_manager import FontEntry, fontManager, get_font
 
 FULL = "DejaVu Sans"
 _SLIM = "Dispersal Lab Sans"
@@ -38,7 +38,9 @@ def _write_slim(path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     draft, subsetter = path.with_suffix(f".{os.getpid()}"), subset.Subsetter(options)
     subsetter.populate(unicodes=_LETTERS)
-    with subset.load_font(str(findfont(FULL)), options) as font:
+    # A search by name would follow the user's settings, and might find the bold font.
+    full = Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")
+    with subset.load_font(str(full), options) as font:
         subsetter.subset(font)
         font.save(draft)
     draft.replace(path)

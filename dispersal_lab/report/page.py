@@ -10,6 +10,7 @@ from dispersal_lab.figures.drawing import MOST_PANELS, all_painters, rendered
 from dispersal_lab.figures.parallel import DrawingPool
 from dispersal_lab.registry import kind_named
 from dispersal_lab.storage.files import csv_text, write_file
+from dispersal_lab.storage.folder import held_for_report
 from dispersal_lab.storage.manifest import read_manifest
 from dispersal_lab.storage.superseded import figure_files, set_aside
 from dispersal_lab.study.answer import answer_of
@@ -25,12 +26,14 @@ def write_report(folder: str | Path) -> Path:
 
     A study also gets claims.csv.
     """
-    return draw_report(Path(folder).expanduser(), DrawingPool())
+    with held_for_report(path := Path(folder).expanduser()):
+        return draw_report(path, DrawingPool())
 
 
 def draw_report(
     path: Path, drawing_pool: DrawingPool, on_progress: OnProgress | None = None
 ) -> Path:
+    """Call this inside `held_for_report`."""
     results = read_tables(path)
     design, kind, answer = results.design, kind_named(results.design.kind), answer_of(results)
     values, sentences = answer.report_values(), answer.sentences()

@@ -124,19 +124,26 @@ def _comparable(earlier: Design, design: Design) -> Design:
 
 
 @contextmanager
-def locked(path: Path) -> Iterator[None]:
+def locked(path: Path, remedy: str = "Wait for it, or choose another --out.") -> Iterator[None]:
     """Hold a folder's lock. The system frees it if the process dies."""
     lock = FileLock(path / _LOCK, timeout=0)
     try:
         lock.acquire()
     except Timeout:
-        raise InputError(
-            f"Another process is writing to {path}. Wait for it, or choose another --out."
-        ) from None
+        raise InputError(f"Another process is writing to {path}. {remedy}") from None
     try:
         yield
     finally:
         lock.release()
+
+
+@contextmanager
+def held_for_report(path: Path) -> Iterator[None]:
+    """Keep a study as it is, from the first reading of it until its report is written."""
+    if not (path / MANIFEST).is_file():
+        read_manifest(path)  # This refuses, before the lock would make a folder or a file.
+    with locked(path, f"When it has ended, run: dispersal report {path}"):
+        yield
 
 
 @contextmanager

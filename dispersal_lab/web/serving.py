@@ -1,6 +1,7 @@
 """Starting the server, with everything that would call out turned off."""
 
 import errno
+import ipaddress
 import os
 import socket
 import sys
@@ -62,7 +63,8 @@ def serve(options: dict[str, Any], *, host: str, port: int, open_browser: bool) 
         # Without this, each reply waits 40 ms for the last packet to be acknowledged.
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         offer = offer_from(options)
-        everywhere = host in ("0.0.0.0", "::")
+        everywhere = ipaddress.ip_address(bound := listener.getsockname()[0]).is_unspecified
+        host = bound if everywhere else host  # It has several spellings.
         name = "localhost" if everywhere else f"[{host}]" if ":" in host else host
         address, shared = f"http://{name}:{port}", class_addresses(host, port)
 
@@ -95,22 +97,29 @@ def serve(options: dict[str, Any], *, host: str, port: int, open_browser: bool) 
 def class_addresses(host: str, port: int) -> tuple[str, ...]:
     """Return where other computers can reach a server that listens on `host`."""
     if host in ("0.0.0.0", "::"):
-        return tuple(f"http://{each}:{port}" for each in _network_addresses())
+        has_ipv4 = host == "0.0.0.0" or socket.has_dualstack_ipv6()
+        names = _network_addresses(socket.AF_INET) if has_ipv4 else []
+        if host == "::" and not names:
+            names = [f"[{each}]" for each in _network_addresses(socket.AF_INET6)]
+        return tuple(f"http://{each}:{port}" for each in names)
     if host in ("localhost", "::1") or host.startswith("127."):
         return ()
     return (f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}",)
 
 
-def _network_addresses() -> list[str]:
+def _network_addresses(family: int) -> list[str]:
     found = (each for interface in psutil.net_if_addrs().values() for each in interface)
-    addresses = [each.address for each in found if each.family == socket.AF_INET]
-    return [address for address in addresses if not address.startswith(("127.", "169.254."))]
+    addresses = [ipaddress.ip_address(each.address) for each in found if each.family == family]
+    return [str(each) for each in addresses if not (each.is_loopback or each.is_link_local)]
 
 
 def _listen(host: str, port: int) -> socket.socket:
+    is_ipv6 = ":" in host
     try:
         return socket.create_server(
-            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+            (host, port),
+            family=socket.AF_INET6 if is_ipv6 else socket.AF_INET,
+            dualstack_ipv6=is_ipv6 and socket.has_dualstack_ipv6(),  # Then :: serves IPv4 too.
         )
     except OSError as error:
         if error.errno in (errno.EADDRINUSE, errno.EACCES):

@@ -101,7 +101,7 @@ def compiled(function: Callable[..., Any]) -> Any:
     usual_folder = numba.config.CACHE_DIR  # type: ignore[attr-defined]
     numba.config.CACHE_DIR = _cache_folder()  # type: ignore[attr-defined]
     try:
-        dispatcher._cache = _Cache(function)  # noqa: SLF001 (as in Numba's enable_caching)
+        dispatcher._cache = _Cache(function)  # type: ignore[attr-defined]  # noqa: SLF001
     except RuntimeError:
         _log.debug("No folder can be written, so %s is not cached.", function.__name__)
     finally:

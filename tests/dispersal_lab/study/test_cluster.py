@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from agents import Animat
-from dispersal_lab import run_evolution, run_study
+from dispersal_lab import run_evolution, run_study, workers
 from helpers import EXAMPLES, SMALL, flags, free_port, is_listening, start, wait_until
 from model import InputError
 
@@ -86,3 +86,23 @@ def test_a_client_takes_a_class_from_python_and_a_lost_cluster_is_reported(clust
     assert process.returncode == 1
     assert "cluster was lost" in errors
     assert "Traceback" not in errors
+
+
+@pytest.mark.parametrize("other", ["edited", "older"])
+def test_an_empty_cluster_is_announced_and_a_late_worker_is_checked(other, caplog, monkeypatch):
+    options = {"processes": False, "protocol": "inproc", "dashboard_address": "127.0.0.1:0"}
+    with (
+        distributed.LocalCluster(n_workers=0, **options) as local,
+        distributed.Client(local, set_as_default=False) as client,
+        workers.open_pool(10, workers=1, processes=False, client=client) as pool,
+    ):
+        assert "has no workers" in caplog.text
+        local.scale(1)
+        tasks = [(3, range(2))]
+        assert list(pool.map(lambda job, condition, _: job + condition, tasks)) == [(*tasks, 13)]
+        if other == "edited":
+            monkeypatch.setattr(workers, "CODE_DIGEST", "other")
+        else:
+            monkeypatch.delattr(workers, "CODE_DIGEST")
+        with pytest.raises(InputError, match=r"The Dask worker inproc.*Install the same"):
+            list(pool.map(lambda *_: 0, tasks))
