@@ -207,7 +207,9 @@ INPUTS = {
     **{name: each.help for name, each in MAP_READING.items()},
     "sites": "Release around these cells, from the south-west corner: 'x,y;x,y' or a table.",
     "site_coordinates": "Release around these map coordinates, or longitudes and latitudes: "
-    "'x,y;x,y', a table, or a GIS file of points.",
+    "'x,y;x,y', a table, or a GIS file of points (FILE:LAYER picks a layer).",
+    "site_weights": "A column of the sites' table that gives each site's share of the animats.",
+    "encoding": "The encoding of the sites' file, such as cp1251, gbk or cp932, if not Unicode.",
 }
 """Options that name files, code or places. A study takes one value of each."""
 

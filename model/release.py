@@ -1,5 +1,6 @@
 """Releasing animats, and the record that holds each one from release to its fate."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -56,7 +57,8 @@ class ReleasePlan(NamedTuple):
     cells: np.ndarray  # flat indices of the cells in each zone, zone after zone
     zone_ends: np.ndarray
     allowed: np.ndarray  # by stratum
-    animats: int
+    members: np.ndarray  # the animats of each zone, zone after zone
+    member_ends: np.ndarray
     dream: float
     levy_mu: float
 
@@ -66,6 +68,7 @@ def plan_release(
     shape: tuple[int, int],
     sites: tuple[Cell, ...],
     strata: np.ndarray | None = None,
+    weights: tuple[float, ...] = (),
 ) -> ReleasePlan:
     """Return where animats may start: a disc round each site, or else the whole map.
 
@@ -75,14 +78,33 @@ def plan_release(
     if strata is not None:
         zones = [on_same_side(*each, strata) for each in zip(zones, sites, strict=True)]
     zones = zones or [np.arange(shape[0] * shape[1], dtype=np.int32)]
+    zone_of = site_of_each(parameters.animats, len(zones), weights)
     return ReleasePlan(
         cells=np.concatenate(zones),
         zone_ends=np.cumsum([len(zone) for zone in zones], dtype=np.int64),
         allowed=np.array([False, *parameters.release_strata()]),
-        animats=parameters.animats,
+        members=np.argsort(zone_of, kind="stable"),
+        member_ends=np.cumsum(np.bincount(zone_of, minlength=len(zones))),
         dream=float(parameters.dream),
         levy_mu=float(parameters.levy_mu),
     )
+
+
+def site_of_each(animats: int, sites: int, weights: Sequence[float] = ()) -> np.ndarray:
+    """Return each animat's site. Sites take turns, the more often the greater their weight.
+
+    This is Webster's apportionment, in which one more animat changes the site of no other.
+
+    >>> site_of_each(4, 2, (3, 1)).tolist()
+    [0, 0, 1, 0]
+    """
+    if not len(weights):
+        return np.arange(animats) % max(sites, 1)
+    shares = np.divide(weights, sum(weights))
+    turns = np.where(shares > 0, np.ceil(shares * (animats + sites)).astype(int) + 1, 0)
+    site = np.repeat(np.arange(sites), turns)
+    turn = np.arange(len(site)) - np.repeat(np.cumsum(turns) - turns, turns)
+    return site[np.argsort((turn + 0.5) / np.asarray(weights)[site], kind="stable")[:animats]]
 
 
 def dreams(parameters: Parameters, keys: np.ndarray) -> np.ndarray:
@@ -122,9 +144,9 @@ def _disc(site: Cell, radius: float, shape: tuple[int, int]) -> np.ndarray:
 
 @compiled
 def release(plan: ReleasePlan, strata: np.ndarray, seed: np.uint64, name: np.uint64) -> np.ndarray:
-    """Return a new cohort. Zones take turns, and within one every allowed cell is as likely."""
+    """Return a new cohort. Within a zone, every allowed cell is as likely."""
     flat, height, zones = strata.ravel(), strata.shape[1], len(plan.zone_ends)
-    cohort = np.empty(plan.animats, ANIMAT)
+    cohort = np.empty(len(plan.members), ANIMAT)
     allowed = np.empty(len(plan.cells), np.int32)
     for zone in range(zones):
         count = 0
@@ -133,7 +155,8 @@ def release(plan: ReleasePlan, strata: np.ndarray, seed: np.uint64, name: np.uin
             count += plan.allowed[flat[np.uint64(allowed[np.uint64(count)])]]
         if count == 0:
             raise InputError(NOWHERE_TO_START)
-        for index in range(zone, plan.animats, zones):
+        for member in range(plan.member_ends[zone - 1] if zone else 0, plan.member_ends[zone]):
+            index = plan.members[member]
             animat = cohort[index]
             animat.key = draw(draw(seed, name), np.uint64(index))
             cell = allowed[int(unit(draw(animat.key, np.uint64(0))) * count)]

@@ -16,8 +16,10 @@ import numpy as np
 from agents.stream import draw, label
 from agents.walk import Cell
 from model.inputs.maps.classes import read_rule
+from model.inputs.maps.from_memory import is_class_table
 from model.inputs.maps.habitat_map import HabitatMap, read_landscape
 from model.inputs.maps.raster import Georeference
+from model.inputs.places.site_inputs import SiteInput
 from model.inputs.places.site_tables import Site
 from model.inputs.places.sites import checked_cell, distinct_names, read_sites
 from model.inputs.strategies.strategy import Strategy, read_strategies
@@ -32,7 +34,15 @@ from model.parameters import (
     Parameters,
     check_run_size,
 )
-from model.release import Newcomer, ReleasePlan, dreams, origins, plan_release, release
+from model.release import (
+    Newcomer,
+    ReleasePlan,
+    dreams,
+    origins,
+    plan_release,
+    release,
+    site_of_each,
+)
 from model.support.errors import InputError, unknown
 from model.support.values import CONSTANT, is_constant, known_names
 from model.traps import with_traps
@@ -50,6 +60,10 @@ class Setup:
     habitat: HabitatMap | None = None
     sites: tuple[Cell, ...] = ()
     site_names: tuple[str, ...] = ()
+    site_weights: tuple[float, ...] = ()  # none, if the sites share the animats equally
+    # The options that a design needs, to place the sites again as the user gave them.
+    site_inputs: tuple[SiteInput, ...] = ()
+    site_reading: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
         parameters = self.parameters
@@ -115,13 +129,20 @@ class Setup:
     def only(self, *strategies: Strategy) -> "Setup":
         return replace(self, strategies=strategies)
 
+    def release_plan(self) -> ReleasePlan:
+        return plan_release(self.parameters, self.shape, self.sites, weights=self.site_weights)
+
+    def site_of_each(self) -> np.ndarray:
+        return site_of_each(self.parameters.animats, len(self.sites), self.site_weights)
+
     def origin_of(
         self, given: Newcomer, name: str, index: int, seed: int, grid: "HabitatGrid"
     ) -> Newcomer:
         """Fill what is None as if the strategy's first cohort had held one more animat."""
         key, start, dream, levy_mu = given
         if start is None:
-            plan = plan_release(self.parameters, self.shape, self.sites)._replace(animats=index + 1)
+            enough = replace(self.parameters, animats=index + 1)
+            plan = plan_release(enough, self.shape, self.sites, weights=self.site_weights)
             strata = np.ascontiguousarray(grid.strata.data, np.uint8)
             cohort = release(plan, strata, np.uint64(seed), np.uint64(label(name)))
             start = origins(cohort[-1:])[0].start
@@ -144,40 +165,43 @@ def make_setup(options: Mapping[str, Any], folders: Mapping[str, Path] | None = 
     strategies = read_strategies(
         given.get("strategy", "all"), folder["strategy"], given.get("refuse_when", ())
     )
-    habitat = _habitat(given, folder)
-    shape = habitat.strata.shape if habitat else (parameters.size, parameters.size)
-    sites = [
-        site
-        for option in ("sites", "site_coordinates")
-        if option in given
-        for site in read_sites(
-            given[option],
-            folder[option],
-            (shape[0], shape[1]),
-            habitat,
-            in_map_units=option != "sites",
-        )
-    ]
-    names = distinct_names([name for name, _ in sites])
-    setup = Setup(parameters, strategies, habitat, tuple(cell for _, cell in sites), names)
+    setup = _with_sites(Setup(parameters, strategies, habitat_of(given, folder)), given, folder)
     return setup.varied(**{name: value for name, value in given.items() if is_constant(name)})
 
 
-def _habitat(given: dict[str, Any], folder: Mapping[str, Path]) -> HabitatMap | None:
+def _with_sites(setup: Setup, given: dict[str, Any], folder: Mapping[str, Path]) -> Setup:
+    read = [
+        read_sites(option, given, folder[option], setup.shape, setup.habitat)
+        for option in ("sites", "site_coordinates")
+        if option in given
+    ]
+    how = tuple((name, str(given[name])) for name in ("site_weights", "encoding") if name in given)
+    if how and not any(each.given.sources for each in read):
+        raise InputError(f"{how[0][0]} applies to a table or file of sites. Give one, or drop it.")
+    return replace(
+        setup,
+        sites=tuple(cell for each in read for cell in each.cells),
+        site_names=distinct_names([name for each in read for name in each.names]),
+        site_weights=tuple(weight for each in read for weight in each.weights),
+        site_inputs=tuple(each.given for each in read),
+        site_reading=how,
+    )
+
+
+def habitat_of(given: Mapping[str, Any], folder: Mapping[str, Path]) -> HabitatMap | None:
     landscape = given.get("landscape")
     reading = {name: given[name] for name in ("classes", *MAP_READING) if name in given}
     if landscape is not None and (unused := [name for name in MAP_MAKING if name in given]):
         raise InputError(f"{unused[0]} is for generated maps. With a landscape, leave it out.")
-    if isinstance(landscape, str | Path):
+    if landscape is None or isinstance(landscape, HabitatMap):
+        for name in reading:
+            raise InputError(f"{name} applies to a landscape file. Give one, or drop it.")
+        return landscape
+    if not is_class_table(reading.get("classes")):
         reading["classes"] = read_rule(reading.get("classes"), folder["classes"])
-        return read_landscape(folder["landscape"] / Path(landscape).expanduser(), **reading)
-    if reading:
-        raise InputError(
-            f"{next(iter(reading))} applies to a landscape file. Give one, or drop it."
-        )
-    if landscape is not None and not isinstance(landscape, HabitatMap):
-        raise InputError("landscape must be the path of one file, or come from read_landscape.")
-    return landscape
+    if isinstance(landscape, str | Path):
+        landscape = folder["landscape"] / Path(landscape).expanduser()
+    return read_landscape(landscape, **reading)
 
 
 def recipe_for(setup: Setup) -> Recipe:
@@ -195,7 +219,7 @@ def cohorts_for(
     setup: Setup, landscape: Landscape, seed: int, plan: ReleasePlan | None = None
 ) -> list[np.ndarray]:
     """Return a cohort for each strategy. None of them depends on which others there are."""
-    plan = plan or plan_release(setup.parameters, setup.shape, setup.sites)
+    plan = plan or setup.release_plan()
     cohorts = [
         release(plan, landscape.strata, np.uint64(seed), np.uint64(label(strategy.name)))
         for strategy in setup.strategies

@@ -67,7 +67,9 @@ class _Section(NamedTuple):
 
 class _Command:
     def __init__(self, parsers: Any, name: str, handler: str, purpose: str, common: str) -> None:
-        self.parser = parsers.add_parser(name, help=purpose, description=purpose, add_help=False)
+        self.parser = parsers.add_parser(
+            name, help=purpose.replace("%", "%%"), description=purpose, add_help=False
+        )
         self.parser.usage = f"dispersal {name} [options]"
         self.parser.set_defaults(handler=handler, options={})
         self._common = self.parser.add_argument_group("common options"), common.split()

@@ -8,10 +8,13 @@ from dataclasses import asdict, dataclass, field, replace
 from itertools import product
 from typing import Any
 
+import numpy as np
+
 from dispersal_lab.registry import kind_named
 from dispersal_lab.style import Look
 from model.inputs.maps.raster import Georeference
 from model.parameters import PARAMETERS
+from model.release import site_of_each
 from model.support.values import Setting
 
 # Never add to these. Any other name is hashed only away from its default, so folders keep theirs.
@@ -39,6 +42,7 @@ class Design:
     shape: list[int]
     sites: list[list[int]]
     site_names: list[str] = field(default_factory=list)
+    site_weights: list[float] = field(default_factory=list)  # none, if sites share equally
     by_site: bool = False  # whether the journal also holds each site's totals
     candidates: list[list[int]] = field(default_factory=list)  # the cells that a search tries
     spacing: int = 0  # of their grid, if they are on one
@@ -94,6 +98,10 @@ class Design:
         """Return the values that a parameter takes, whether or not it was given."""
         return self.varied.get(name) or [self.parameters[name]]
 
+    def animats_by_site(self, animats: int) -> np.ndarray:
+        sites = site_of_each(animats, len(self.sites), self.site_weights)
+        return np.bincount(sites, minlength=len(self.sites))
+
     def essentials(self) -> dict[str, Any]:
         """Return what must match for two designs to share results."""
         varied = dict(self.varied)
@@ -108,7 +116,7 @@ class Design:
             "strategy": self.names,
             "the code of a strategy": self.custom_code,
             "sites": self.sites,
-        }
+        } | ({"site_weights": self.site_weights} if self.site_weights else {})
 
     def short_hash(self) -> str:
         essentials = self.essentials()

@@ -16,7 +16,7 @@ from model.inputs.files.sources import checksum
 from model.inputs.files.textfiles import decode
 from model.support.errors import InputError, shown
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MANIFEST = "study.json"
 _PACKAGES = ("dispersal-lab", "mesa", "numba", "numpy", "pandas", "scipy", "SALib", "rasterio")
 
@@ -90,7 +90,7 @@ def read_manifest(folder: Path) -> Manifest:
             [{key: each[key] for key in only} for each in computations],
             data.get("journal_start", ""),
         )
-    except (json.JSONDecodeError, AttributeError, KeyError, TypeError) as error:
+    except (json.JSONDecodeError, AttributeError, KeyError, TypeError, RecursionError) as error:
         raise InputError(
             f"{path} is damaged, or not Dispersal Lab's. Restore it, or choose another folder."
         ) from error

@@ -1,6 +1,7 @@
 """inputs/: copies of a study's input files, each exactly as it was read."""
 
 import hashlib
+from collections.abc import Sequence
 from pathlib import Path
 
 from model.inputs.files.sources import Source, checksum, has_namesakes
@@ -16,19 +17,30 @@ class Archive:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.files: dict[str, Path] = {}
+        self.files: dict[str, Path | bytes] = {}
         self.checksums: dict[str, str] = {}
 
-    def add(self, source: Source) -> str:
+    def add(self, source: Source, prefix: str = "inputs/") -> str:
         """Return the name of the copy. One that is already in the folder serves as the original."""
-        name = f"inputs/{source.name}"
+        name = prefix + source.name
         while self.checksums.setdefault(name, source.checksum) != source.checksum:
             name = name.replace("inputs/", "inputs/other-", 1)
+        if source.content is not None:
+            self.files[name] = source.content
+            return name
         for path in (self.folder / name, Path(source.location)):
             if path.is_file() and checksum(path) == source.checksum:
                 self.files[name] = path
                 return name
         raise changed(source.location)
+
+    def add_together(self, sources: Sequence[Source]) -> str:
+        """Add a file and its side files, which find each other by name. Return the first."""
+        prefix = "inputs/"
+        while any(self.checksums.get(prefix + s.name, s.checksum) != s.checksum for s in sources):
+            prefix += "other-"
+        main, *_ = [self.add(source, prefix) for source in sources]
+        return main
 
     def add_strategy(self, strategy: Strategy) -> str:
         assert strategy.file

@@ -11,8 +11,12 @@ from model.support.errors import shown
 
 
 def unused_sites(design: Design) -> Iterator[str]:
-    empty = len(design.sites) - min(design.ranges.get("animats") or design.values_of("animats"))
-    if empty > 0:
+    animats = min(design.ranges.get("animats") or design.values_of("animats"))
+    if design.site_weights:
+        given = design.animats_by_site(animats)
+        if empty := np.count_nonzero(design.site_weights) - np.count_nonzero(given):
+            yield f"by their weights, {empty:,} sites get no animats. Raise animats."
+    elif (empty := len(design.sites) - animats) > 0:
         yield f"sites share the animats, so the last {empty:,} sites get none. Raise animats."
 
 

@@ -57,6 +57,9 @@ def design_rows(method: Method) -> dict[str, str]:
     if design.sites:
         sites = zip(design.site_names, design.sites, strict=True)
         rows["sites"] = _listed([f"{name} ({x}, {y})" for name, (x, y) in sites])
+    if design.site_weights:
+        shares = np.divide(design.site_weights, sum(design.site_weights))
+        rows["site_weights"] = _listed([f"{share:.1%}" for share in shares])
     rows |= method.setting_rows()
     rows |= {name: str(getattr(design, name)) for name in ("replicates", "seed", "engine")}
     return rows | {"runs": f"{method.run_count:,}"}

@@ -2,10 +2,12 @@
 
 import re
 import tomllib
+from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import tomli_w
 
 from dispersal_lab.registry import FOLDERS, kind_named
@@ -14,11 +16,16 @@ from dispersal_lab.study.archive import Archive
 from dispersal_lab.study.method import Method
 from dispersal_lab.study.planning import STUDY_OPTIONS, Request, plan, request_for
 from model.inputs.files.textfiles import existing_file, plain, read_text
+from model.inputs.maps.habitat_map import HabitatMap
+from model.inputs.places.site_inputs import SiteInput
 from model.inputs.strategies.strategy import BUILT_IN
 from model.parameters import INPUTS, PARAMETERS
-from model.setup import Setup
-from model.support.errors import InputError, unknown
+from model.setup import Setup, habitat_of
+from model.support.errors import InputError, silenced, unknown
 from model.support.values import known_names
+
+_DEEPEST = 10
+_GRID_OPTIONS = {"landscape", "coarsen", "crop", "band"}
 
 
 def prepare(
@@ -29,25 +36,75 @@ def prepare(
 ) -> tuple[Method, Setup]:
     """Check a design file and the options that override it."""
     request = request_for(kind, options, sweep or {})
-    request = read_design(design, kind).overridden_by(request) if design else request
+    if design:
+        saved = read_design(design, kind)
+        merged = saved.overridden_by(request)
+        if "sites" in merged.options and "sites" not in request.options:
+            _check_sites_stay(saved, merged, request.options.keys() & _GRID_OPTIONS)
+        request = merged
     return plan(kind_named(kind), request)
+
+
+def _check_sites_stay(saved: Request, merged: Request, overridden: set[str]) -> None:
+    """Refuse to use a design's cells on a grid where they are other places."""
+    if not overridden or "landscape" not in saved.options:
+        return
+    grids = []
+    for request in (saved, merged):
+        try:
+            with silenced():
+                habitat = habitat_of(request.options, defaultdict(Path, request.folders))
+        except InputError:
+            if request is merged or overridden == {"landscape"}:
+                return  # Planning reports the one, and the other is a map that has been moved.
+            habitat = None
+        grids.append(habitat and _grid_of(habitat))
+    if not (grids[0] and grids[1] and np.allclose(grids[0], grids[1], rtol=1e-12, atol=0)):
+        raise InputError(
+            f"The design gives its sites as cells, and {' and '.join(sorted(overridden))} would "
+            "move those cells to other places. Give the sites again, with --site-coordinates."
+        )
+
+
+def _grid_of(habitat: HabitatMap) -> list[float]:
+    """Return the size of the cells, and the corner from which they are counted."""
+    if place := habitat.georeference:
+        south = place.north - habitat.strata.shape[1] * place.cell_height
+        return [place.cell_width, place.cell_height, place.west, south]
+    west, south, *_ = habitat.reading.crop or (0, 0)
+    return [habitat.coarsen, habitat.coarsen, west, south]
 
 
 def read_design(path: str | Path, kind: str) -> Request:
     file = existing_file(path, "design")
     try:
         document = tomllib.loads(plain(read_text(file)))
+    except RecursionError:
+        raise InputError(f"{file.name} has brackets nested too deeply. Remove them.") from None
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{file.name} is not valid TOML: {error}. Put text in straight quotes, write decimals "
             "with a point, and write paths with forward slashes."
         ) from error
+    if _depth(document) > _DEEPEST:
+        raise InputError(f"{file.name} has tables or lists nested too deeply. Remove them.")
     try:
         request = _request(document, kind)
     except InputError as error:
         raise InputError(f"{file.name}: {error}") from error
     request.folders = dict.fromkeys(INPUTS, file.parent)
     return request
+
+
+def _depth(document: dict[str, Any]) -> int:
+    level: list[Any] = [document]
+    depth = 0
+    while level := [each for each in level if isinstance(each, dict | list)]:
+        level = [
+            part for each in level for part in (each.values() if isinstance(each, dict) else each)
+        ]
+        depth += 1
+    return depth
 
 
 def _request(document: dict[str, Any], kind: str) -> Request:
@@ -106,9 +163,9 @@ def design_toml(design: Design, setup: Setup, archive: Archive) -> bytes:
             "invert": habitat.invert,
             "coarsen": habitat.coarsen,
         } | habitat.reading.changed()
-    if design.sites:
-        named = dict(zip(design.site_names, design.sites, strict=True))
-        document["sites"] = design.sites if design.site_names == design.site_numbers else named
+    for given in setup.site_inputs:
+        document[given.option] = _as_given(given, archive)
+    document |= dict(setup.site_reading)
     document |= {
         k: v for k, v in design.settings.items() if k in kind.setting_names and v is not None
     }
@@ -122,3 +179,12 @@ def design_toml(design: Design, setup: Setup, archive: Archive) -> bytes:
                 f'# First save the class {each.title}, and list it as "FILE.py:{each.title}".\n'
             )
     return (header + tomli_w.dumps(document)).encode()
+
+
+def _as_given(given: SiteInput, archive: Archive) -> Any:
+    """Keep sites in the user's own terms, so that they stay in place if the grid is changed."""
+    if given.sources:
+        return archive.add_together(given.sources) + f":{given.layer}" * bool(given.layer)
+    pairs = [[int(v) if v.is_integer() else v for v in (site.x, site.y)] for site in given.pairs]
+    names = [site.name for site in given.pairs]
+    return dict(zip(names, pairs, strict=True)) if any(names) else pairs

@@ -40,7 +40,7 @@ class Request:
     def overridden_by(self, other: "Request") -> "Request":
         replaced = {*other.options, *other.sweep}
         if replaced & {"sites", "site_coordinates"}:
-            replaced |= {"sites", "site_coordinates"}
+            replaced |= {"sites", "site_coordinates", "encoding"}
 
         def kept(values: dict[str, Any]) -> dict[str, Any]:
             return {name: value for name, value in values.items() if name not in replaced}
@@ -145,6 +145,7 @@ def plan(kind: Kind, request: Request) -> tuple[Method, Setup]:
         shape=list(setup.shape),
         sites=[list(site) for site in setup.sites],
         site_names=list(setup.site_names),
+        site_weights=list(setup.site_weights),
     )
     method = method_class(method_class.fitted(design, setup))
     _check_size(method)

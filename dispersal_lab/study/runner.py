@@ -123,7 +123,7 @@ def begin_folder(folder: ResultFolder, job: Job, *, adding: bool) -> None:
     for name, path in archive.files.items():
         folder.write(name, path, keep_ours=True)
         if folder.manifest.files[name] != archive.checksums[name]:
-            raise changed(path)
+            raise changed(str(path))
     folder.set_aside_the_rest("inputs/")
     if job.setup.habitat:
         check_replay(job.setup.habitat, folder.path)

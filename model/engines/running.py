@@ -143,7 +143,9 @@ def totals_by_site(setup: Setup, seeds: Sequence[int], engine: str) -> np.ndarra
 
 def split_by_site(setup: Setup, cohort: np.ndarray) -> np.ndarray:
     """Return the totals of a whole cohort, and then of each site's animats."""
-    parts = (cohort[site :: len(setup.sites)].copy() for site in range(len(setup.sites)))
+    sites = setup.site_of_each()
+    ends = np.cumsum(np.bincount(sites, minlength=len(setup.sites)))
+    parts = np.split(cohort[np.argsort(sites, kind="stable")], ends[:-1])
     return np.array([totals_of(each, setup.cell_size) for each in (cohort, *parts)])
 
 

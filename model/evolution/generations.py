@@ -58,8 +58,12 @@ class World(NamedTuple):
         population["animat"] = animats = np.concatenate(cohorts)
         population["strategy"] = np.repeat(range(len(cohorts)), len(cohorts[0]))
         population["origin"] = np.column_stack([animats["start_x"], animats["start_y"]])
-        if self.cycle.breeding == "pairs":  # Sites take turns, and each gets both sexes in turn.
-            turn, site = np.divmod(np.arange(len(cohorts[0])), max(len(self.setup.sites), 1))
+        if self.cycle.breeding == "pairs":  # Each site gets both sexes in turn.
+            site = self.setup.site_of_each()
+            order = np.argsort(site, kind="stable")
+            turn = (np.arange(len(site)) - np.searchsorted(site[order], site[order]))[
+                order.argsort()
+            ]
             population["male"] = np.tile((turn + site) % 2, len(cohorts))
         return population
 

@@ -1,6 +1,9 @@
 """Errors that a user can mend, and the words for them."""
 
-from collections.abc import Iterable
+import logging
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from importlib import import_module
 from types import ModuleType
@@ -45,3 +48,18 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
             f"{purpose} needs {module.split('.')[0]}, which is not installed. "
             f'In the Dispersal Lab folder, run: python -m pip install ".[{extra}]"'
         ) from error
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """Hold back this thread's notices, while an input is read for a second time."""
+    thread, log = threading.get_ident(), logging.getLogger("dispersal_lab")
+
+    def is_anothers(record: logging.LogRecord) -> bool:
+        return record.thread != thread
+
+    log.addFilter(is_anothers)
+    try:
+        yield
+    finally:
+        log.removeFilter(is_anothers)

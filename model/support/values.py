@@ -166,7 +166,10 @@ class Box:
         if len(sides) != 4 or not all(map(math.isfinite, sides)):
             raise _refusal(name, self, value)
         if sides[0] >= sides[2] or sides[1] >= sides[3]:
-            raise InputError(f"{name} is west,south,east,north: west and south must be the lower.")
+            raise InputError(
+                f"{name} is west,south,east,north: west and south must be the lower. "
+                "It is not xmin,xmax,ymin,ymax."
+            )
         return sides
 
 

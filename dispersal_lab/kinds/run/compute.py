@@ -106,7 +106,7 @@ def _fates(setup: Setup, landscape: Landscape, strategy: str, cohort: np.ndarray
     if setup.has_map_units:
         fates[IN_MAP_UNITS] = displacement(cohort, setup.cell_size)
     if setup.sites:
-        fates["site"] = np.resize(np.array(setup.site_names, object), len(cohort))
+        fates["site"] = np.array(setup.site_names, object)[setup.site_of_each()]
     return fates.assign(cause=_causes(setup, landscape, cohort))
 
 

@@ -30,6 +30,7 @@ from dispersal_lab.study.samples import Samples
 from dispersal_lab.study.site_estimates import Estimates, pairs_among
 from dispersal_lab.workers import Pool
 from model.engines.running import totals_from_each
+from model.inputs.maps.raster import window_of
 from model.metrics import TOTALS, metric_names, metrics_of
 from model.setup import Setup, landscape_for, zone_of
 from model.support.errors import InputError
@@ -64,6 +65,8 @@ class SiteSearch(Method):
             raise InputError(
                 "candidates and within make a grid. With a list of sites, leave them out."
             )
+        if design.site_weights:
+            raise InputError("A search releases all animats at each site. Leave out site_weights.")
         allowed = allowed_area(setup, settings["within"])
         check_listed(setup, allowed)
         cells, spacing = (
@@ -72,7 +75,10 @@ class SiteSearch(Method):
         return replace(design, candidates=[list(cell) for cell in cells], spacing=spacing)
 
     def cautions(self, setup: Setup) -> Iterator[str]:
-        return thin_risks(self.design, setup)  # Its sites share no animats, and cross no barrier.
+        # Its sites share no animats, and cross no barrier.
+        yield from thin_risks(self.design, setup)
+        within, grid = self.design.settings["within"], setup.shape[::-1]
+        yield from window_of(setup.map_name, grid, setup.georeference, within, "within").notes
 
     def setting_rows(self) -> dict[str, str]:
         grid = f", on a grid of {self.design.spacing} cells" * bool(self.design.spacing)

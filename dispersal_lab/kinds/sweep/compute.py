@@ -108,8 +108,11 @@ def _can_tell_sites_apart(design: Design) -> bool:
 
 def released_at(site: np.ndarray, table: pd.DataFrame, design: Design) -> np.ndarray:
     """Return the animats of one run that start at each row's site, given by its index."""
-    animats = np.asarray(table.get("animats", design.parameters.get("animats")))
-    return -((site - animats) // len(design.sites))
+    animats = np.broadcast_to(table.get("animats", design.parameters.get("animats")), len(site))
+    released = np.zeros(len(site), np.int64)
+    for count in np.unique(animats):
+        released[animats == count] = design.animats_by_site(count)[site[animats == count]]
+    return released
 
 
 def _in_column_order(table: pd.DataFrame) -> pd.DataFrame:

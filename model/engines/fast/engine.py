@@ -14,7 +14,7 @@ from model.engines.fast.lanes import CUSTOM, DREAMER, RANDOM, RULE, SMART, Year,
 from model.engines.fast.program import program_of
 from model.engines.recording import Recording, new_recording
 from model.inputs.strategies.strategy import BUILT_IN, BUILT_IN_RULES, Strategy
-from model.release import ANIMAT, plan_release
+from model.release import ANIMAT
 from model.season import season_table
 from model.setup import Setup, Start, recipe_for, start_of
 
@@ -44,7 +44,7 @@ def replicate_totals(setup: Setup, seeds: Sequence[int]) -> np.ndarray:
         # Compile the longest part first: another process may be doing the others meanwhile.
         ground = np.zeros((1, 1), np.uint8), np.zeros((1, 1), np.int32)
         kernel.live(np.empty(0, ANIMAT), *ground, year, *rules, 0, new_recording())
-    plan = plan_release(setup.parameters, setup.shape, setup.sites)
+    plan = setup.release_plan()
     return kernel.replicate_totals(
         recipe_for(setup), plan, year, *rules, np.array(seeds, np.uint64), new_recording()
     )

@@ -6,7 +6,10 @@ from typing import NamedTuple
 from model.inputs.files.textfiles import number
 
 PLAIN, PROJECTED, DEGREES, CELLS = "plain", "projected", "degrees", "cells"
-_BEFORE, _AFTER = "(?:location|decimal|gps|dd|dec|wgs84)?", "(?:dd|deg|degrees?|dec|decimal|wgs84)?"
+_BEFORE, _AFTER = (
+    "(?:location|deployon|decimal|gps|dd|dec|wgs84)?",
+    "(?:dd|deg|degrees?|dec|decimal|wgs84)?",
+)
 _HEADINGS = {
     PLAIN: tuple(
         rf"(?:point|coords?|pos|map)?{axis}(?:coord(?:inate)?s?|m)?|coordsx{place}"
@@ -25,6 +28,10 @@ _HEADINGS = {
     ),
     CELLS: ("cellx", "celly"),
 }
+_PARTNERS = (
+    *(("longitude", "latitude", DEGREES), ("long?|lng", "lat", DEGREES)),
+    *(("easting", "northing", PROJECTED), ("x", "y", PLAIN)),
+)
 _PART = r"(\d+(?:[.,]\d+)?)"
 _DEGREES = re.compile(
     rf"([NSEW-]?)\s*{_PART}(?:\s*[°º]\s*|\s+)?(?:{_PART}(?:\s*['′’]\s*|\s+)?)?"
@@ -44,6 +51,17 @@ def axis_of(key: str) -> Axis | None:
             if re.fullmatch(pattern, key):
                 return Axis(kind, index)
     return None
+
+
+def partners(keys: list[str]) -> list[tuple[str, tuple[int, int]]]:
+    """Return the kind and the columns of pairs such as release_lon and release_lat."""
+    found = {}
+    for east, key in enumerate(keys):
+        for word, partner, kind in _PARTNERS:
+            for other in (re.sub(f"({word})$", partner, key), re.sub(f"^({word})", partner, key)):
+                if other != key and other in keys:
+                    found[east, keys.index(other)] = kind
+    return [(kind, columns) for columns, kind in found.items()]
 
 
 def degrees(field: str, axis: int) -> float | None:

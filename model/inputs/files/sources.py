@@ -12,10 +12,15 @@ class Source(NamedTuple):
     name: str  # that a copy needs, for the reader to find it
     location: str  # as text, since a Path does not unpickle on another system
     checksum: str
+    content: bytes | None = None  # of an input that was given as an object, and so has no file
 
     @classmethod
     def of(cls, path: Path, name: str = "") -> "Source":
         return cls(name or path.name, path.absolute().as_posix(), checksum(path))
+
+    def held(self) -> "Source":
+        """Return this with its content, which then outlives its temporary file."""
+        return self._replace(content=Path(self.location).read_bytes())
 
 
 def checksum(path: Path) -> str:

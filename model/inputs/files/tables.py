@@ -2,17 +2,14 @@
 
 import logging
 import re
-import warnings
-import zipfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from model.inputs.files.textfiles import number, plain, read_text, split_rows
-from model.support.errors import InputError, import_extra, shown
+from model.inputs.files.textfiles import number, read_text, split_rows
+from model.inputs.files.workbooks import UNCOMPUTED, read_workbook
+from model.support.errors import InputError, shown
 
-MOST_UNPACKED_BYTES = 100_000_000
-_MOST_CELLS = 2_000_000
 _SUMMARIES = re.compile(
     r"(grand |sub)?(totals?|totale|sum|summe|somme|suma|gesamt|mean|average|median|итого"
     r"|mittelwert|durchschnitt|moyenne|promedio)\W*",
@@ -62,13 +59,15 @@ def key_of(heading: str) -> str:
     return re.sub(r"[\W_]+", "", re.sub(r"(?<=.)[(\[].*", "", heading.lower()))
 
 
-def read_table(path: Path, is_headings: Callable[[list[str]], bool], needed: str) -> Table:
+def read_table(
+    path: Path, is_headings: Callable[[list[str]], bool], needed: str, encoding: str | None = None
+) -> Table:
     """Read a table below its headings, which `is_headings` knows by their keys, or without any."""
     with path.open("rb") as file:
         start = file.read(4)
     if start == b"\xd0\xcf\x11\xe0":
         raise InputError(f"{path.name} is an old or locked Excel file. Save it as .xlsx or CSV.")
-    sheets = _workbook_sheets(path) if start == b"PK\x03\x04" else {"": _text_records(path)}
+    sheets = _sheet_records(path) if start == b"PK\x03\x04" else {"": _text_records(path, encoding)}
     headed = {
         sheet: place
         for sheet, records in sheets.items()
@@ -114,8 +113,8 @@ def _rectangular(table: Table) -> Table:
     return table._replace(records=padded)
 
 
-def _text_records(path: Path) -> list[Record]:
-    rows = [row for row in split_rows(read_text(path)) if not row.is_blank()]
+def _text_records(path: Path, encoding: str | None) -> list[Record]:
+    rows = [row for row in split_rows(read_text(path, encoding=encoding)) if not row.is_blank()]
     records = [Record(row.line, fields) for row in rows if any(fields := row.fields())]
     # R's write.table puts row names first, and leaves their heading out.
     if len(records) > 1 and all(
@@ -127,35 +126,19 @@ def _text_records(path: Path) -> list[Record]:
     return records
 
 
-def _workbook_sheets(path: Path) -> dict[str, list[Record]]:
-    openpyxl = import_extra("openpyxl", "maps", "Reading a workbook")
-    try:
-        with zipfile.ZipFile(path) as archive:
-            if sum(each.file_size for each in archive.infolist()) > MOST_UNPACKED_BYTES:
-                raise InputError(
-                    f"{path.name} unpacks to over {MOST_UNPACKED_BYTES // 10**6} MB. Save only "
-                    "the table that is needed."
-                )
-        with path.open("rb") as file, warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
-            visible = (each for each in book.worksheets if each.sheet_state == "visible")
-            return {each.title: rows for each in visible if (rows := _sheet_records(path, each))}
-    except InputError:
-        raise
-    except Exception as error:  # The library has no error of its own for a damaged workbook.
-        raise InputError(
-            f"{path.name} is an archive, or a damaged workbook. Give the table as CSV or .xlsx."
-        ) from error
+def _sheet_records(path: Path) -> dict[str, list[Record]]:
+    return {
+        title: records
+        for title, rows in read_workbook(path).items()
+        if (records := [Record(line, row) for line, row in enumerate(rows, 1) if any(row)])
+    }
 
 
-def _sheet_records(path: Path, sheet: Any) -> list[Record]:
-    sheet.reset_dimensions()  # Some programs declare too few rows.
-    records, cells = [], 0
-    for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        if (cells := cells + len(values) + 1) > _MOST_CELLS:
-            raise InputError(f"{path.name} has over {_MOST_CELLS:,} cells in a sheet. Trim it.")
-        fields = ["" if value is None else " ".join(plain(str(value)).split()) for value in values]
-        if any(fields):
-            records.append(Record(line, fields))
-    return records
+def check_computed(name: str, fields: Iterable[str]) -> None:
+    """Refuse fields that are needed, but are formulas without a value."""
+    for field in fields:
+        if field.startswith(UNCOMPUTED):
+            raise InputError(
+                f"{name}: the cell {field.removeprefix(UNCOMPUTED)} is a formula with no saved "
+                "value. Open the file in a spreadsheet program, recalculate it, and save it."
+            )

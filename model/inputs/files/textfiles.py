@@ -7,7 +7,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from model.support.errors import InputError
+from model.support.errors import InputError, shown
 
 MOST_TABLE_BYTES = 20_000_000
 _MISSING = {"", "na", "nan", "-nan", "n/a", "#n/a", "null", "none", "nodata", "<na>", "-nan(ind)"}
@@ -31,23 +31,47 @@ def existing_file(path: str | Path, what: str) -> Path:
     raise InputError(f"There is no {what} file at {path}. Give the path of a local file.")
 
 
-def decode(data: bytes) -> str:
-    """Return text with plain line ends, from any Unicode encoding or Windows' Western one."""
-    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
-    if encoding is None and len(data) > 1 and 0 in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+def decode(data: bytes, encoding: str | None = None) -> str:
+    """Return text with plain line ends: in `encoding`, in Unicode, or else in Windows-1252."""
+    marked = _marked_encoding(data)
     try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        text = data.decode(encoding or "cp1252", errors="replace")
+        text = data.decode(marked or encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding and not marked:
+            raise InputError(f"The text is not {encoding}. Give another --encoding.") from error
+        text = data.decode(marked or "cp1252", errors="replace")
     return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff"))
 
 
-def read_text(path: Path, most_bytes: int = MOST_TABLE_BYTES) -> str:
+def _marked_encoding(data: bytes) -> str | None:
+    if data.startswith(codecs.BOM_UTF8):
+        return "utf-8-sig"
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
+    if marked is None and len(data) > 1 and 0 in data[:2]:
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return marked
+
+
+def is_unicode(data: bytes) -> bool:
+    """Say whether text is certain to be read rightly without being told its encoding."""
+    return bool(_marked_encoding(data)) or data.decode(errors="ignore").encode() == data
+
+
+def read_encoding(name: object) -> str:
+    try:
+        b"".decode(str(name))
+        if "a,1\n".encode(str(name)).decode(str(name)) == "a,1\n":
+            return codecs.lookup(str(name)).name
+    except (LookupError, ValueError):
+        pass
+    raise InputError(f"encoding must be a name such as cp1251, gbk or cp932, not {shown(name)}.")
+
+
+def read_text(path: Path, most_bytes: int = MOST_TABLE_BYTES, encoding: str | None = None) -> str:
     """Return the text of a file that is neither empty, binary nor over-large."""
     if path.stat().st_size > most_bytes:
         raise InputError(f"{path.name} is over the limit of {most_bytes // 10**6:,} MB.")
-    text = decode(path.read_bytes())
+    text = decode(path.read_bytes(), encoding)
     if "\0" in text[:4096] or text.startswith("PK\x03\x04"):
         raise InputError(f"{path.name} is not a text file. Unpack it, or export it as plain text.")
     if not text.strip():
@@ -78,6 +102,7 @@ class Row:
     def fields(self) -> list[str]:
         if '"' in self.text:
             text = self.text.strip() if self.delimiter == " " else self.text
+            csv.field_size_limit(max(csv.field_size_limit(), len(text)))  # as for a long outline
             parts = next(csv.reader([text], delimiter=self.delimiter, skipinitialspace=True))
         else:
             parts = self.text.split(None if self.delimiter == " " else self.delimiter)

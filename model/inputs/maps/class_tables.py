@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.rules import BAD, BARRIER, GOOD, MEDIUM
-from model.inputs.files.tables import Table, key_of, read_table
+from model.inputs.files.tables import Table, check_computed, key_of, read_table
 from model.inputs.files.textfiles import number
 from model.support.errors import InputError, shown, suggestion
 from model.support.values import DRAWN, MOST_ENERGY, STRATA, Number
@@ -173,6 +173,7 @@ def _entries(table: Table, columns: _Columns, kind: np.dtype) -> list[_Entry]:
     entries: dict[tuple[float, float], _Entry] = {}
     for line, fields in table.records:
         place = f"{table.name}, line {line}"
+        check_computed(table.name, (fields[column] for column in columns if column is not None))
         ends = [fields[columns.low], fields[columns.high]]
         if columns.low != columns.high:
             ends = [ends[0] or "-inf", ends[1] or "inf"]

@@ -4,6 +4,8 @@ import re
 import tempfile
 from pathlib import Path
 
+import numpy as np
+
 from model.inputs.files import archives
 from model.inputs.files.textfiles import decode
 from model.inputs.maps import ascii_grid, gdal_maps
@@ -42,6 +44,8 @@ def _read_unpacked(path: Path, reading: MapReading, limits: Limits) -> Raster:
     start = _start_of(path)
     if driver := gdal_maps.driver_for(start):
         return gdal_maps.read_with_gdal(path, driver, reading, limits)
+    if start.startswith(b"\x93NUMPY"):
+        return _read_npy(path, reading, limits)
     text = decode(start)
     if re.search(r"[\0-\x08]", text[:4096]) or _OTHER_TEXT.match(text):
         raise InputError(
@@ -63,4 +67,23 @@ def _read_unpacked(path: Path, reading: MapReading, limits: Limits) -> Raster:
         raster = read_text_grid(path, whole)
     raster.cut(window_of(path.name, raster.values.shape, raster.georeference, reading.crop))
     limits.check(path.name, *raster.values.shape)
+    return raster
+
+
+def _read_npy(path: Path, reading: MapReading, limits: Limits) -> Raster:
+    try:
+        values = np.load(path, mmap_mode="r")
+    except (ValueError, OSError, OverflowError, SyntaxError):
+        values = np.empty(0)
+    if (
+        values.ndim != 2
+        or not values.size
+        or values.dtype.kind not in "uif"
+        or (reading.band or 1) > 1
+    ):
+        raise InputError(f"{path.name} must hold one whole array of rows and columns of numbers.")
+    raster = Raster(values)
+    raster.cut(window_of(path.name, values.shape, None, reading.crop))
+    limits.check(path.name, *raster.values.shape)
+    raster.values = np.array(raster.values)
     return raster

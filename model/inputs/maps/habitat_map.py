@@ -3,19 +3,23 @@
 import hashlib
 import logging
 import math
+import os
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path, PurePath
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from agents.rules import BARRIER
+from model.inputs.files.from_memory import temporary_file
 from model.inputs.files.sources import Source
 from model.inputs.files.textfiles import existing_file
 from model.inputs.maps.class_tables import Classed
 from model.inputs.maps.classes import PRESETS, Rule, classify, coarsened, coarsened_risks, read_rule
 from model.inputs.maps.formats import read_raster
+from model.inputs.maps.from_memory import is_array, is_class_table, save_array, save_classes
 from model.inputs.maps.projections import distortions
 from model.inputs.maps.raster import Georeference, Limits, Raster, suspected_fills
 from model.parameters import MapReading
@@ -23,6 +27,21 @@ from model.support.errors import InputError
 from model.support.values import DRAWN
 
 _log = logging.getLogger("dispersal_lab")
+
+
+class OpenCells(NamedTuple):
+    """Which cells of the file itself are open, a bit for each."""
+
+    bits: np.ndarray  # rows from the north, packed
+    columns: int
+    georeference: Georeference
+
+    def holds(self, x: float, y: float) -> bool:
+        place = self.georeference
+        row, column = (place.north - y) // place.cell_height, (x - place.west) // place.cell_width
+        if not (0 <= row < len(self.bits) and 0 <= column < self.columns):
+            return False
+        return bool(self.bits[int(row), int(column) // 8] << int(column) % 8 & 128)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,6 +59,7 @@ class HabitatMap:
     reading: MapReading
     warnings: tuple[str, ...]
     fixed_risk: np.ndarray | None = None  # NaN where the stratum decides
+    open_in_file: OpenCells | None = None  # if cells were merged
 
     def __repr__(self) -> str:
         return f"<landscape {self.path.name}, {self.strata.shape[0]} x {self.strata.shape[1]}>"
@@ -117,7 +137,7 @@ class HabitatMap:
 
 
 def read_landscape(
-    path: str | Path,
+    path: Any,
     *,
     classes: Any = None,
     invert: bool = False,
@@ -129,6 +149,9 @@ def read_landscape(
 ) -> HabitatMap:
     """Read a habitat map once, to pass as `landscape=` to many runs.
 
+    `path` may also be a NumPy array, with its first row north, or an xarray DataArray. `classes`
+    may also be a dict or a DataFrame.
+
     >>> valley = read_landscape("examples/valley.asc", classes="examples/valley_classes.csv")
     >>> valley.strata.shape
     (120, 80)
@@ -136,12 +159,37 @@ def read_landscape(
     reading = MapReading(
         invert=invert, coarsen=coarsen, band=band, nodata=nodata, scaled=scaled, crop=crop
     )
-    file = existing_file(path, "landscape")
-    return load_map(file, read_rule(classes, Path()), reading, Limits())
+    if not (is_array(path) or isinstance(path, str | os.PathLike)):
+        raise InputError(
+            "landscape must be the path of one file, a NumPy array or an xarray DataArray (one "
+            "variable of a Dataset), or come from read_landscape."
+        )
+    if not (is_array(path) or is_class_table(classes)):
+        file = existing_file(path, "landscape")
+        return load_map(file, read_rule(classes, Path()), reading, Limits())
+    with temporary_file("classes.csv") as table:
+        notes: list[str] = []
+        if is_array(path):
+            file, reading, notes = save_array(path, table.parent, reading)
+        else:
+            file = existing_file(path, "landscape")
+        if is_class_table(classes):
+            save_classes(classes, table)
+            classes = table
+        habitat = load_map(file, read_rule(classes, Path()), reading, Limits(), notes=notes)
+        if is_array(path):
+            habitat = replace(habitat, sources=tuple(each.held() for each in habitat.sources))
+        return replace(habitat, class_table=Source.of(table).held()) if table.exists() else habitat
 
 
 def load_map(
-    path: Path, rule: Rule, reading: MapReading, limits: Limits, *, quiet: bool = False
+    path: Path,
+    rule: Rule,
+    reading: MapReading,
+    limits: Limits,
+    *,
+    quiet: bool = False,
+    notes: Sequence[str] = (),
 ) -> HabitatMap:
     class_table = Source.of(rule) if isinstance(rule, Path) else None
     modified = path.stat().st_mtime_ns
@@ -170,8 +218,10 @@ def load_map(
             )
         risks = coarsened_risks(strata, by_cell, limits.coarsen) if limits.coarsen > 1 else by_cell
 
-    place = raster.georeference
+    place, open_in_file = raster.georeference, None
     if limits.coarsen > 1:
+        if place:
+            open_in_file = OpenCells(np.packbits(strata != BARRIER, axis=1), len(strata.T), place)
         strata, fixed = coarsened(strata, fixed, limits.coarsen)
         if place:
             raster.notes += _overhang(present.shape, limits.coarsen, place)
@@ -180,7 +230,7 @@ def load_map(
     if not strata.any():
         raise InputError(f"Every cell of {path.name} is a barrier. Change classes or coarsen.")
 
-    notes = (*raster.notes, *distortions(place, strata.shape))
+    notes = (*notes, *raster.notes, *distortions(place, strata.shape))
     for note in () if quiet else notes:
         _log.warning("Warning: %s: %s", path.name, note)
     return HabitatMap(
@@ -195,6 +245,7 @@ def load_map(
         reading=reading,
         warnings=notes,
         fixed_risk=None if risks is None else _by_x_and_y(risks),
+        open_in_file=open_in_file,
     )
 
 
@@ -230,7 +281,7 @@ def _classified(
     try:
         classified = classify(name, values, rule, reading.invert)
     except InputError as error:
-        raise InputError(" ".join([str(error), *fills])) from error
+        raise InputError(" ".join([str(error), *fills, *raster.notes])) from error
     if not (isinstance(rule, Path) or rule in PRESETS):  # A table has said what each value is.
         raster.notes += fills
     return classified

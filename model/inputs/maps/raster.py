@@ -73,7 +73,11 @@ class Window(NamedTuple):
 
 
 def window_of(
-    name: str, shape: tuple[int, ...], place: Georeference | None, crop: tuple[float, ...] | None
+    name: str,
+    shape: tuple[int, ...],
+    place: Georeference | None,
+    crop: tuple[float, ...] | None,
+    option: str = "crop",
 ) -> Window:
     """Return the cells that `crop` touches. A map with no coordinates counts cells from 0."""
     if crop is None:
@@ -90,9 +94,13 @@ def window_of(
         *(grid.west + shape[1] * grid.cell_width, grid.north),
     )
     extent = ",".join(f"{side:.10g}" for side in sides)
+    # R's terra and raster give a window as west, east, south, north.
+    fits_in_rs_order = sides[0] <= crop[1] <= sides[2] and sides[1] <= crop[2] <= sides[3]
+    hint = " The order is west,south,east,north, not xmin,xmax,ymin,ymax." * fits_in_rs_order
     if not (rows and columns):
         raise InputError(
-            f"crop holds no cell of {name}, which covers {extent}. Give it in those units."
+            f"{option} holds no cell of {name}, which covers {extent}. Give it in those units."
+            + hint
         )
     beyond = min(west, north) < -1 or east > shape[1] + 1 or south > shape[0] + 1
     corner = replace(
@@ -100,7 +108,9 @@ def window_of(
         west=grid.west + columns.start * grid.cell_width,
         north=grid.north - rows.start * grid.cell_height,
     )
-    notes = [f"crop reaches beyond the map, which covers {extent}, and is cut to it."] * beyond
+    notes = [
+        f"{option} reaches beyond the map, which covers {extent}, and is cut to it.{hint}"
+    ] * beyond
     return Window(rows, columns, corner if place else None, notes)
 
 

@@ -1,16 +1,16 @@
 """From sites' coordinates, in whatever system, to the map's own."""
 
 import math
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from agents.walk import Cell
 from model.inputs.files.coordinates import DEGREES, PLAIN
 from model.inputs.maps.habitat_map import HabitatMap
 from model.inputs.maps.raster import horizontal
-from model.inputs.places.site_tables import Reading, Site
+from model.inputs.places.site_tables import WGS84, Reading, Site
 from model.support.errors import InputError, import_extra
 
-_WGS84 = "EPSG:4326"
 _ROUNDING = 0.01  # of a cell: the corner that is printed for a map must be on it
 _DATUM_SHIFT = 1000  # metres: more than datums differ by, and far less than zones do
 
@@ -40,7 +40,7 @@ def placings(reading: Reading, habitat: HabitatMap) -> list[Placing]:
     could_be_degrees = all(abs(site.x) <= 360 and abs(site.y) <= 180 for site in sites)
     in_degrees = reading.kind == DEGREES and any(abs(s.x) <= 360 and abs(s.y) <= 90 for s in sites)
     if not crs:
-        if not (in_degrees or reading.crs):
+        if not (in_degrees or reading.systems):
             return [as_given]
         if not any(cell_of(site.x, site.y, habitat) for site in sites):
             raise InputError(
@@ -48,12 +48,22 @@ def placings(reading: Reading, habitat: HabitatMap) -> list[Placing]:
                 "coordinate system is. Put its .prj file beside it, or give sites in its own units."
             )
         return [as_given._replace(caution=" The map has no CRS, so check that they share one.")]
-    if reading.crs:
-        return [Placing(f"{words}, in the file's CRS", _moved(sites, reading.crs, habitat), sites)]
-    if in_degrees:
-        return [
-            Placing(f"{words}, as longitude and latitude", _from_degrees(sites, habitat), sites)
-        ]
+    systems, caution = reading.systems, ""
+    if in_degrees and set(systems) - {WGS84} and not all(map(_is_geographic, set(systems))):
+        # That system is of other columns, or a mistake.
+        systems, caution = (), " The file's CRS is not one of degrees, so WGS 84 is assumed."
+    if in_degrees and set(systems) <= {WGS84}:
+        moved = _from_degrees(sites, habitat)
+        return [Placing(f"{words}, as longitude and latitude", moved, sites, caution)]
+    if systems:
+        moved = list(sites)
+        for system in set(systems):
+            places = [at for at, each in enumerate(systems) if each == system]
+            for at, site in zip(
+                places, _moved([sites[at] for at in places], system, habitat), strict=True
+            ):
+                moved[at] = site
+        return [Placing(f"{words}, in the file's CRS", moved, sites)]
     if reading.utm_zones:
         return _from_utm(reading, habitat) or [as_given]
     if (
@@ -70,10 +80,17 @@ def placings(reading: Reading, habitat: HabitatMap) -> list[Placing]:
     ]
 
 
+def _is_geographic(system: str) -> bool:
+    rasterio = import_extra("rasterio", "maps", "Converting the sites' coordinates")
+    with rasterio.Env(), suppress(rasterio.errors.CRSError):
+        return bool(rasterio.CRS.from_string(system).is_geographic)
+    return False
+
+
 def _from_degrees(sites: list[Site], habitat: HabitatMap) -> list[Site]:
     assert habitat.georeference
     if habitat.georeference.unit != "degree":
-        return _moved(sites, _WGS84, habitat)
+        return _moved(sites, WGS84, habitat)
     return [_wrapped(site, habitat) for site in sites]
 
 

@@ -18,10 +18,11 @@ from typing import Any
 
 from model.inputs.files.coordinates import DEGREES, PLAIN, PROJECTED
 from model.inputs.files.sources import is_plain_database
-from model.inputs.files.tables import MOST_UNPACKED_BYTES, key_of
-from model.inputs.files.textfiles import decode
-from model.inputs.places.site_tables import NAME_HEADINGS, Reading, Site
-from model.support.errors import InputError, import_extra, shown
+from model.inputs.files.tables import key_of
+from model.inputs.files.textfiles import decode, is_unicode, read_encoding
+from model.inputs.files.workbooks import MOST_UNPACKED_BYTES, is_workbook
+from model.inputs.places.site_tables import NAME_HEADINGS, WGS84, Reading, Site
+from model.support.errors import InputError, import_extra, shown, unknown
 
 _DRIVERS = {"GeoJSON", "GPKG", "ESRI Shapefile", "KML", "LIBKML", "GPX"}
 _BESIDE_A_SHAPEFILE = (".shx", ".dbf", ".prj", ".cpg")
@@ -30,6 +31,8 @@ _LEADS_ELSEWHERE = re.compile(
     r"<!DOCTYPE|<!ENTITY|<OGR|NetworkLink|WFS_Capabilities|opengis.net/gml", re.I
 )
 _CRS_NAME = re.compile(r"(urn:ogc:def:crs:)?(EPSG|OGC|ESRI):[\d.]*:?\w+", re.IGNORECASE)
+_XML_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding=[\"'](?!(?i:utf))([\w-]+)")
+_KML_STYLE = ("tessellate", "extrude", "visibility", "altitudeMode")
 _POINT, _MULTIPOINT = 1, 4
 _log = logging.getLogger("dispersal_lab")
 
@@ -39,52 +42,71 @@ def holds_points(path: Path) -> bool:
     with path.open("rb") as file:
         start = file.read(4096)
     if zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as archive:
-            return "[Content_Types].xml" not in archive.namelist()
+        return not is_workbook(path)
     is_binary = start.startswith((b"SQLite format 3", b"\0\0\x27\x0a"))
     is_marked_up = re.match(r'\s*(\{\s*"|<[?!kg])', decode(start))
     return is_binary or bool(is_marked_up) or path.suffix.lower() in _BESIDE_A_SHAPEFILE
 
 
-def read_points(path: Path) -> Reading:
+def files_of(path: Path) -> list[Path]:
+    """Return a file and, for a shapefile, its other parts."""
+    return list(
+        _parts(path, path.parent.iterdir() if path.suffix.lower() == ".shp" else ()).values()
+    )
+
+
+def read_points(path: Path, layer: str, encoding: str | None) -> tuple[Reading, bool]:
+    """Return the points, and whether the file said how its text is encoded."""
     pyogrio = import_extra("pyogrio", "maps", "Reading sites from a GIS file")
     errors = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, zipfile.BadZipFile)
     with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
-            copy = _checked_copy(path.name, _contents(path), Path(scratch))
-            layers = _layers(pyogrio, copy, path.name)
-            parts = [pyogrio.raw.read(copy, layer=layer, force_2d=True) for layer in layers]
+            contents = _contents(path)
+            is_certain = _states_encoding(contents)
+            copy = _checked_copy(path.name, contents, Path(scratch), encoding)
+            how = {"encoding": encoding} if encoding and copy.suffix == ".shp" else {}
+            layers = _layers(pyogrio, copy, path.name, layer)
+            parts = [pyogrio.raw.read(copy, layer=each, force_2d=True, **how) for each in layers]
         except InputError:
             raise
         except (*errors, ValueError, RuntimeError, sqlite3.Error) as error:
             raise _unreadable(path.name) from error
 
     sites: list[Site] = []
+    rows: list[dict[str, str]] = []
     others = 0
     for about, _, geometries, columns in parts:
-        keys = [key_of(field) for field in about["fields"]]
-        names = next((columns[keys.index(key)] for key in NAME_HEADINGS if key in keys), None)
+        keys = {key_of(field): field for field in about["fields"][::-1]}
+        named_by = next((keys[key] for key in NAME_HEADINGS if key in keys), "")
         for index, geometry in enumerate(geometries):
             others += not (points := _points_in(geometry))
-            value = None if names is None else names[index]
-            name = "" if value is None or value != value else " ".join(str(value).split())
-            sites += [
-                Site(name, *xy, shown(name) if name else str(len(sites) + 1)) for xy in points
-            ]
+            row = {k: _text(v[index]) for k, v in zip(about["fields"], columns, strict=True)}
+            name = row.pop(named_by, "")
+            for xy in points:
+                sites.append(Site(name, *xy, shown(name) if name else str(len(sites) + 1)))
+                rows.append(row)
     if not sites:
         raise InputError(f"{path.name} holds no points. Export the sites as points, or waypoints.")
     if others:
         _log.warning("%s: %d features are not points, and are left out.", path.name, others)
     crs = parts[0][0]["crs"] or ""
-    kind = (
-        PLAIN
-        if not crs
-        else DEGREES
-        if crs in ("EPSG:4326", "EPSG:4979", "OGC:CRS84")
-        else PROJECTED
-    )
-    return Reading("its points", kind, sites, crs * (kind == PROJECTED))
+    kind = DEGREES if crs in (WGS84, "EPSG:4979", "OGC:CRS84") else PROJECTED if crs else PLAIN
+    headings = dict.fromkeys(k for row in rows for k in row if row[k] and k not in _KML_STYLE)
+    unused = tuple((heading, [row.get(heading, "") for row in rows]) for heading in headings)
+    systems = (crs,) * len(sites) * (kind == PROJECTED)
+    return Reading("its points", kind, sites, systems, unused=unused), is_certain
+
+
+def _text(value: Any) -> str:
+    return "" if value is None or value != value else " ".join(str(value).split())
+
+
+def _states_encoding(contents: dict[str, bytes]) -> bool:
+    data = contents[""]
+    if ".shx" in contents:
+        return ".cpg" in contents
+    return data.startswith(b"SQLite") or bool(_XML_ENCODING.match(data)) or is_unicode(data)
 
 
 def _unreadable(name: str) -> InputError:
@@ -145,8 +167,12 @@ def _check_size(path: Path, size: int) -> None:
         )
 
 
-def _checked_copy(name: str, contents: dict[str, bytes], folder: Path) -> Path:
+def _checked_copy(
+    name: str, contents: dict[str, bytes], folder: Path, encoding: str | None
+) -> Path:
     data = contents.pop("")
+    if declared := _XML_ENCODING.match(data):
+        encoding = encoding or read_encoding(declared[1].decode())
     if data.startswith(b"\0\0\x27\x0a"):
         suffix = ".shp"
         if ".shx" not in contents:
@@ -157,7 +183,7 @@ def _checked_copy(name: str, contents: dict[str, bytes], folder: Path) -> Path:
             (folder / f"sites{other}").write_bytes(content)
     elif data.startswith(b"SQLite format 3"):
         suffix = ".gpkg"
-    elif (text := decode(data)).lstrip().startswith("{"):
+    elif (text := decode(data, encoding)).lstrip().startswith("{"):
         suffix, data = ".geojson", _plain_geojson(json.loads(text))
     elif (root := _XML_ROOT.match(text)) and not _LEADS_ELSEWHERE.search(text):
         suffix, data = f".{root[1]}", text[text.rindex("<", 0, root.end()) :].encode()
@@ -181,7 +207,7 @@ def _plain_geojson(document: dict[str, Any]) -> bytes:
                 "properties": {
                     key: str(value)
                     for key, value in (each.get("properties") or {}).items()
-                    if key_of(key) in NAME_HEADINGS and value is not None
+                    if value is not None
                 },
                 "geometry": geometry
                 and {key: geometry.get(key) for key in ("type", "coordinates")},
@@ -200,15 +226,21 @@ def _plain_geojson(document: dict[str, Any]) -> bytes:
     return json.dumps(plain | {"features": kept}).replace("<", "\\u003c").encode()
 
 
-def _layers(pyogrio: Any, copy: Path, name: str) -> list[str]:
+def _layers(pyogrio: Any, copy: Path, name: str, chosen: str) -> list[str]:
     layers = pyogrio.list_layers(copy).tolist()
     if layers and pyogrio.read_info(copy, layer=0)["driver"] not in _DRIVERS:
         raise _unreadable(name)
+    found = [layer for layer, kind in layers if kind and re.search("Point|Unknown", kind)]
+    if chosen:
+        if chosen not in found:
+            raise unknown(f"layer of points in {name}:", chosen, found)
+        return [chosen]
     if copy.suffix == ".gpx":
         return ["waypoints"]
-    found = [layer for layer, kind in layers if kind and re.search("Point|Unknown", kind)]
     if len(found) > 1 and copy.suffix == ".gpkg":  # A KML's layers are only its folders.
-        raise InputError(f"{name} has points in {' and '.join(found)}. Export one layer alone.")
+        raise InputError(
+            f"{name} has points in {' and '.join(found)}. Choose a layer, as in {name}:{found[0]}"
+        )
     return found
 
 

@@ -3,11 +3,12 @@
 import logging
 import math
 import re
+from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
 
-from model.inputs.files.coordinates import DEGREES, PLAIN, Axis, axis_of, degrees
-from model.inputs.files.tables import Record, Table, is_finite, key_of, read_table
+from model.inputs.files.coordinates import DEGREES, PLAIN, Axis, axis_of, degrees, partners
+from model.inputs.files.tables import Record, Table, check_computed, is_finite, key_of, read_table
 from model.inputs.files.textfiles import number
 from model.support.errors import InputError, shown
 
@@ -15,15 +16,21 @@ NAME_HEADINGS = (
     *("name", "site", "sitename", "label", "id", "siteid", "individuallocalidentifier"),
     *("locality", "location", "waypoint", "ident", "title", "station", "place", "gbifid"),
 )
+WGS84 = "EPSG:4326"
 _NEEDED = "columns headed x and y, or lon and lat"
 _DOUBTFUL = {
     "visible": ("false|0$", "are flagged as outliers, but are used as sites"),
     "occurrencestatus": ("absent", "record an absence, but are used as sites"),
-    "geodeticdatum|datum": (
-        "ed.?50|nad.?27|osgb|tokyo|agd|pulkovo",
-        "have an old datum, but degrees are read as WGS 84, which can be some 200 m away",
-    ),
 }
+_GEOMETRY = ("geometry", "wkt", "geom", "thegeom", "shape", "wktgeom")
+_POINT = re.compile(
+    r"(?i)(?:SRID=(\d+);)?(?:(?:MULTI)?POINT\s*Z?M?|c)\s*\(+\s*([^\s,()]+),?\s+([^\s,()]+)[^,]*?\)+"
+)
+_DATUMS = ("geodeticdatum", "datum")
+SYSTEM_HEADINGS = ("epsg", "epsgcode", "srid", "crs", *_DATUMS)
+_CODE = re.compile(r"(?i)(?:(?:urn:ogc:def:crs:)?epsg:*\s*)?(\d{4,6})(?:\.0)?")
+_DEFINITION = re.compile(r"(PROJ|GEOG|GEOD|BOUND|COMPOUND)CR?S\[|COMPD_CS\[")
+_NEAR_WGS84 = re.compile(r"(?i)wgs|world geodetic|etrs|nad.?83|gda|nzgd.?2000|sirgas|jgd|$")
 _log = logging.getLogger("dispersal_lab")
 
 
@@ -40,13 +47,17 @@ class Reading(NamedTuple):
     words: str
     kind: str  # as in coordinates.py
     sites: list[Site]
-    crs: str = ""  # if the file says
+    systems: tuple[str, ...] = ()  # each site's CRS, if the file says
     utm_zones: tuple[int, ...] = ()  # by site
+    unused: tuple[tuple[str, list[str]], ...] = ()  # the other columns, and their fields
+    warnings: tuple[str, ...] = ()
 
 
-def table_readings(path: Path) -> list[Reading]:
+def table_readings(path: Path, encoding: str | None) -> list[Reading]:
     """Return a reading for each pair of columns that could be x and y."""
-    table = read_table(path, _has_both_axes, _NEEDED)
+    table = read_table(path, _could_head_sites, _NEEDED, encoding)
+    if table.headings and not _headed_pairs(table):
+        table = _with_geometry_split(table)
     pairs = _headed_pairs(table) if table.headings else _bare_pairs(table)
     table = table.without([r for r in table.records if _is_total(table, r, pairs[0][1])])
     readings, errors = [], []
@@ -61,11 +72,30 @@ def table_readings(path: Path) -> list[Reading]:
         for column in table.headed(headings.split("|")):
             if rows := sum(bool(re.match(rf"(?i)({pattern})", f)) for f in table.column(column)):
                 _log.warning("Warning: %s: %d of its rows %s.", table.name, rows, words)
-    return readings
+    most = max(len(each.sites) for each in readings)
+    return [each for each in readings if len(each.sites) == most]
 
 
-def _has_both_axes(keys: list[str]) -> bool:
-    return {axis.north for key in keys if (axis := axis_of(key))} == {0, 1}
+def _could_head_sites(keys: list[str]) -> bool:
+    has_both_axes = {axis.north for key in keys if (axis := axis_of(key))} == {0, 1}
+    return has_both_axes or bool(partners(keys) or set(keys) & set(_GEOMETRY))
+
+
+def _with_geometry_split(table: Table) -> Table:
+    """Turn a column of points, such as POINT (15.1 47.2), into columns of x, y and CRS."""
+    column, records = table.headed(_GEOMETRY)[0], []
+    for line, fields in table.records:
+        point = _POINT.fullmatch(text := fields[column])
+        if not point and text and not re.fullmatch(r"(?i)\w* ?EMPTY|NA|None", text):
+            raise InputError(
+                f"{table.name}, line {line}: {shown(text)} is not one point. Give the sites as "
+                f"POINT (x y), or in {_NEEDED}."
+            )
+        code, x, y = point.groups("") if point else ("", "", "")
+        records.append(Record(line, [*fields[:column], *fields[column + 1 :], x, y, code]))
+    headings = [*table.headings[:column], *table.headings[column + 1 :]]
+    added = [f"{each} ({table.headings[column]})" for each in ("x", "y", "srid")]
+    return Table(table.name, headings + added, records)
 
 
 def _headed_pairs(table: Table) -> list[tuple[str, tuple[int, int]]]:
@@ -84,7 +114,9 @@ def _headed_pairs(table: Table) -> list[tuple[str, tuple[int, int]]]:
     alike = [(x, y) for x in east for y in north if axes[x].kind == axes[y].kind]
     if alike:
         return [(axes[x].kind, (x, y)) for x, y in alike]
-    return [(PLAIN, (x, y)) for x in east for y in north]
+    return [(PLAIN, (x, y)) for x in east for y in north] or partners(
+        list(map(key_of, table.headings))
+    )
 
 
 def _counts(table: Table, column: int) -> bool:
@@ -137,7 +169,11 @@ def _name_column(table: Table, columns: tuple[int, int]) -> int | None:
 
 def _reading(table: Table, kind: str, columns: tuple[int, int]) -> Reading:
     names, sites = _name_column(table, columns), []
+    words = " and ".join(map(table.title, columns))
+    table, warnings = _without_gaps(table, columns, words)
+    used = {*columns, *([] if names is None else [names])}
     for line, fields in table.records:
+        check_computed(table.name, (fields[column] for column in used))
         pair = [fields[column] for column in columns]
         x, y = (degrees(f, axis) if kind == DEGREES else number(f) for axis, f in enumerate(pair))
         if x is None or y is None or not math.isfinite(x + y):
@@ -151,36 +187,106 @@ def _reading(table: Table, kind: str, columns: tuple[int, int]) -> Reading:
             )
         name = "" if names is None else fields[names]
         sites.append(Site(name, x, y, shown(name) if name else f"on line {line}"))
-    zones = [
+    zones, zone_columns = _utm_zones(table, kind)
+    systems, system_columns = _stated_systems(table, kind)
+    used |= {*zone_columns, *system_columns}
+    if kind == DEGREES:
+        used |= {beside for column in columns for beside in _hemisphere_column(table, column)}
+        warnings += _other_datums(table)
+    unused = tuple(
+        (table.headings[column] if table.headings else f"column {column + 1}", fields)
+        for column in range(table.width)
+        if column not in used and any(fields := table.column(column))
+    )
+    return Reading(words, kind, sites, systems, zones, unused, warnings)
+
+
+def _without_gaps(
+    table: Table, columns: tuple[int, int], words: str
+) -> tuple[Table, tuple[str, ...]]:
+    """Leave out the rows that have neither coordinate."""
+    is_gap = [all(math.isnan(number(r.fields[at]) or 0) for at in columns) for r in table.records]
+    if all(is_gap):
+        raise InputError(f"{table.name} has nothing under {words}. Fill them in.")
+    lines = [str(record.line) for record in compress(table.records, is_gap)]
+    kept = [record for record, gap in zip(table.records, is_gap, strict=True) if not gap]
+    listed = ", ".join(lines[:10]) + ", ..." * (len(lines) > 10)
+    warning = f"{len(lines)} of its rows have no coordinates, and are skipped (line {listed})."
+    return table._replace(records=kept), (warning,) * bool(lines)
+
+
+def _utm_zones(table: Table, kind: str) -> tuple[tuple[int, ...], list[int]]:
+    columns = table.headed(("utmzone", "zone"))[:1]
+    zones = tuple(
         int(zone[0])
-        for column in table.headed(("utmzone", "zone"))[:1]
+        for column in columns
         if kind != DEGREES and (key_of(table.headings[column]) != "zone" or kind != PLAIN)
         for field in table.column(column)
         if (zone := re.match(r"\d\d?(?=\s*[A-Za-z]?$)", field)) and 1 <= int(zone[0]) <= 60
+    )
+    return (zones, columns) if len(zones) == len(table.records) else ((), [])
+
+
+def _hemisphere_column(table: Table, column: int) -> list[int]:
+    return [
+        beside
+        for beside in range(column + 1, min(column + 2, table.width))
+        if re.search("^$|^[nsew]{2}$|hemi|dir|ref|indicator", key_of(table.headings[beside]))
+        and all(re.fullmatch("(?i)[nsew]?|north|south|east|west", f) for f in table.column(beside))
     ]
-    words = " and ".join(map(table.title, columns))
-    crs = "" if kind == DEGREES else _stated_crs(table)
-    return Reading(words, kind, sites, crs, tuple(zones) * (len(zones) == len(sites)))
 
 
 def _signed(table: Table, fields: list[str], column: int, value: float) -> float:
-    """Heed a W or an S in the heading, or in a column of its own, as GPS loggers write."""
+    """Use a W or an S in the heading, or in a column of its own, as GPS loggers write."""
     said = re.search(r"(?i)(?:\b|_|°)(w|west|s|south)\W*$", table.headings[column])
-    for beside in range(column + 1, min(column + 2, table.width)):
-        if re.search("^$|^[nsew]{2}$|hemi|dir|ref|indicator", key_of(table.headings[beside])):
-            said = said or re.fullmatch("(?i)w|west|s|south", fields[beside])
+    if column + 1 < table.width and re.fullmatch("(?i)w|west|s|south", fields[column + 1]):
+        said = said or re.search(
+            "^$|^[nsew]{2}$|hemi|dir|ref|indicator", key_of(table.headings[column + 1])
+        )
     return -abs(value) if said else value
 
 
-def _stated_crs(table: Table) -> str:
-    stated = {
-        f"EPSG:{code[1]}"
-        for column in table.headed(("epsg", "epsgcode", "srid", "crs"))[:1]
-        for field in table.column(column)
-        if (code := re.fullmatch(r"(?i)(?:epsg:?\s*)?(\d{4,6})", field))
-    }
-    if len(stated) > 1:
-        raise InputError(
-            f"{table.name} mixes {' and '.join(sorted(stated))}. Convert the sites to one."
-        )
-    return "".join(stated)
+def _stated_systems(table: Table, kind: str) -> tuple[tuple[str, ...], list[int]]:
+    """Return each site's CRS, and the column that gives them. A datum is only that of degrees."""
+    for column in table.headed(SYSTEM_HEADINGS):
+        is_datum = key_of(table.headings[column]) in _DATUMS
+        if is_datum and kind != DEGREES:
+            continue
+        fields = table.column(column)
+        check_computed(table.name, fields)
+        systems = [_system(field) for field in fields]
+        if not (stated := set(systems) - {""}):
+            continue
+        for record, field, system in zip(table.records, fields, systems, strict=True):
+            is_blank = math.isnan(number(field) or 0)
+            is_usual = kind == DEGREES and _NEAR_WGS84.match(field)
+            if not (system or is_usual or (is_blank and len(stated) == 1) or is_datum):
+                raise InputError(
+                    f"{table.name}, line {record.line}: {shown(field)} is not a coordinate system. "
+                    "Give every row an EPSG code."
+                )
+        # An empty field continues a column of one code, but says nothing among datums.
+        return tuple(
+            system
+            or (WGS84 if is_datum or number(field) is None or len(stated) > 1 else min(stated))
+            for field, system in zip(fields, systems, strict=True)
+        ), [column]
+    return (), []
+
+
+def _system(field: str) -> str:
+    if code := _CODE.fullmatch(field):
+        return f"EPSG:{code[1]}"
+    return field if _DEFINITION.match(field) else ""
+
+
+def _other_datums(table: Table) -> tuple[str, ...]:
+    fields = [field for column in table.headed(SYSTEM_HEADINGS) for field in table.column(column)]
+    other = [
+        f for f in fields if not (_system(f) or _NEAR_WGS84.match(f) or re.match(r"[\d\W]|NA$", f))
+    ]
+    return tuple(
+        f"{len(other)} of its rows have an old datum, or an unknown one ({shown(first)}), but "
+        "degrees are read as WGS 84, which can be some 200 m away. Give its EPSG code instead."
+        for first in other[:1]
+    )

@@ -6,34 +6,40 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from agents.rules import BARRIER
 from agents.walk import Cell
 from model.inputs.files.coordinates import CELLS, DEGREES, PLAIN
-from model.inputs.files.textfiles import existing_file, number
+from model.inputs.files.tables import check_computed, is_finite, key_of
+from model.inputs.files.textfiles import number
 from model.inputs.maps.habitat_map import HabitatMap
 from model.inputs.places.placing import Placing, cell_of, placings
-from model.inputs.places.points import holds_points, read_points
-from model.inputs.places.site_tables import Reading, Site, table_readings
+from model.inputs.places.site_inputs import SiteInput, read_site_input
+from model.inputs.places.site_tables import Reading, Site
 from model.support.errors import InputError, shown
 
 MOST_SITES = 10_000
 _log = logging.getLogger("dispersal_lab")
 
 
+class ReadSites(NamedTuple):
+    given: SiteInput
+    names: list[str]  # empty for a site that has none
+    cells: list[Cell]
+    weights: list[float]
+
+
 def read_sites(
-    given: Any,
+    option: str,
+    options: Mapping[str, Any],
     folder: Path,
     shape: tuple[int, int],
     habitat: HabitatMap | None,
-    *,
-    in_map_units: bool,
-) -> list[tuple[str, Cell]]:
-    """Return each site's name, if it has one, and its cell; or say why it cannot be used."""
-    source, readings = _readings(given, folder)
+) -> ReadSites:
+    """Read the option `sites` or `site_coordinates`, or say why it cannot be used."""
+    given, readings = read_site_input(option, options[option], folder, options.get("encoding"))
+    source, in_map_units = given.sources[0].name if given.sources else "sites", option != "sites"
     if len(readings[0].sites) > MOST_SITES:
         raise InputError(
             f"There may be {MOST_SITES:,} sites at most, not {len(readings[0].sites):,}."
@@ -41,7 +47,7 @@ def read_sites(
     if in_map_units:
         if not (habitat and habitat.georeference):
             raise InputError("This map has no coordinates. Give its sites as cells, with --sites.")
-        placing = _one_placing(source, readings, habitat)
+        reading, placing = _one_placing(source, readings, habitat)
     else:
         reading = _as_cells(source, readings, habitat)
         placing = Placing(f"{reading.words} as cells", reading.sites, reading.sites)
@@ -49,12 +55,54 @@ def read_sites(
         checked_cell(site, shape, habitat, in_map_units=in_map_units, given=original)
         for site, original in zip(placing.sites, placing.given, strict=True)
     ]
-    if placing.caution or source != "sites" or placing.sites is not placing.given:
+    if placing.caution or given.sources or placing.sites is not placing.given:
         level = logging.WARNING if placing.caution else logging.INFO
         _log.log(
             level, "%s: read %d from %s.%s", source, len(cells), placing.words, placing.caution
         )
-    return [(site.name, cell) for site, cell in zip(placing.sites, cells, strict=True)]
+    for warning in reading.warnings:
+        _log.warning("Warning: %s: %s", source, warning)
+    unused, weights = dict(reading.unused), []
+    if (column := options.get("site_weights")) is not None:
+        weights = _weights(source, reading, unused, str(column))
+    if unused:
+        _name_unused(source, unused, has_weights=bool(weights))
+    return ReadSites(given, [site.name for site in placing.sites], cells, weights)
+
+
+def _weights(
+    source: str, reading: Reading, unused: dict[str, list[str]], column: str
+) -> list[float]:
+    """Take the column of weights out of those that are unused."""
+    matching = [column] if column in unused else [k for k in unused if key_of(k) == key_of(column)]
+    if len(matching) != 1:
+        has = f"Its other columns are: {', '.join(map(shown, unused))}." if unused else ""
+        raise InputError(
+            f"site_weights names a column of the table of sites, and {source} has no column "
+            f"{shown(column)} to spare. {has or 'Add one, or leave site_weights out.'}"
+        )
+    fields, weights = unused.pop(matching[0]), []
+    check_computed(source, fields)
+    for site, field in zip(reading.sites, fields, strict=True):
+        weight = number(field)
+        if weight is None or not 0 <= weight < 1e15 or re.fullmatch(r"[1-9]\d{0,2},\d{3}", field):
+            raise InputError(
+                f"{source}: the weight of the site {site.where} is {shown(field)}. Give a number, "
+                "0 or more, with no thousands separator."
+            )
+        weights.append(weight)
+    if not any(weights):
+        raise InputError(f"{source}: every weight is 0. Give at least one site some animats.")
+    return weights
+
+
+def _name_unused(source: str, unused: dict[str, list[str]], *, has_weights: bool) -> None:
+    counts = [k for k, v in unused.items() if k and all(map(is_finite, v)) and len(set(v)) > 1]
+    hint = " Sites share the animats equally, unless --site-weights names a column."
+    listed = ", ".join(shown(heading) for heading in unused)
+    _log.warning(
+        "%s: columns not used: %s.%s", source, listed, hint * bool(counts and not has_weights)
+    )
 
 
 def distinct_names(names: list[str]) -> tuple[str, ...]:
@@ -65,41 +113,13 @@ def distinct_names(names: list[str]) -> tuple[str, ...]:
     return tuple(names)
 
 
-def _readings(given: Any, folder: Path) -> tuple[str, list[Reading]]:
-    if isinstance(given, Path) or (isinstance(given, str) and re.search("[a-df-zA-DF-Z]", given)):
-        path = existing_file(folder / Path(given).expanduser(), "sites")
-        return path.name, [read_points(path)] if holds_points(path) else table_readings(path)
-    if isinstance(given, str):
-        pairs = [re.split(r"\s*,\s*|\s+", part.strip()) for part in given.strip(";").split(";")]
-        named = [("", pair) for pair in pairs]
-    elif isinstance(given, Mapping):
-        named = [(str(name), pair) for name, pair in given.items()]
-    else:
-        pairs = given.tolist() if hasattr(given, "tolist") else given
-        listed = isinstance(pairs, list | tuple) and all(hasattr(p, "__len__") for p in pairs)
-        named = [("", pair) for pair in (pairs if listed else [pairs])]
-    sites = [_site(name, pair, place) for place, (name, pair) in enumerate(named, 1)]
-    return "sites", [Reading("the pairs", PLAIN, sites)]
-
-
-def _site(name: str, pair: Any, place: int) -> Site:
-    is_pair = isinstance(pair, list | tuple | np.ndarray) and len(pair) == 2
-    x, y = (number(str(part)) for part in pair) if is_pair else (None, None)
-    if x is None or y is None or not math.isfinite(x + y):
-        raise InputError(
-            "sites: a site is two numbers, x and y, without thousands separators; "
-            f"not {shown(pair)}."
-        )
-    return Site(name, x, y, shown(name) if name else str(place))
-
-
 def _as_cells(source: str, readings: list[Reading], habitat: HabitatMap | None) -> Reading:
     has_coordinates = bool(habitat and habitat.georeference)
     for kind in (CELLS, PLAIN):
         if fitting := [each for each in readings if each.kind == kind]:
             break
     else:
-        fitting = [e for e in readings if not (e.kind == DEGREES or e.crs or has_coordinates)]
+        fitting = [e for e in readings if not (e.kind == DEGREES or e.systems or has_coordinates)]
     if not fitting:
         remedy = "Use --site-coordinates" if has_coordinates else "This map has none: give x and y"
         raise InputError(f"{source} holds coordinates ({readings[0].words}), not cells. {remedy}.")
@@ -108,11 +128,12 @@ def _as_cells(source: str, readings: list[Reading], habitat: HabitatMap | None) 
     return fitting[0]
 
 
-def _one_placing(source: str, readings: list[Reading], habitat: HabitatMap) -> Placing:
+def _one_placing(
+    source: str, readings: list[Reading], habitat: HabitatMap
+) -> tuple[Reading, Placing]:
     """Return the one reading that puts sites on the map. If none does, the likeliest."""
-    found = [
-        each for reading in readings if reading.kind != CELLS for each in placings(reading, habitat)
-    ]
+    pairs = [(r, each) for r in readings if r.kind != CELLS for each in placings(r, habitat)]
+    found = [placing for _, placing in pairs]
     if not found:
         raise InputError(f"{source} holds cells ({readings[0].words}). Use --sites.")
     cells = [[cell_of(site.x, site.y, habitat) for site in each.sites] for each in found]
@@ -122,7 +143,7 @@ def _one_placing(source: str, readings: list[Reading], habitat: HabitatMap) -> P
         for one, two in zip(cells[landing[0]], cells[other], strict=True):
             if (one is None) != (two is None) or (one and two and math.dist(one, two) > 1.5):
                 raise _two_ways(source, found[landing[0]].words, found[other].words)
-    return found[landing[0] if landing else 0]
+    return pairs[landing[0] if landing else 0]
 
 
 def _two_ways(source: str, one: str, other: str) -> InputError:
@@ -172,7 +193,11 @@ def checked_cell(
     else:
         fault = f"is off the map, where x runs from 0 to {shape[0] - 1} and y to {shape[1] - 1}"
 
-    if not fractional and is_open(locate(site.y, site.x, in_map_units)):
+    in_file = habitat and habitat.open_in_file
+    if cell and in_map_units and in_file and in_file.holds(site.x, site.y):
+        fault = "is open in the file, but --coarsen merges it into a cell that is mostly barrier"
+        remedy = "Use smaller cells, or move the site away from the barrier."
+    elif not fractional and is_open(locate(site.y, site.x, in_map_units)):
         remedy = "Are x and y swapped? x (east) comes first."
     elif (
         place

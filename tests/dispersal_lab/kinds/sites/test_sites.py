@@ -17,7 +17,7 @@ from dispersal_lab.kinds.sweep.site_ranking import rank_sites
 from dispersal_lab.study.answer import answer_of
 from dispersal_lab.study.site_estimates import Estimates, pairs_among
 from helpers import EXAMPLES, SOCIABLE, VALLEY, flags
-from input_files import write_grid
+from input_files import tiff, write_grid
 from model import InputError
 from model.inputs.maps.habitat_map import north_up
 from model.metrics import metric_names
@@ -195,3 +195,12 @@ def test_a_search_that_cannot_be_done_says_why(options, words):
 
 def test_any_metric_but_the_count_can_be_the_score():
     assert list(Search.table()["metric"].kind.options) == metric_names(map_units=True)[1:]
+
+
+def test_a_window_in_rs_order_gets_a_warning(caplog):
+    small = {"landscape": tiff(), "candidates": 2, "replicates": 1, "steps": 2, "animats": 2}
+    run_sites(within="500200,5200200,500600,5200600", **small)
+    assert "within" not in caplog.text
+    run_sites(within="500200,500600,5200200,5200600", **small)
+    assert "within reaches beyond the map" in caplog.text
+    assert "not xmin,xmax,ymin,ymax" in caplog.text

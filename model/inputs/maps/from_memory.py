@@ -1,0 +1,97 @@
+"""Maps and class tables that are given as Python objects, saved as the files that are then read."""
+
+import re
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from model.inputs.files.from_memory import is_frame, save_frame
+from model.inputs.maps.raster import Limits, Raster
+from model.parameters import MapReading
+from model.support.errors import InputError, import_extra
+
+
+def is_array(given: Any) -> bool:
+    return isinstance(given, np.ndarray) or (hasattr(given, "dims") and hasattr(given, "dtype"))
+
+
+def is_class_table(given: Any) -> bool:
+    return is_frame(given) or isinstance(given, Mapping) or hasattr(given, "to_frame")
+
+
+def save_classes(classes: Any, path: Path) -> None:
+    """Save a DataFrame, or a dict by code or by range (from, to), of classes or of rows."""
+    import pandas as pd
+
+    if not is_frame(classes):
+        rows = [
+            (dict(zip(("from", "to"), key, strict=False)) if type(key) is tuple else {"code": key})
+            | (dict(value) if isinstance(value, Mapping) else {"class": value})
+            for key, value in classes.items()
+        ]
+        if any("from" in row for row in rows):
+            rows = [{"from": (code := row.pop("code", None)), "to": code} | row for row in rows]
+        classes = pd.DataFrame(rows)
+    elif classes.shape[1] == 1 and classes.index.name is None:
+        classes = classes.rename_axis("code")
+    save_frame(classes, path, "code")
+
+
+def save_array(array: Any, folder: Path, reading: MapReading) -> tuple[Path, MapReading, list[str]]:
+    """Return the file, the reading that is left to do, and any warnings."""
+    if array.dtype.kind not in "buif":
+        raise InputError(f"landscape must be an array of numbers, not of {array.dtype}.")
+    if isinstance(array, np.ndarray):
+        if array.ndim == 3 and (reading.band or len(array) == 1):  # as rasterio's read() gives
+            if (reading.band or 1) > len(array):
+                raise InputError(f"The array has {len(array)} bands. Give a lower band.")
+            array, reading = array[(reading.band or 1) - 1], replace(reading, band=None)
+        if array.ndim != 2 or not array.size:
+            raise InputError(
+                f"landscape has the shape {array.shape}. Give rows and columns, the first row "
+                "north; or bands of them, with band=."
+            )
+        name, raster = "array", Raster(np.ma.getdata(array), masked=np.ma.getmaskarray(array))
+    else:
+        from model.inputs.maps.labelled_arrays import raster_of
+
+        name = re.sub(r"[^\w-]", "_", str(array.name or "array"))[:60]
+        raster = raster_of(array, name, reading, Limits(coarsen=reading.coarsen))
+        reading = replace(reading, band=None, crop=None)
+    if raster.values.dtype.kind == "b" or raster.values.dtype == np.float16:
+        raster.values = raster.values.astype(np.float32)
+    is_plain = not raster.georeference and (raster.scale, raster.offset) == (1, 0)
+    path = folder / f"{name}.{'npy' if is_plain else 'tif'}"
+    (_save_npy if is_plain else _save_tiff)(raster, path)
+    return path, reading, raster.notes
+
+
+def _save_npy(raster: Raster, path: Path) -> None:
+    np.save(path, _with_gaps_as_nan(raster))
+
+
+def _with_gaps_as_nan(raster: Raster) -> np.ndarray:
+    values = raster.values
+    gaps = np.zeros(values.shape, bool) if raster.masked is None else raster.masked
+    gaps = gaps if raster.nodata is None else gaps | (values == raster.nodata)
+    if not gaps.any():
+        return np.ascontiguousarray(values, values.dtype.newbyteorder("="))
+    return np.where(gaps, np.nan, values.astype(np.result_type(values.dtype, np.float32)))
+
+
+def _save_tiff(raster: Raster, path: Path) -> None:
+    rasterio = import_extra("rasterio", "maps", "Reading an array with coordinates")
+    values = _with_gaps_as_nan(raster)
+    about: dict[str, Any] = {"height": len(values), "width": values.shape[1], "count": 1}
+    if place := raster.georeference:
+        corner = place.cell_width, 0, place.west, 0, -place.cell_height, place.north
+        about |= {"transform": rasterio.Affine(*corner), "crs": place.crs or None}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        with rasterio.open(path, "w", "GTiff", dtype=values.dtype, compress="lzw", **about) as file:
+            file.scales, file.offsets = [raster.scale], [raster.offset]
+            file.write(values, 1)
