@@ -11,7 +11,10 @@ from model.support.errors import InputError
 def browser_files() -> dict[str, str]:
     folder = Path(__file__).with_name("browser")
     files = {path.name: path.read_text("utf-8") for path in folder.iterdir() if path.is_file()}
-    return files | {"vue.js": _vue()}
+    views = [
+        files.pop(name) for name in sorted(files) if name.endswith(".css") and name != "style.css"
+    ]
+    return files | {"vue.js": _vue(), "style.css": "".join([files["style.css"], *views])}
 
 
 def _vue() -> str:

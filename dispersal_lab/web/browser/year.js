@@ -1,4 +1,4 @@
-// One run, as years.py sends it: where every animat is at every step, and the totals.
+// One run, as watched_runs.py sends it: where every animat is at every step, and the totals.
 
 export const PLACE = 3; // numbers for each animat in a step: x, y, state
 const MEASURES = ["survivors", "dispersal", "energy", "quality", "fitness"];

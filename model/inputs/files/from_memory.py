@@ -33,5 +33,11 @@ def save_frame(frame: Any, path: Path, index_heading: str) -> None:
         frame = frame.rename_axis(index_heading if is_text and index_heading not in frame else None)
     kept = [name for name in frame.index.names if name is not None and name not in frame]
     frame = frame.reset_index(kept) if kept else frame
-    # Quoted, text such as "# 1" or "a;b" cannot be taken for a comment or a separator.
+    # Quoted, and after a space, text such as "a;b" or "# 1" is no separator and no comment.
+    frame = frame.rename(columns=_after_a_space)
+    frame.isetitem(0, frame.iloc[:, 0].map(_after_a_space))
     frame.to_csv(path, index=False, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
+
+
+def _after_a_space(value: Any) -> Any:
+    return f" {value}" if isinstance(value, str) and value.startswith(("#", "sep=")) else value
