@@ -2,11 +2,14 @@
 
 import json
 import os
+import re
 import shutil
 import socket
 import subprocess
+import tempfile
 import threading
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from urllib.request import Request, urlopen
 
 from playwright.sync_api import sync_playwright
@@ -26,19 +29,30 @@ def chromium():
 
 
 @contextmanager
-def serving(*command, cwd=ROOT, port=None):
-    """Yield a server's address and process. Its CDN is a local stand-in that must stay unused."""
+def serving(*command, cwd=ROOT, port=None, data=None):
+    """Yield a server's address and process. Its CDN is a local stand-in that must stay unused.
+
+    The process has `teacher_link`, and all that it `printed` as it started. The user's data folder
+    is a new one, or `data`, which lets a board outlive its server.
+    """
     port = port or free_port()
-    with recording_mock() as (cdn, asked):
-        process = subprocess.Popen(
-            [*map(str, command), "--no-open", "--port", str(port)],
-            cwd=cwd,
-            env=os.environ | {"SOLARA_ASSETS_CDN": f"{cdn}/"},
-            stdout=subprocess.DEVNULL,
+    with recording_mock() as (cdn, asked), tempfile.TemporaryDirectory() as scratch:
+        folders = dict.fromkeys(
+            ("XDG_DATA_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA"), str(data or scratch)
         )
+        with (output := Path(scratch, "printed")).open("wb") as file:
+            process = subprocess.Popen(
+                [*map(str, command), "--no-open", "--port", str(port)],
+                cwd=cwd,
+                env=os.environ | folders | {"SOLARA_ASSETS_CDN": f"{cdn}/"},
+                stdout=file,
+            )
         try:
             wait_until(lambda: is_listening(port) or process.poll() is not None)
             urlopen(f"http://127.0.0.1:{port}/readyz", timeout=180).close()
+            process.printed = output.read_text("utf-8", "replace")
+            link = re.search(r"http\S+token=\S+", process.printed)
+            process.teacher_link = link[0] if link else f"http://127.0.0.1:{port}/"
             yield f"http://127.0.0.1:{port}", process
         finally:
             process.kill()

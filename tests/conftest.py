@@ -19,6 +19,8 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def _own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    for name in ("XDG_DATA_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA"):  # The class board is there.
+        monkeypatch.setenv(name, str(tmp_path / "user data"))
     yield
     log = logging.getLogger("dispersal_lab")
     log.handlers, log.propagate = [], True
