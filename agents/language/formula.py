@@ -6,18 +6,36 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 PERCEPTS = {
-    "target": "The kind of cell that it would step onto: BAD, MEDIUM or GOOD (1, 2 or 3).",
+    "target": "The kind of cell that it would step onto.",
     "stratum": "The kind of cell that it is on.",
     "energy": "Its energy, before this step.",
     "food": "What its own cell gives at this step.",
     "season": "The share of their summer food that cells give now.",
-    "age": "The number of this step, from 1.",
+    "age": "The number of this step.",
     "moves": "The moves that it has made.",
     "refusals": "How often its own rule has refused.",
     "dream": "The worth of the cell that it hopes for.",
     "hope": "What is left of that: dream / (moves + 1).",
-    "chance": "A seeded random number from 0 up to 1, new at each step.",
+    "chance": "A seeded random number, new at each step.",
 }
+RANGES = {
+    "target": (1, 3, "BAD, MEDIUM or GOOD"),
+    "stratum": (1, 3, "BAD, MEDIUM or GOOD"),
+    "energy": (0, math.inf, "above 0; in the paper 250 at release, and up to tens of thousands"),
+    "food": (
+        0,
+        math.inf,
+        "in the paper 1 to 20 on a bad cell in summer, and 80 to 100 on a good one",
+    ),
+    "season": (0, 1, "from 0 to 1: it is 1 in summer, and 0.5 in the middle of a mild winter"),
+    "age": (1, math.inf, "from 1 to the length of the run, which is 1000 in the paper"),
+    "moves": (0, math.inf, "from 0 to its age"),
+    "refusals": (0, math.inf, "from 0 to its age"),
+    "dream": (0, math.inf, "10000 in the paper, all year"),
+    "hope": (0, math.inf, "in the paper 10000 at release, and about 100 after 100 moves"),
+    "chance": (0, 1, "from 0 to 1"),
+}
+"""The least and the most that each percept can be, and its usual values in words."""
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     function.__name__: function
     for function in (

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from agents.language.expressions import OPERATORS, Computed, ExpressionReader
 from agents.language.formula import FUNCTIONS, PERCEPTS, Builder, Formula
+from agents.language.spelling import in_standard_spelling, with_plain_characters
 from agents.rules import BAD, GOOD, MEDIUM
 
 LONGEST_RULE = 1000
@@ -25,17 +26,8 @@ _EXAMPLE = "Cautious: energy < 2000 and target < stratum"
 _SLIPS = {
     r"\b(self|math|np)\s*\.": "Leave out “{}”: the names stand alone.",
     r"\breturn\b": "Leave out “return”: a rule is only the condition.",
-    rf"\b(?!(?:{_JOINERS})\b)(?i:{_JOINERS})\b": "Write “{}” in small letters.",
-    r"=<|≤": "Write “<=”.",
-    r"=>|≥": "Write “>=”.",
-    r"<>|≠": "Write “!=”.",
-    r"(?<![<>=!])=(?!=)|===|\bis\b": "To compare, write “==”.",
-    r"&+": "Write “and”.",
-    r"\|+": "Write “or”.",
     r"!(?!=)|~": "Write “not”.",
     r"\^": "For a power, write “**”.",
-    r"×": "Write “*”.",
-    r"[−–—]": "Write a plain minus, “-”.",
     r"^\s*if\b|\bthen\b": "Give only the condition, or write “A if CONDITION else B”.",
     r"[^\w\s.,+\-*/%<>=!()\[\]{}]": "A rule cannot hold “{}”.",
 }
@@ -62,6 +54,10 @@ class WrittenRule(NamedTuple):
     condition: str
     formula: Formula
 
+    def is_respelt(self, given: str) -> bool:
+        """Say whether the text that it was read from spelt the condition otherwise."""
+        return not "".join(given.split()).endswith(":" + "".join(self.condition.split()))
+
     def __str__(self) -> str:
         constants = ", ".join(f"{name}={value!r}" for name, value in self.formula.constants)
         return f"{self.title}{f'({constants})' if constants else ''}: {self.condition}"
@@ -76,6 +72,7 @@ def read_rule_text(given: str) -> WrittenRule:
     if len(given) > LONGEST_RULE:
         raise RuleMistake(f"A rule may have {LONGEST_RULE:,} characters at most. Shorten it.")
     text = "".join(" " if c.isspace() else c if c.isprintable() else "?" for c in given)
+    text = with_plain_characters(text)
     if not (head := _HEAD.match(text)):
         raise RuleMistake(
             f"Start with a one-word name and a colon, as in “{_EXAMPLE}”. It may have 40 letters.",
@@ -87,22 +84,22 @@ def read_rule_text(given: str) -> WrittenRule:
     for kind, listed in (("percept", PERCEPTS), ("constant", builder.constants)):
         names |= {name: Computed(builder.add(kind, value=name)) for name in listed}
 
-    condition = text[head.end() :].strip()
+    typed = text[head.end() :].strip()
+    condition, origins = in_standard_spelling(typed, [*names, *_KEYWORDS])
     try:
         tree = _parse(condition)
         _Checker(condition, names).check(tree, 1)
     except RuleMistake as mistake:
-        shift = text.index(condition, head.end())
-        raise RuleMistake(
-            mistake.advice, text, mistake.start + shift, mistake.end + shift
-        ) from None
+        shift = text.index(typed, head.end())
+        first, last = (origins[min(at, len(condition))] for at in (mistake.start, mistake.end - 1))
+        raise RuleMistake(mistake.advice, text, first + shift, last + 1 + shift) from None
     used = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
     for name in builder.constants.keys() - used:
         raise RuleMistake(
             f"The rule never uses “{name}”. Use it, or leave it out.", text, *head.span(2)
         )
     verdict = ExpressionReader(builder, names).number(tree)
-    return WrittenRule(head[1], condition, builder.formula(verdict))
+    return WrittenRule(head[1], " ".join(condition.split()), builder.formula(verdict))
 
 
 def _read_constants(head: re.Match) -> dict[str, Any]:

@@ -18,6 +18,7 @@ from dispersal_lab.storage.superseded import set_report_aside
 from dispersal_lab.study.archive import Archive, changed, check_replay
 from dispersal_lab.study.design_file import design_toml
 from dispersal_lab.study.method import Job, Method
+from dispersal_lab.study.refusals import say_how_rules_refuse
 from dispersal_lab.study.resume_check import first_difference, not_repeated
 from dispersal_lab.study.samples import SAMPLES, Samples
 from dispersal_lab.study.tables import StudyTables
@@ -79,6 +80,8 @@ def carry_out(
                 on_progress(done * method.runs_per_replicate, method.run_count)
 
         tables = method.tables(progress)
+        if not in_background:
+            say_how_rules_refuse(job)
         if out is not None:
             files: Iterable[tuple[str, Any]] = ()
             if is_finished and not rasters and (kept := _current_rasters(folder)):

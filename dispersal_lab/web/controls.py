@@ -6,12 +6,13 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from agents.language.formula import FUNCTIONS, PERCEPTS
+from agents.language.formula import FUNCTIONS, PERCEPTS, RANGES
 from dispersal_lab import style
 from dispersal_lab.settings import REPLICATES
 from dispersal_lab.style import Look, label_of, looks
 from dispersal_lab.web.field_errors import FieldError, blaming
 from dispersal_lab.web.lessons import EVOLVE_REPLICATES, LESSONS, OPENING_SEED, RULES
+from dispersal_lab.web.sentences import SUBJECTS
 from dispersal_lab.web.student_rules import EXAMPLES, LONGEST, student_strategy
 from dispersal_lab.web.typed_numbers import in_plain_digits, split_values
 from dispersal_lab.web.watched_runs import STATES
@@ -82,6 +83,8 @@ class Offer:
             "rules": RULES,
             "language": {
                 "percepts": PERCEPTS,
+                "ranges": {name: words for name, (_, _, words) in RANGES.items()},
+                "subjects": SUBJECTS,
                 "functions": list(FUNCTIONS),
                 "examples": EXAMPLES,
                 "longest": LONGEST,

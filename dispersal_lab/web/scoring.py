@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dispersal_lab.study.leaders import joined
+from dispersal_lab.study.refusals import refusals_of
 from dispersal_lab.study.statistics import half_width, is_clear_lead
 from model.engines.running import replicate_totals
 from model.inputs.strategies.strategy import BUILT_IN, Strategy
 from model.metrics import metrics_of
 from model.parameters import Parameters
-from model.setup import make_setup
+from model.setup import Setup, make_setup
 from model.support.values import MAPS
 
 WORLDS = list(product(MAPS, (2, 10)))
@@ -29,11 +30,14 @@ class Scores(NamedTuple):
     fitness: np.ndarray
 
 
-def scores_of(strategy: Strategy | str, seeds: Sequence[int]) -> Scores:
-    setups = (
+def _worlds(strategy: Strategy | str) -> list[Setup]:
+    return [
         make_setup({"map": name, "winter": winter, "strategy": strategy}) for name, winter in WORLDS
-    )
-    totals = np.concatenate([replicate_totals(setup, seeds)[:, 0] for setup in setups])
+    ]
+
+
+def scores_of(strategy: Strategy | str, seeds: Sequence[int]) -> Scores:
+    totals = np.concatenate([replicate_totals(setup, seeds)[:, 0] for setup in _worlds(strategy)])
     metrics, shape = metrics_of(totals, Parameters.animats), (len(WORLDS), len(seeds))
     per_animat = (
         metrics[name] / Parameters.animats for name in ("survivors", "dispersal_sum", "fitness_sum")
@@ -86,5 +90,14 @@ def report_card(strategy: Strategy) -> dict[str, Any]:
         if ahead
         else "It is on the Pareto front: none clearly beats it in both fitness and dispersal."
     )
-    landscapes = len(WORLDS) * len(PRACTICE)
-    return {"sentence": f"{fitness} {front}", "rows": [mine, *rows], "landscapes": landscapes}
+    refusals = refusals_of((world, PRACTICE[0]) for world in _worlds(strategy))
+    assert strategy.written
+    return {
+        "sentence": f"{fitness} {front}",
+        "rows": [mine, *rows],
+        "landscapes": len(WORLDS) * len(PRACTICE),
+        "readAs": strategy.written.condition,
+        "refusals": f"Your rule {refusals.sentence}",
+        "doubts": refusals.doubts,
+        "isDoubtful": refusals.is_extreme or bool(refusals.doubts),
+    }

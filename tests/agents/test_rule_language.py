@@ -256,10 +256,9 @@ def test_the_list_of_an_animats_state_is_whole():
     ("text", "advice", "marked"),
     [
         ("A: enrgy < 5", "Did you mean “energy”", "enrgy"),
-        ("A: target = 1", "write “==”", "="),
-        ("A: age > 1 AND age < 5", "small letters", "AND"),
+        ("A: target = 1 && enrgy ≤ 50% AND age > 1", "Did you mean “energy”", "enrgy"),
         ("A: self.energy < 5", "Leave out “self.”", "self."),
-        ("Été: target == bad", "Did you mean “BAD”", "bad"),
+        ("Été: target == badd", "Did you mean “BAD”", "badd"),
         ("A: energy < 10,000", "no comma", None),
         ("A: age ^ 2 > 9", "**", "^"),
         ("A: age > 1 # or not", "cannot hold", "#"),

@@ -14,6 +14,7 @@ from dispersal_lab.storage.journal import JOURNAL, appending, read_journal
 from dispersal_lab.study import console
 from dispersal_lab.study.design_file import prepare
 from dispersal_lab.study.method import Job, Method
+from dispersal_lab.study.refusals import say_how_rules_refuse
 from dispersal_lab.study.resume_check import agree, not_repeated
 from dispersal_lab.study.runner import as_saved_in, begin_folder, finish_folder, uses_mesa
 from dispersal_lab.study.samples import TRACKED
@@ -56,6 +57,7 @@ def carry_out_run(
         if out is not None and not is_new and not agree(progress.values[0], totals):
             raise not_repeated(out, method, (0, range(1)))
         progress.add(0, range(1), totals)
+        say_how_rules_refuse(Job(method, setup))
         tables = method.tables(progress) | method.details(setup, outcome, tracks)
         if out is not None:
             # The whole folder is written again, so all of it is this installation's.

@@ -3,9 +3,10 @@
 import { Field } from "./controls.js";
 import { amount, percent } from "./format.js";
 import { recall, remember } from "./memory.js";
+import { Sentence } from "./sentence.js";
 
 export const Invent = {
-  components: { Field },
+  components: { Field, Sentence },
   inject: ["lab"],
   props: ["visible"],
   data() {
@@ -28,7 +29,11 @@ export const Invent = {
     isCurrent() {
       return !!this.card && this.card.rule === this.text.trim();
     },
-    nameField: () => ({ label: "Your name", wide: true, help: "It is shown to the class. A tab keeps its last three entries." }),
+    isRespelt() {
+      const [typed, read] = [this.card.rule, this.card.readAs].map((text) => text.replace(/\s/g, ""));
+      return typed !== read;
+    },
+    nameField: () => ({ label: "Your name", wide: true, help: "It is shown to the class. Your best entries are kept." }),
   },
   watch: {
     "lab.settings.rule"(rule) {
@@ -71,8 +76,9 @@ export const Invent = {
   },
   template: `
     <section class="settings first invent" aria-label="Your rule">
-      <label for="rule"><b>Refuse the step when…</b></label>
-      <textarea id="rule" ref="box" v-model="text" rows="3" :maxlength="lab.offer.language.longest" :aria-invalid="fault ? 'true' : null" aria-describedby="rule-fault"
+      <Sentence :text="text" @write="text = $event" />
+      <label for="rule"><b>Or type it: refuse the step when…</b></label>
+      <textarea id="rule" ref="box" v-model="text" rows="2" :maxlength="lab.offer.language.longest" :aria-invalid="fault ? 'true' : null" aria-describedby="rule-fault"
         spellcheck="false" autocapitalize="off" autocorrect="off" autocomplete="off" @keydown.enter.prevent="tryIt" />
       <div id="rule-fault">
         <code v-if="marked" class="marked">{{ marked[0] }}<mark>{{ marked[1] || " " }}</mark>{{ marked[2] }}</code>
@@ -86,6 +92,8 @@ export const Invent = {
         </select>
       </div>
       <div v-if="card && lab.accepted.rule" class="card" :class="{ outdated: !isCurrent }">
+        <p v-if="isRespelt" class="read-as">It is read as <code>{{ card.readAs }}</code></p>
+        <p class="refusals" :class="{ doubtful: card.isDoubtful }">{{ card.refusals }} {{ card.doubts.join(" ") }}</p>
         <p role="status">{{ isCurrent ? card.sentence : "This score is for: " + card.rule }}</p>
         <table>
           <thead><tr><th scope="col">Strategy</th><th scope="col">Survival</th><th scope="col">Dispersal</th><th scope="col">Fitness</th></tr></thead>
@@ -100,7 +108,7 @@ export const Invent = {
         <button :disabled="!isCurrent" @click="enter">Enter it on the board</button> <span role="status">{{ news }}</span>
       </div>
       <h2>What it can know</h2>
-      <dl><div v-for="(meaning, word) in lab.offer.language.percepts" :key="word"><dt><code>{{ word }}</code></dt><dd>{{ meaning }}</dd></div></dl>
+      <dl><div v-for="(meaning, word) in lab.offer.language.percepts" :key="word"><dt><code>{{ word }}</code></dt><dd>{{ meaning }} <span class="note">It is {{ lab.offer.language.ranges[word] }}.</span></dd></div></dl>
       <p class="note">Compare with <code>&lt; &lt;= &gt; &gt;= == !=</code>, and join with <code>and</code>, <code>or</code> and <code>not</code>.
         There is also <code>+ - * / **</code>, <code>A if CONDITION else B</code>, and <code>{{ lab.offer.language.functions.join(" ") }}</code>.
         Your rule also takes part in Experiment and Evolve, and the address holds it.</p>

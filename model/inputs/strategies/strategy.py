@@ -3,6 +3,7 @@
 import ast
 import hashlib
 import inspect
+import logging
 import pickle
 import re
 import sys
@@ -122,7 +123,11 @@ def read_strategies(given: Any, folder: Path, rules: Any = ()) -> tuple[Strategy
 
     `rules` are texts such as "Lazy: chance < 0.5". They come last, unless `given` names them.
     """
-    written = [from_text(each) for each in (rules if isinstance(rules, list | tuple) else [rules])]
+    texts = rules if isinstance(rules, list | tuple) else [rules]
+    written = [from_text(each) for each in texts]
+    for text, each in zip(texts, written, strict=True):
+        if each.written and each.written.is_respelt(text):
+            logging.getLogger("dispersal_lab").warning("The rule is read as: %s", each.written)
     named = {each.name: each for each in written}
     items = given if isinstance(given, list | tuple) else [given]
     strategies: dict[str, Strategy] = {}
