@@ -8,12 +8,9 @@ if __name__ == "__main__" and "solara.server.app" not in sys.modules:
 
     raise SystemExit(main(["serve", *sys.argv[1:]]))
 
-from dispersal_lab.web.classroom import Classroom
-from dispersal_lab.web.controls import Offer
 from dispersal_lab.web.page import Layout, Page
-from dispersal_lab.web.serving import configure_solara, open_classroom
+from dispersal_lab.web.serving import serve_under_solara
 
 __all__ = ["Layout", "Page"]
 
-configure_solara()
-open_classroom(Classroom(Offer()))
+serve_under_solara()

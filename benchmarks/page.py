@@ -3,13 +3,11 @@
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
 from typing import Any
 
 import numpy as np
 import psutil
 from timing import ROOT, machine
-from websockets.sync.client import connect
 
 sys.path.append(str(ROOT / "tests"))
 from browsing import chromium, post, press, serving
@@ -80,7 +78,7 @@ def one_tab(page: Any) -> None:
 
 def main() -> None:
     print(machine())
-    with serving(sys.executable, "server.py") as (address, process), ExitStack() as tabs:
+    with serving(sys.executable, "server.py") as (address, process):
         server = psutil.Process(process.pid)
         with chromium() as browser:
             page = browser.new_page(viewport={"width": 1366, "height": 768})
@@ -88,12 +86,6 @@ def main() -> None:
             page.wait_for_selector(".step-counter")
             one_tab(page)
         one_run(address, server)
-        for tab in range(CLASS):  # Each open tab also holds a Solara kernel.
-            url = f"ws{address[4:]}/jupyter/api/kernels/{tab}/channels?session_id={tab}"
-            tabs.enter_context(
-                connect(url, additional_headers={"Cookie": f"solara-session-id={tab}"})
-            )
-        time.sleep(1)
         whole_class(address, server, "alone")
         post(address, "study", EXPERIMENT)
         whole_class(address, server, "beside a large experiment")

@@ -55,6 +55,9 @@ class _Section(NamedTuple):
 
     def settings(self, settings: Iterable[Setting]) -> None:
         for each in settings:
+            if isinstance(each.kind, Switch):
+                self.add(flag(each.name), action=_Option, nargs=0, help=each.help)
+                continue
             text = f"{each.help} {each.kind.allowed.capitalize()}."
             text += f" Default: {each.default}." * (each.default is not None)
             self.add(flag(each.name), action=_Option, metavar="X", help=text)
@@ -161,6 +164,9 @@ def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
     serve.add("--host", default="127.0.0.1", help="0.0.0.0 lets other computers join.")
     serve.add("--port", default=PORT.default, help=f"{PORT.help} Default: {PORT.default}.")
     serve.add("--no-open", action="store_true", help="Do not open a browser.")
+    serve.add(
+        "--board", metavar="FILE", help="Keep the class board here. Default: in your data folder."
+    )
     serve.general.settings([ENGINE])
 
     handout = command(

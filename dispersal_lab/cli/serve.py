@@ -13,7 +13,11 @@ def serve(arguments: Namespace) -> None:
 
     with suppress(KeyboardInterrupt):
         serving.serve(
-            arguments.options, host=arguments.host, port=port, open_browser=not arguments.no_open
+            arguments.options,
+            host=arguments.host,
+            port=port,
+            open_browser=not arguments.no_open,
+            board=arguments.board,
         )
 
 

@@ -1,171 +1,230 @@
-"""The class board. It lives in the server's memory."""
+"""The class board. A change counts only once it is in the board's file."""
 
+import hashlib
+import logging
 import secrets
 import threading
 import time
-from dataclasses import dataclass
-from itertools import count
+import unicodedata
+from contextlib import suppress
+from dataclasses import replace
+from itertools import chain, count
 from typing import Any
 
-import pandas as pd
+import numpy as np
 
-from dispersal_lab.storage.files import csv_text
-from dispersal_lab.study.statistics import is_clear_lead
+from dispersal_lab.web.board_file import BoardFile, Contents, Entry
+from dispersal_lab.web.board_ranking import ranking, ranking_csv
 from dispersal_lab.web.field_errors import FieldError
-from dispersal_lab.web.scoring import PRACTICE, Scores, papers_scores, points, scores_of, summary
+from dispersal_lab.web.scoring import PRACTICE, Scores, papers_scores, points, scores_of
 from dispersal_lab.web.student_rules import student_strategy
 from model.parameters import SEEDS
 from model.support.errors import InputError
 
 MOST_ENTRIES = 120
 MOST_PER_TAB = 3
+MOST_NAMES_PER_TAB = 6
 SECONDS_BETWEEN_ENTRIES = 5
 LONGEST_NAME = 24
 _FINAL_LANDSCAPES = 50
-
-
-@dataclass
-class _Entry:
-    name: str
-    rule: str
-    tab: str
-    practice: Scores
-    final: Scores | None = None
-    failed: bool = False  # on a final landscape
+_log = logging.getLogger("dispersal_lab")
 
 
 class Board:
-    def __init__(self) -> None:
-        self._entries: dict[int, _Entry] = {}
-        self._numbers, self._lock = count(1), threading.Lock()
-        self._last_tried: dict[str, float] = {}
-        self._final_seeds: range | None = None
+    def __init__(self, file: BoardFile | None = None) -> None:
+        self._file, self._lock = file, threading.Lock()
+        self._contents = _up_to_date(file.read()) if file else Contents()
+        self._numbers = count(max(self._contents.entries, default=0) + 1)
+        self._last_tried: dict[str, tuple[float, str]] = {}
         self._shown: dict[str, Any] | None = None
+        if any(not (each.final or each.failed) for each in self._entries()):
+            self._start_final_scoring()
 
-    def enter(self, tab: str, name: str, rule: str) -> None:
+    def _entries(self) -> list[Entry]:
+        return list(self._contents.entries.values())
+
+    def _change(self, **changes: Any) -> None:
+        contents = replace(self._contents, **changes)
+        try:
+            if self._file:
+                self._file.write(contents)
+        except OSError as error:
+            _log.error("The board could not be saved: %s", error)
+            raise InputError(
+                f"The board could not be saved, so it has not changed: {error.strerror}. "
+                "Try again when the teacher has checked the server’s disk."
+            ) from error
+        self._contents, self._shown = contents, None
+
+    def enter(self, tab: str, name: str, rule: str) -> dict[str, str]:
+        """Add an entry, and return the name that it stands under, and a message that says so."""
         name = " ".join("".join(c for c in name if c.isprintable()).split())
         if not 1 <= len(name) <= LONGEST_NAME:
             raise FieldError(f"Give a name of 1 to {LONGEST_NAME} characters.", "name")
-        if name.title() in papers_scores(PRACTICE):
+        if _plain(name) in map(_plain, papers_scores(PRACTICE)):
             raise FieldError(f"{name} is one of the paper’s. Choose another name.", "name")
-        strategy = student_strategy(rule)
+        student_strategy(rule)
         with self._lock:
-            if self._holds(tab, name, rule):  # The reply was lost, and the request is repeated.
-                return
-            self._check_room(tab)
-            self._check_rate(tab)
-        entry = _Entry(name, rule, tab, scores_of(strategy, PRACTICE))
+            if held := self._held(tab, name, rule):  # A reply was lost, and the request repeated.
+                return _news(held, [])
+            self._check_open()
+            self._check_rate(tab, f"{name}\n{rule}")
+        practice = _scores(rule, PRACTICE)
         with self._lock:
-            self._check_room(tab)
-            for oldest in self._of_tab(tab)[: 1 - MOST_PER_TAB]:
-                del self._entries[oldest]
-            self._entries[next(self._numbers)], self._shown = entry, None
+            if held := self._held(tab, name, rule):
+                return _news(held, [])
+            self._check_open()
+            student, label = self._student(tab, name)
+            entry = Entry(next(self._numbers), student, tab, name, label, rule, practice)
+            dropped = self._making_room(entry)
+            kept = {k: v for k, v in self._contents.entries.items() if k not in dropped}
+            if len(kept) >= MOST_ENTRIES:
+                raise InputError(
+                    f"The board is full, at {MOST_ENTRIES}. Ask the teacher to make room."
+                )
+            self._change(entries=kept | {entry.number: entry})
+        return _news(entry, dropped)
 
-    def _of_tab(self, tab: str) -> list[int]:
-        return [number for number, entry in self._entries.items() if entry.tab == tab]
+    def _of_student(self, tab: str, name: str) -> list[Entry]:
+        return [e for e in self._entries() if e.tab == tab and _plain(e.name) == _plain(name)]
 
-    def _holds(self, tab: str, name: str, rule: str) -> bool:
-        return any((e.tab, e.name, e.rule) == (tab, name, rule) for e in self._entries.values())
+    def _held(self, tab: str, name: str, rule: str) -> Entry | None:
+        return next((each for each in self._of_student(tab, name) if each.rule == rule), None)
 
-    def _check_room(self, tab: str) -> None:
-        if self._final_seeds:
+    def _student(self, tab: str, name: str) -> tuple[int, str]:
+        """Return a student's number, and a label that no other student has."""
+        if own := self._of_student(tab, name):
+            return own[0].student, own[0].label
+        entries = self._entries()
+        if len({each.student for each in entries if each.tab == tab}) >= MOST_NAMES_PER_TAB:
+            message = f"A tab may use {MOST_NAMES_PER_TAB} names. Use one of them again."
+            raise FieldError(message, "name")
+        taken = {_plain(each.label) for each in entries}
+        labels = chain([name], (f"{name} ({n})" for n in count(2)))
+        number = 1 + max((each.student for each in entries), default=0)
+        return number, next(each for each in labels if _plain(each) not in taken)
+
+    def _making_room(self, new: Entry) -> list[int]:
+        """Return the tab's weakest entries, which give way. A student's best never does."""
+        own = [each for each in self._entries() if each.tab == new.tab]
+        weakest_first = sorted([*own, new], key=_fitness)
+        best = {each.student: each.number for each in weakest_first}
+        spare = [e.number for e in weakest_first if e.number not in (new.number, *best.values())]
+        return spare[: max(len(weakest_first) - MOST_PER_TAB, 0)]
+
+    def _check_open(self) -> None:
+        if self._contents.final_seeds:
             raise InputError("The board is closed for the final scores.")
-        if len(self._entries) >= MOST_ENTRIES and len(self._of_tab(tab)) < MOST_PER_TAB:
-            raise InputError(f"The board is full, at {MOST_ENTRIES}. Ask the teacher to make room.")
 
-    def _check_rate(self, tab: str) -> None:
+    def _check_rate(self, tab: str, what: str) -> None:
         now = time.monotonic()
-        recent = {k: v for k, v in self._last_tried.items() if now - v < SECONDS_BETWEEN_ENTRIES}
-        if tab in recent:
+        recent = {k: v for k, v in self._last_tried.items() if now - v[0] < SECONDS_BETWEEN_ENTRIES}
+        if tab in recent and recent[tab][1] != what:
             raise InputError(f"Wait {SECONDS_BETWEEN_ENTRIES} seconds between entries.")
-        self._last_tried = recent | {tab: now}
+        self._last_tried = recent | {tab: (now, what)}
 
     def remove(self, number: int) -> None:
         with self._lock:
-            self._entries.pop(number, None)
-            self._shown = None
+            self._change(entries={k: v for k, v in self._contents.entries.items() if k != number})
 
     def clear(self) -> None:
         with self._lock:
-            self._entries, self._final_seeds, self._shown = {}, None, None
+            self._change(entries={}, final_seeds=None)
+            self._last_tried = {}
+
+    def hide_names(self) -> None:
+        with self._lock:
+            self._change(hides_names=True)
+
+    def show_names(self) -> None:
+        with self._lock:
+            self._change(hides_names=False)
 
     def reopen(self) -> None:
         with self._lock:
-            self._final_seeds = self._shown = None
+            entries = {e.number: replace(e, final=None, failed=False) for e in self._entries()}
+            self._change(entries=entries, final_seeds=None)
 
     def close(self) -> None:
         """Score every entry on landscapes that are drawn only now, so none was tuned on them."""
         with self._lock:
-            if self._final_seeds:
-                return
-            first = PRACTICE.stop + secrets.randbelow(SEEDS)
-            self._final_seeds, self._shown = range(first, first + _FINAL_LANDSCAPES), None
-            entries = list(self._entries.values())
-            for entry in entries:
-                entry.final, entry.failed = None, False
-        threading.Thread(target=self._score, args=(entries, self._final_seeds), daemon=True).start()
+            if not self._contents.final_seeds:
+                first = PRACTICE.stop + secrets.randbelow(SEEDS)
+                self._change(final_seeds=range(first, first + _FINAL_LANDSCAPES))
+                self._start_final_scoring()
 
-    def _score(self, entries: list[_Entry], seeds: range) -> None:
+    def _start_final_scoring(self) -> None:
+        if seeds := self._contents.final_seeds:
+            threading.Thread(target=self._score, args=(self._entries(), seeds), daemon=True).start()
+
+    def _score(self, entries: list[Entry], seeds: range) -> None:
+        """The seeds are in the file, so after a crash the same scores are simply found again."""
         papers_scores(seeds)
         for entry in entries:
-            try:
-                final = scores_of(student_strategy(entry.rule), seeds)
-            except InputError:
-                final = None
+            final = entry.final or _scores_if_any(entry.rule, seeds)
             with self._lock:
-                if self._final_seeds is not seeds:
+                if self._contents.final_seeds is not seeds:
                     return
-                entry.final, entry.failed, self._shown = final, final is None, None
+                if entry.number in (held := self._contents.entries):
+                    held[entry.number] = replace(entry, final=final, failed=final is None)
+                self._shown = None
+        with self._lock, suppress(InputError):
+            self._change()
 
     def shown(self) -> dict[str, Any]:
-        """Return the ranking: on the final landscapes once all are scored, and else in practice."""
         with self._lock:
-            self._shown = self._shown or self._ranking()
+            self._shown = self._shown or ranking(self._contents)
             return self._shown
 
-    def _ranking(self) -> dict[str, Any]:
-        entries, final = self._entries, self._final_seeds
-        waiting = sum(not (each.final or each.failed) for each in entries.values()) if final else 0
-        seeds = final if final and entries and not waiting else PRACTICE
-        scored = [
-            ({"number": number, "name": entry.name, "rule": entry.rule}, scores)
-            for number, entry in entries.items()
-            if (scores := entry.practice if seeds is PRACTICE else entry.final)
-        ]
-        scored += [
-            ({"number": 0, "name": k, "rule": ""}, v) for k, v in papers_scores(seeds).items()
-        ]
-        ranked = sorted(
-            ((a, s, points(s, seeds)) for a, s in scored), key=lambda each: -each[2].mean()
-        )
-        # The leader is picked after the fact, so every pair counts as a comparison.
-        comparisons, top = len(ranked) * (len(ranked) - 1) // 2, ranked[0][2]
-        rows: list[dict[str, Any]] = [
-            about | summary(scores, seeds) | {"level": not is_clear_lead(top - own, comparisons)}
-            for about, scores, own in ranked
-        ]
-        for row in rows:
-            row["rank"] = 1 + sum(other["fitness"] > row["fitness"] for other in rows)
-        return {
-            "phase": "scoring" if waiting else "practice" if seeds is PRACTICE else "final",
-            "closed": bool(final),
-            "waiting": waiting,
-            "sentence": _sentence(rows) if entries else "No rule has been entered yet.",
-            "rows": rows,
-            "failed": [each.name for each in entries.values() if each.failed and seeds is final],
-        }
+    def numbers_of(self, tab: str) -> list[int]:
+        return [each.number for each in self._entries() if each.tab == tab]
 
-    def csv(self) -> str:
-        shown = self.shown()
-        table = pd.DataFrame(shown["rows"]).rename(columns={"level": "level_with_leader"})
-        table["landscapes"] = "final" if shown["phase"] == "final" else "practice"
-        first = ["rank", "name", "rule", "fitness", "margin"]
-        return csv_text(table[first + [name for name in table if name not in (*first, "number")]])
+    def csv(self, *, for_teacher: bool = False) -> str:
+        """The teacher's table has the names, even while they are hidden."""
+        if not for_teacher:
+            return ranking_csv(self.shown())
+        with self._lock:
+            return ranking_csv(ranking(replace(self._contents, hides_names=False)))
 
 
-def _sentence(rows: list[dict[str, Any]]) -> str:
-    level = [row["name"] for row in rows[1:] if row["level"]]
-    if not level:
-        return f"{rows[0]['name']} leads clearly."
-    rivals = level[0] if len(level) == 1 else f"{len(level)} others"
-    return f"{rows[0]['name']} is first, but its lead over {rivals} is within the noise."
+def _scores(rule: str, seeds: range) -> Scores:
+    return scores_of(student_strategy(rule), seeds)
+
+
+def _scores_if_any(rule: str, seeds: range) -> Scores | None:
+    try:
+        return _scores(rule, seeds)
+    except InputError:
+        return None
+
+
+def _up_to_date(contents: Contents) -> Contents:
+    """Score the rules again if the paper's three no longer score as they did beside them."""
+    papers = np.array(list(papers_scores(PRACTICE).values()))
+    mark = hashlib.sha256(papers.tobytes()).hexdigest()[:16]
+    final_shape = (*papers.shape[1:-1], len(contents.final_seeds or ()))
+    entries = dict(contents.entries)
+    for number, entry in entries.items():
+        fits = np.shape(entry.practice or 0) == papers.shape[1:]
+        fits &= not entry.final or np.shape(entry.final) == final_shape
+        if not fits or contents.scored_in != mark:
+            practice = _scores_if_any(entry.rule, PRACTICE)
+            entries[number] = replace(entry, practice=practice, final=None, failed=False)
+    return replace(contents, entries=entries, scored_in=mark)
+
+
+def _fitness(entry: Entry) -> float:
+    return float(points(entry.practice, PRACTICE).mean()) if entry.practice else -np.inf
+
+
+def _plain(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold()
+
+
+def _news(entry: Entry, dropped: list[int]) -> dict[str, str]:
+    message = "It is on the board."
+    if _plain(entry.label) != _plain(entry.name):
+        message += f" That name was taken, so you are {entry.label}."
+    if dropped:
+        message += " It replaces one of your earlier entries. Your best is kept."
+    return {"name": entry.label, "message": message}

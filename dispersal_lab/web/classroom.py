@@ -6,6 +6,7 @@ from collections import OrderedDict
 from dataclasses import replace
 from functools import partial
 from typing import Any
+from urllib.parse import urlsplit
 
 import pandas as pd
 
@@ -28,16 +29,20 @@ from model.support.errors import InputError
 from model.support.values import Choice
 
 _MOST_UPLOADS = 60
+_LONGEST_ADDRESS = 300
+_ACTIONS = Choice(("remove", "clear", "close", "reopen", "hide_names", "show_names"))
 
 Asked = dict[str, Any]
 
 
 class Classroom:
-    def __init__(self, offer: Offer, addresses: tuple[str, ...] = ()) -> None:
+    def __init__(
+        self, offer: Offer, addresses: tuple[str, ...] = (), board: Board | None = None
+    ) -> None:
         self.offer, self.addresses = offer, addresses
         self.queue, self._years = Queue(), Years(offer.engine)
         self._uploads: OrderedDict[str, HabitatMap] = OrderedDict()
-        self.board = Board()
+        self.board = board or Board()
         self._uploading = threading.Lock()
 
     def on_offer(self, asked: Asked) -> Asked:
@@ -48,9 +53,16 @@ class Classroom:
                 "address": each,
                 "image": segno.make(each, micro=False).svg_data_uri(light="white", omitsize=True),
             }
-            for each in self.addresses
+            for each in self._ways_in(str(asked.get("address", "")))
         ]
         return self.offer.for_browser() | experiments.choices_on_offer() | {"join": codes}
+
+    def _ways_in(self, own: str) -> tuple[str, ...]:
+        """A tab that came by a proxy, or by a name, knows the class's address better than we do."""
+        host = urlsplit(own).hostname or "localhost"
+        is_local = host in ("localhost", "::1", "::", "0.0.0.0") or host.startswith("127.")
+        is_known = own.rstrip("/") in self.addresses
+        return self.addresses if is_local or is_known or len(own) > _LONGEST_ADDRESS else (own,)
 
     def _offer_for(self, asked: Asked) -> Offer:
         if not (token := asked.get("upload")):
@@ -123,19 +135,19 @@ class Classroom:
             return report_card(student_strategy(str(asked["rule"])))
 
     def on_enter(self, asked: Asked) -> Asked:
-        self.board.enter(str(asked["tab"])[:40], str(asked["name"]), str(asked["rule"]))
-        return {}
+        return self.board.enter(str(asked["tab"])[:40], str(asked["name"]), str(asked["rule"]))
 
     def on_board(self, asked: Asked) -> Asked:
-        return self.board.shown() | {"teacher": asked["teacher"]}
+        own = self.board.numbers_of(str(asked.get("tab"))[:40])
+        return self.board.shown() | {"teacher": asked["teacher"], "own": own}
 
     def on_board_csv(self, asked: Asked) -> Asked:
-        return {"text": self.board.csv()}
+        return {"text": self.board.csv(for_teacher=asked.get("teacher", False))}
 
     def on_manage(self, asked: Asked) -> Asked:
         if not asked["teacher"]:
-            raise InputError("Only the teacher’s computer, which runs the server, can do that.")
-        action = Choice(("remove", "clear", "close", "reopen")).read("action", asked["action"])
+            raise InputError("Only the teacher can do that. Open the link that the server printed.")
+        action = _ACTIONS.read("action", asked["action"])
         getattr(self.board, action)(*[int(asked.get("number", 0))] * (action == "remove"))
         return self.on_board(asked)
 

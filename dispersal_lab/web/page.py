@@ -1,31 +1,43 @@
-"""The Solara page. It starts the player in browser/, which then needs no open connection."""
+"""The page that starts the player in browser/.
+
+It is plain HTML, and finds its modules from its own address. So it needs no websocket, and works
+under any path that a proxy gives it.
+"""
 
 from collections.abc import Sequence
 from typing import Any
 
-import ipyvue
 import solara
 
-from dispersal_lab.web.routes import PREFIX
-
-_LAUNCHER = f"""
-<template><p style="margin: 2em">Loading Dispersal Lab…</p></template>
+HTML = """<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>Dispersal Lab</title>
+<link rel="icon" href="data:,">
+</head>
+<body>
+<p id="loading" style="margin: 2em">Loading Dispersal Lab…</p>
+<noscript>This page needs JavaScript.</noscript>
 <script>
-module.exports = {{
-  mounted() {{
-    const script = document.createElement("script");
-    script.onerror = () => setTimeout(() => location.reload(), 3000);
-    Object.assign(script, {{ type: "module", src: solara.rootPath + "{PREFIX}/browser/live.js" }});
-    document.head.append(script);
-  }},
-}};
+{
+  const folder = location.origin + location.pathname.replace(/\\/?$/, "/");
+  const script = document.createElement("script");
+  script.onerror = () => setTimeout(() => location.reload(), 3000);
+  Object.assign(script, { type: "module", src: folder + "lab/browser/live.js" });
+  document.head.append(script);
+}
 </script>
+</body>
+</html>
 """
 
 
 @solara.component
 def Page() -> Any:
-    return ipyvue.VueTemplate.element(template=_LAUNCHER)
+    """Solara's server needs an app to start. The routes answer with HTML in its place."""
+    return solara.Text("Dispersal Lab")
 
 
 @solara.component

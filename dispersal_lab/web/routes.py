@@ -1,4 +1,4 @@
-"""The routes that the page adds to Solara's server: its modules, and its requests.
+"""The routes that the page adds to Solara's server: itself, its modules, and its requests.
 
 They are plain HTTP, so each request has its own time limit and can simply be sent again.
 """
@@ -7,31 +7,47 @@ import base64
 import json
 import logging
 from typing import Any
+from urllib.parse import urlencode
 
 import anyio
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import JSONResponse, Response
-from starlette.routing import Mount, Route
+from starlette.responses import HTMLResponse, JSONResponse, Response
+from starlette.routing import Route
 
 from dispersal_lab.web.browser_files import browser_files
 from dispersal_lab.web.classroom import Classroom
 from dispersal_lab.web.controls import MOST_UPLOAD_BYTES
 from dispersal_lab.web.packs import Pack
+from dispersal_lab.web.page import HTML
+from dispersal_lab.web.teacher import Teacher
 from dispersal_lab.workers import usable_cores
 from model.support.errors import InputError
 
-PREFIX = "/lab"
 _MOST_BYTES = 20_000
 _MOST_AT_ONCE = 4
-_PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-real-ip")
 _BOOKKEEPING = ("study", "table", "cancel", "board", "board_csv", "manage")
 _log = logging.getLogger("dispersal_lab")
 
 
-def lab_routes(classroom: Classroom) -> Mount:
+def lab_routes(classroom: Classroom, teacher: Teacher) -> list[Route]:
+    """Each route answers under any prefix too, since a proxy may leave its own in the path."""
     # A run holds some megabytes while it is made. Slow requests queue apart, and stall no run.
     quick = anyio.CapacityLimiter(min(usable_cores(), _MOST_AT_ONCE))
     slow, studies = anyio.CapacityLimiter(2), anyio.CapacityLimiter(2)
+
+    async def page(request: Request) -> Response:
+        path, query = request.path_params["path"], request.query_params
+        if "." in path.rpartition("/")[2]:  # a file, such as favicon.ico
+            return Response(status_code=404)
+        headers = {"Cache-Control": "no-store"}
+        if "token" not in query:
+            return HTMLResponse(HTML, headers=headers)
+        # After a redirect, the secret is neither in the address bar nor behind the Back button.
+        rest = [(name, value) for name, value in query.multi_items() if name != "token"]
+        headers["Location"] = f"?{urlencode(rest)}"
+        if cookie := teacher.cookie_for(query["token"], is_https=request.url.scheme == "https"):
+            headers["Set-Cookie"] = cookie
+        return Response(status_code=303, headers=headers)
 
     async def module(request: Request) -> Response:
         name = request.path_params["name"]
@@ -48,7 +64,7 @@ def lab_routes(classroom: Classroom) -> Mount:
             asked = await _read(
                 request, MOST_UPLOAD_BYTES * 4 // 3 * (name == "upload") + _MOST_BYTES
             )
-            arguments = [asked | {"teacher": is_own_computer(request)}]
+            arguments = [asked | {"teacher": teacher.holds(request.cookies)}]
             if name == "upload":
                 arguments.append([base64.b64decode(each) for each in asked["contents"]])
             is_slow = (
@@ -66,20 +82,11 @@ def lab_routes(classroom: Classroom) -> Mount:
             _log.exception("The request %s failed.", name)
             return JSONResponse({"error": "That failed. The server’s console says why."})
 
-    return Mount(
-        PREFIX,
-        routes=[Route("/browser/{name}", module), Route("/{name}", answer, methods=["POST"])],
-    )
-
-
-def is_own_computer(request: Request) -> bool:
-    """Say whether a request comes straight from the computer that the server runs on."""
-    if not request.client or any(name in request.headers for name in _PROXY_HEADERS):
-        return False
-    own, host = (request.scope.get("server") or [""])[0], request.url.hostname or ""
-    # Under any other name, the page may be another site's that has been pointed here.
-    is_local = request.client.host in (own, "127.0.0.1", "::1")
-    return is_local and host in (own, "localhost", "127.0.0.1", "::1")
+    routes = []
+    for prefix in ("", "/{prefix:path}"):
+        routes.append(Route(prefix + "/lab/browser/{name}", module))
+        routes.append(Route(prefix + "/lab/{name}", answer, methods=["POST"]))
+    return [*routes, Route("/{path:path}", page)]
 
 
 async def _read(request: Request, most_bytes: int) -> Any:

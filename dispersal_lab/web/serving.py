@@ -6,15 +6,19 @@ import os
 import socket
 import sys
 import threading
-import warnings
 import webbrowser
+from functools import cache
 from typing import Any
 
 import psutil
 
+from dispersal_lab.settings import PORT
+from dispersal_lab.web.board import Board
+from dispersal_lab.web.board_file import BoardFile, open_board_file
 from dispersal_lab.web.classroom import Classroom
 from dispersal_lab.web.controls import MOST_CELLS, Offer
 from dispersal_lab.web.student_rules import student_strategy
+from dispersal_lab.web.teacher import Teacher
 from model.engines.running import replicate_totals, run_once
 from model.parameters import ENGINE
 from model.setup import make_setup
@@ -26,10 +30,6 @@ def configure_solara() -> None:
 
     settings.telemetry.mixpanel_enable = False
     settings.main.mode = "production"  # Development mode loads a frame from Solara's site.
-    warnings.filterwarnings("ignore", "Cookies with samesite")  # It concerns embedding only.
-    settings.theme.title = "Dispersal Lab"
-    settings.theme.show_banner = False
-    settings.theme.loader = "plain"
     settings.kernel.cull_timeout = "1m"  # for a tab that vanishes without saying goodbye
 
 
@@ -43,14 +43,16 @@ def offer_from(options: dict[str, Any]) -> Offer:
     return Offer(setup.strategies, setup.habitat, engine)
 
 
-def open_classroom(classroom: Classroom) -> None:
+def open_classroom(classroom: Classroom, teacher: Teacher) -> None:
     """Add the page's routes to Solara's server, and compile now, so that no class waits for it."""
-    from solara.server.starlette import app
+    from solara.server.starlette import app, root
 
-    from dispersal_lab.web.routes import PREFIX, lab_routes
+    from dispersal_lab.web.routes import lab_routes
 
-    others = [each for each in app.router.routes if getattr(each, "path", "") != PREFIX]
-    app.router.routes[:] = [lab_routes(classroom), *others]
+    *requests, page = lab_routes(classroom, teacher)
+    replaced = (root.__name__, *(each.name for each in (*requests, page)))
+    others = [each for each in app.router.routes if getattr(each, "name", "") not in replaced]
+    app.router.routes[:] = [*requests, *others, page]
     setup = make_setup({"animats": 1, "steps": 1})
     run_once(setup, 0, events=True)
     replicate_totals(setup, [0])
@@ -58,22 +60,49 @@ def open_classroom(classroom: Classroom) -> None:
     replicate_totals(setup.varied(traps=0.5), [0])
 
 
-def serve(options: dict[str, Any], *, host: str, port: int, open_browser: bool) -> None:
+@cache  # Solara may run server.py more than once.
+def serve_under_solara() -> None:
+    """Open the classroom in a server that `solara run` has started."""
+    import click
+
+    command = click.get_current_context(silent=True)
+    given = command.params if command else {}
+    host, port = given.get("host") or "localhost", given.get("port") or PORT.default
+    configure_solara()
+    file = open_board_file(None, port)
+    teacher = Teacher(file.path)
+    open_classroom(Classroom(Offer(), class_addresses(host, port), Board(file)), teacher)
+    _tell_teacher(teacher.link(_own_address(host, port)), file)
+
+
+def _own_address(host: str, port: int) -> str:
+    name = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+    return f"http://{name}:{port}"
+
+
+def _tell_teacher(link: str, file: BoardFile) -> None:
+    print(f"The board is kept in {file.path}")
+    print(f"The teacher's link, which is not for the class: {link}", flush=True)
+
+
+def serve(
+    options: dict[str, Any], *, host: str, port: int, open_browser: bool, board: str | None = None
+) -> None:
     with _listen(host, port) as listener:
         # Without this, each reply waits 40 ms for the last packet to be acknowledged.
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        offer = offer_from(options)
+        offer, file = offer_from(options), open_board_file(board, port)
         everywhere = ipaddress.ip_address(bound := listener.getsockname()[0]).is_unspecified
         host = bound if everywhere else host  # It has several spellings.
-        name = "localhost" if everywhere else f"[{host}]" if ":" in host else host
-        address, shared = f"http://{name}:{port}", class_addresses(host, port)
+        address, shared = _own_address(host, port), class_addresses(host, port)
 
         import segno
         import uvicorn
 
         os.environ["SOLARA_APP"] = "dispersal_lab.web.page"
         configure_solara()
-        open_classroom(classroom := Classroom(offer, shared))
+        classroom, teacher = Classroom(offer, shared, Board(file)), Teacher(file.path)
+        open_classroom(classroom, teacher)
         from solara.server.starlette import app
 
         print(f"Dispersal Lab is at {address}  (Ctrl-C stops it)")
@@ -83,8 +112,9 @@ def serve(options: dict[str, Any], *, host: str, port: int, open_browser: bool) 
             print("For the projector, press Join on the page.")
             if (sys.stdout.encoding or "").lower().startswith("utf"):
                 segno.make(shared[0], micro=False).terminal(compact=True)
+        _tell_teacher(link := teacher.link(address), file)
         if open_browser:
-            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+            threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
         config = uvicorn.Config(
             app, log_level="error", ws_per_message_deflate=False, timeout_graceful_shutdown=2
         )
@@ -92,6 +122,7 @@ def serve(options: dict[str, Any], *, host: str, port: int, open_browser: bool) 
             uvicorn.Server(config).run([listener])
         finally:
             classroom.queue.close()
+            file.release()
 
 
 def class_addresses(host: str, port: int) -> tuple[str, ...]:

@@ -38,6 +38,11 @@ export const Board = {
         this.error = error.message;
       }
     },
+    // The view comes first, so that Back returns to the rule that the tab had.
+    show(row, view) {
+      this.lab.go(view);
+      this.lab.change({ rule: row.rule });
+    },
     manage(action, number) {
       Object.assign(this, { error: "", isClearing: false });
       this.ask("manage", { action, number });
@@ -52,6 +57,7 @@ export const Board = {
         <template v-if="board.teacher">
           <button v-if="board.closed" @click="manage('reopen')">Reopen the board</button>
           <button v-else class="go" @click="manage('close')">Final scores</button>
+          <button @click="manage(board.hidden ? 'show_names' : 'hide_names')">{{ board.hidden ? "Show names" : "Hide names" }}</button>
           <button v-if="isClearing" @click="manage('clear')">Really remove every entry</button>
           <button @click="isClearing = !isClearing">{{ isClearing ? "Keep them" : "Clear the board" }}</button>
         </template>
@@ -60,20 +66,29 @@ export const Board = {
       </div>
       <div class="scroll" tabindex="0" role="group" aria-label="The ranking">
         <table>
-          <thead><tr><th scope="col">Rank</th><th scope="col" class="name">Name</th><th scope="col">Fitness</th><th scope="col">Survival</th><th scope="col">Dispersal</th><th v-if="board.teacher" scope="col">Entry</th></tr></thead>
+          <thead><tr><th scope="col">Rank</th><th scope="col" class="name">Name</th><th scope="col">Fitness</th><th scope="col">Survival</th><th scope="col">Dispersal</th></tr></thead>
           <tbody>
             <tr v-for="row in board.rows" :key="row.number || row.name" :class="{ level: row.level, paper: !row.number }">
               <th scope="row">{{ row.rank }}{{ row.level && row.rank > 1 ? " ≈ 1" : "" }}</th>
-              <td class="name"><bdi>{{ row.name }}</bdi> <small v-if="!row.number">(the paper’s)</small><code v-else-if="showsRules">{{ row.rule }}</code></td>
+              <td class="name">
+                <div class="entry">
+                  <span><bdi>{{ row.name }}</bdi> <small v-if="!row.number">(the paper’s)</small><small v-else-if="board.own.includes(row.number)">(yours)</small></span>
+                  <span v-if="row.number" class="actions">
+                    <button :aria-label="'Watch ' + row.name" @click="show(row, 'watch')">Watch</button>
+                    <button :aria-label="'Evolve ' + row.name" @click="show(row, 'evolve')">Evolve</button>
+                    <button v-if="board.teacher" :aria-label="'Remove ' + row.name" @click="manage('remove', row.number)">Remove</button>
+                  </span>
+                </div>
+                <code v-if="row.number && showsRules">{{ row.rule }}</code>
+              </td>
               <td>{{ row.fitness.toFixed(1) }} <small>± {{ row.margin.toFixed(1) }}</small></td>
               <td>{{ percent(row.survival) }}</td>
               <td>{{ amount(row.dispersal) }}</td>
-              <td v-if="board.teacher"><button v-if="row.number" :aria-label="'Remove ' + row.name" @click="manage('remove', row.number)">Remove</button></td>
             </tr>
           </tbody>
         </table>
       </div>
-      <p v-if="board.failed.length" class="note">These rules could not be worked out on some final landscape: {{ board.failed.join(", ") }}.</p>
+      <p v-if="board.failed.length" class="note">These rules could not be worked out on some landscape: {{ board.failed.join(", ") }}.</p>
       <p class="note">A fitness of 100 matches the best of the paper’s three in each of six worlds; ± is a 95% interval. “≈ 1” marks those that cannot be told from the leader, landscape by landscape.</p>
     </div>`,
 };

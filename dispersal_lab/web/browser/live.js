@@ -30,17 +30,9 @@ const source = {
   },
 };
 
-// Solara's frame would cover the player with its own notices whenever its connection drops.
-async function takeOverFromSolara() {
-  const link = Object.assign(document.createElement("link"), { rel: "stylesheet", href: new URL("style.css", import.meta.url) });
-  await new Promise((resume) => document.head.append(Object.assign(link, { onload: resume, onerror: () => location.reload() })));
-  window.app.$destroy();
-  for (const sheet of document.styleSheets) sheet.disabled = sheet.ownerNode !== link;
-  for (const element of document.body.querySelectorAll(":scope > :not(script)")) element.style.display = "none";
-  document.documentElement.lang = "en";
-  document.querySelector("meta[name=viewport]").content = "width=device-width, initial-scale=1";
-}
-
-const offer = await ask("offer");
-await takeOverFromSolara();
+const style = Object.assign(document.createElement("link"), { rel: "stylesheet", href: new URL("style.css", import.meta.url) });
+const styled = new Promise((resume) => document.head.append(Object.assign(style, { onload: resume, onerror: () => location.reload() })));
+const offer = await ask("offer", { address: location.origin + location.pathname });
+await styled;
+document.getElementById("loading").remove();
 start(offer, source);

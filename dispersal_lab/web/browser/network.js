@@ -39,6 +39,7 @@ async function send(name, body, limit) {
     const headers = { "Content-Type": "application/json" };
     const address = new URL(`../${name}`, import.meta.url);
     const response = await fetch(address, { method: "POST", headers, body, signal: stopper.signal });
+    if (response.status === 413) return { error: "That is more than the web server in front of Dispersal Lab takes. Use a smaller file, or ask for its limit to be raised (client_max_body_size in nginx)." };
     if (!response.ok) throw new Error(response.statusText);
     const isJson = response.headers.get("Content-Type").includes("json");
     return isJson ? await response.json() : unpack(await response.arrayBuffer());
