@@ -40,7 +40,7 @@ def in_standard_spelling(condition: str, names: Collection[str]) -> tuple[str, l
     >>> in_standard_spelling("Target=bad && season ≤ 50%", ["target", "season", "BAD"])[0]
     'target==BAD and season <= 0.5'
     """
-    text, origins, done = "", [], 0
+    text, origins, done = "", list[int](), 0
     for token in _TOKEN.finditer(condition):
         start, end = token.span()
         text += condition[done:start]

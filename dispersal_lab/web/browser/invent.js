@@ -67,8 +67,7 @@ export const Invent = {
       remember("name", this.name);
       Object.assign(this, { news: "", nameFault: "" });
       try {
-        await this.lab.source.ask("enter", { name: this.name, rule: this.card.rule });
-        this.news = "It is on the board.";
+        this.news = (await this.lab.source.ask("enter", { name: this.name, rule: this.card.rule })).message;
       } catch (error) {
         this[error.field === "name" ? "nameFault" : "news"] = error.message;
       }
