@@ -30,6 +30,7 @@ _METRES = {
     r"ft|f(oo|ee)t|international_f(oo|ee)t": 0.3048,
     r"us.survey.f(oo|ee)t|us.ft|foot_us": 1200 / 3937,
 }
+_MOST_ROWS = 100_000  # A higher number is a northing.
 
 
 class Variable(NamedTuple):
@@ -216,7 +217,8 @@ def grid_of(
     is_picture = transform == [0, 1, 0, 0, 0, 1] and not crs  # as rioxarray opens a plain TIFF
     if x and y and not crs:
         is_picture &= all((each.centres % 1 == 0.5).all() for each in (x, y))
-        if is_picture or (y.name.lower() in ("row", "rows") and not units[1]):
+        counts_rows = y.name.lower() in ("row", "rows") and (np.diff(y.centres) > 0).all()
+        if is_picture or (counts_rows and y.centres.min() < _MOST_ROWS and not units[1]):
             return Grid(None, (_falls(y), _falls(x)), notes)
     if not (x or y) and transform[1] and transform[5] and not is_picture:
         rows, columns = (cells.shape[place] for place in map_dimensions(name, cells, labels))

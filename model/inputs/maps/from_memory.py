@@ -29,7 +29,11 @@ def save_classes(classes: Any, path: Path) -> None:
 
     if not is_frame(classes):
         rows = [
-            (dict(zip(("from", "to"), key, strict=False)) if type(key) is tuple else {"code": key})
+            (
+                dict(zip(("from", "to"), key, strict=False))
+                if type(key) is tuple
+                else {"code": key * 1}
+            )
             | (dict(value) if isinstance(value, Mapping) else {"class": value})
             for key, value in classes.items()
         ]

@@ -94,8 +94,11 @@ def read_points(path: Path, layer: str, encoding: str | None) -> tuple[Reading, 
     kind = DEGREES if crs in (WGS84, "EPSG:4979", "OGC:CRS84") else PROJECTED if crs else PLAIN
     headings = dict.fromkeys(k for row in rows for k in row if row[k] and k not in _KML_STYLE)
     unused = tuple((heading, [row.get(heading, "") for row in rows]) for heading in headings)
+    split = len(set(map(id, rows))) < len(rows)
     systems = (crs,) * len(sites) * (kind == PROJECTED)
-    return Reading("its points", kind, sites, systems, unused=unused), is_certain
+    return Reading(
+        "its points", kind, sites, systems, unused=unused, has_multipoints=split
+    ), is_certain
 
 
 def _text(value: Any) -> str:

@@ -36,10 +36,19 @@ def read_site_input(
     option: str, given: Any, folder: Path, encoding: Any
 ) -> tuple[SiteInput, list[Reading]]:
     """Return what was given, and each way in which it could be read."""
+    if isinstance(given, Mapping) and {"x", "y"} <= given.keys() and not is_frame(given):
+        raise InputError(
+            f"{option} has the keys x and y, which could be columns or names. Give a DataFrame, "
+            "or name the sites otherwise."
+        )
+    if hasattr(given, "geom_type") and hasattr(given, "to_frame"):  # a GeoSeries
+        given = given.to_frame("geometry")
     if is_frame(given):
         with temporary_file(f"{option}.csv") as path:
             save_frame(_with_plain_columns(given), path, "name")
-            return SiteInput(option, sources=(Source.of(path).held(),)), table_readings(path, None)
+            split = "MultiPoint" in set(getattr(given, "geom_type", ()))
+            readings = [each._replace(has_multipoints=split) for each in table_readings(path, None)]
+            return SiteInput(option, sources=(Source.of(path).held(),)), readings
     if isinstance(given, Path) or (isinstance(given, str) and re.search("[a-df-zA-DF-Z]", given)):
         path, layer = file_and_layer(folder / Path(given).expanduser(), "sites")
         sources = tuple(map(Source.of, files_of(path)))
@@ -91,7 +100,10 @@ def _with_plain_columns(frame: Any) -> Any:
     """Turn a GeoDataFrame's points into columns. They replace any that look like coordinates."""
     if not hasattr(type(frame), "crs") or not frame.active_geometry_name:
         return frame
-    points = frame.explode(index_parts=False)
+    from shapely import Point
+
+    filled = frame.set_geometry(frame.geometry.fillna(Point()))  # Or the row would just vanish.
+    points = filled.explode(index_parts=False)
     if kinds := set(points.geom_type.dropna()) - {"Point"}:
         raise InputError(f"Sites must be points, not {min(kinds)}. Give .representative_point().")
     table = points.drop(columns=frame.active_geometry_name)
@@ -106,6 +118,7 @@ def _with_plain_columns(frame: Any) -> Any:
 
 
 def _site(name: str, pair: Any, place: int) -> Site:
+    pair = (pair.x, pair.y) if getattr(pair, "geom_type", "") == "Point" else pair
     is_pair = isinstance(pair, list | tuple | np.ndarray) and len(pair) == 2
     x, y = (number(str(part)) for part in pair) if is_pair else (None, None)
     if x is None or y is None or not math.isfinite(x + y):

@@ -51,6 +51,7 @@ class Reading(NamedTuple):
     utm_zones: tuple[int, ...] = ()  # by site
     unused: tuple[tuple[str, list[str]], ...] = ()  # the other columns, and their fields
     warnings: tuple[str, ...] = ()
+    has_multipoints: bool = False  # Several sites then come from one row.
 
 
 def table_readings(path: Path, encoding: str | None) -> list[Reading]:

@@ -20,6 +20,7 @@ from model.inputs.places.site_tables import Reading, Site
 from model.support.errors import InputError, shown
 
 MOST_SITES = 10_000
+_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _log = logging.getLogger("dispersal_lab")
 
 
@@ -81,19 +82,26 @@ def _weights(
             f"site_weights names a column of the table of sites, and {source} has no column "
             f"{shown(column)} to spare. {has or 'Add one, or leave site_weights out.'}"
         )
+    if reading.has_multipoints:
+        raise InputError(f"{source} has several points to one weight. Give each point its own row.")
     fields, weights = unused.pop(matching[0]), []
     check_computed(source, fields)
     for site, field in zip(reading.sites, fields, strict=True):
         weight = number(field)
-        if weight is None or not 0 <= weight < 1e15 or re.fullmatch(r"[1-9]\d{0,2},\d{3}", field):
+        if weight is None or not 0 <= weight < 1e15 or _may_be_thousands(field, fields):
             raise InputError(
                 f"{source}: the weight of the site {site.where} is {shown(field)}. Give a number, "
-                "0 or more, with no thousands separator."
+                "0 or more, with no thousands separator; add a 0 after exactly three decimals."
             )
         weights.append(weight)
     if not any(weights):
         raise InputError(f"{source}: every weight is 0. Give at least one site some animats.")
     return weights
+
+
+def _may_be_thousands(field: str, column: list[str]) -> bool:
+    """1,500 may be. So may 1.500, since a decimal needs no last 0, or beside decimal commas."""
+    return bool(_GROUPED.fullmatch(field)) and (field[-1] == "0" or "," in "".join(column))
 
 
 def _name_unused(source: str, unused: dict[str, list[str]], *, has_weights: bool) -> None:

@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import rioxarray
+import xarray
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from shapely import MultiPoint, Point
 
 from dispersal_lab import run, run_sites, run_study
 from input_files import UTM, saved, tiff
@@ -98,3 +100,33 @@ def test_a_geodataframe_in_any_crs_whatever_its_stale_columns_say(crs):
 def test_what_is_no_map_is_refused(landscape, words):
     with pytest.raises(InputError, match=words):
         make_setup({"landscape": landscape})
+
+
+def test_awkward_geometries_are_named_or_refused(caplog):
+    here, there = Point(500_250, 5_200_250), Point(500_950, 5_200_850)
+    options = {"landscape": tiff(), "site_weights": "n"}
+    frame = geopandas.GeoDataFrame({"n": [9, 1]}, geometry=[None, here], crs=UTM)
+    assert make_setup(options | {"site_coordinates": frame}).sites == ((2, 2),)
+    assert "no coordinates, and are skipped" in caplog.text
+    assert make_setup({"landscape": tiff(), "site_coordinates": frame.geometry}).sites == ((2, 2),)
+    frame.loc[0, "geometry"] = MultiPoint([here, there])
+    frame.to_file("s.gpkg")
+    for sites in (frame, "s.gpkg"):
+        with pytest.raises(InputError, match="several points to one weight"):
+            make_setup(options | {"site_coordinates": sites})
+    with pytest.raises(InputError, match="thousands"):
+        make_setup(options | {"sites": saved("x;y;n\n1;1;1.500\n2;2;2,5")})
+    with pytest.raises(InputError, match="columns or names"):
+        make_setup({"sites": {"x": [5, 10], "y": [15, 3]}})
+
+
+def test_a_design_takes_a_map_that_has_been_read():
+    first = run(landscape=CODES > 20, classes={True: "good", False: "bad"}, out="a", **SHORT)
+    again = run("a/design.toml", landscape=read_landscape(np.where(CODES > 20, 3, 1)))
+    pd.testing.assert_frame_equal(again.animats, first.animats)
+
+
+def test_rows_with_real_coordinates_are_placed_by_them():
+    values, north = np.uint8([[3, 3], [1, 1]]), [5_200_150.0, 5_200_050]
+    array = xarray.DataArray(values, {"row": north, "col": [500_050.0, 500_150]})
+    assert read_landscape(array).strata[0].tolist() == [1, 3]
