@@ -98,7 +98,8 @@ def write_handout(offer: Offer, path: Path) -> list[dict[str, Any]]:
 def _wanted(offer: Offer, menu: dict[str, list[str]]) -> Iterator[dict[str, str]]:
     for values in product(*menu.values()):
         yield dict(zip(menu, values, strict=True)) | {"seed": str(OPENING_SEED), "strategy": "all"}
-    yield from _trials("watch")
+    # The page loads the year of any settings that it takes, so Evolve's trials need one too.
+    yield from _trials("watch", "evolve")
 
 
 def _evolution(offer: Offer, settings: dict[str, str]) -> dict[str, Any]:
@@ -106,10 +107,10 @@ def _evolution(offer: Offer, settings: dict[str, str]) -> dict[str, Any]:
     return {"settings": settings, "result": study.present(carry_out(*study.job))}
 
 
-def _trials(view: str) -> Iterator[dict[str, str]]:
+def _trials(*views: str) -> Iterator[dict[str, str]]:
     plain = {"map": PARAMETERS["map"].default, "strategy": ",".join(BUILT_IN)}
     for lesson in LESSONS:
-        for settings in lesson.trials.values() if lesson.view == view else ():
+        for settings in lesson.trials.values() if lesson.view in views else ():
             yield plain | settings
 
 

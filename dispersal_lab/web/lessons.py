@@ -34,6 +34,7 @@ class Lesson:
     trials: dict[str, dict[str, str]]  # settings, by the label of their button
     look_for: str
     answer: str
+    evidence: str = "scores"  # the panel that Watch shows when a run ends
 
 
 def _trials(trials: dict[str, dict[str, str]]) -> dict[str, dict[str, str]]:
@@ -52,11 +53,12 @@ LESSONS = (
                 "Winter 10": {"map": "bad", "winter": "10"},
             }
         ),
-        "Compare the two survival charts. When do the lines fall?",
+        "Compare the two runs on the survival chart: the earlier is faded. When do the lines fall?",
         "The land. Well over half die even with no seasons, most of them in the first eighth of "
         "the year. Winter then takes nearly all the Random and Dreamer animats "
         "that are left. About "
         "half of Smart get through: they have found a better patch, and never leave it.",
+        evidence="charts",
     ),
     Lesson(
         "On a good map, what does a harsh winter do to how far Dreamers go?",
@@ -74,14 +76,19 @@ LESSONS = (
         "gives less than its remaining hope, so it sets off again.",
     ),
     Lesson(
-        "Dreamers are given a much smaller dream. What happens to them?",
+        "On a bad map, Dreamers are given a much smaller dream. What happens to them?",
         ("Fewer survive", "More survive, on poorer cells", "More survive, on better cells"),
         1,
         "watch",
-        _trials({"Dream 10,000": {"dream": "10000"}, "Dream 500": {"dream": "500"}}),
+        _trials(
+            {
+                "Dream 10,000": {"map": "bad", "dream": "10000"},
+                "Dream 500": {"map": "bad", "dream": "500"},
+            }
+        ),
         "Watch when the Dreamers turn hollow, then compare their rows on the scoreboard.",
-        "Modest Dreamers settle soon, so fewer starve while searching. But they go less than half "
-        "as far, and make do with poorer cells.",
+        "Modest Dreamers settle soon, so fewer starve while searching: over twice as many live. "
+        "But they go less than half as far, and make do with poorer cells.",
     ),
     Lesson(
         "Life is easy on a good map in a mild winter. Who ends the year fittest?",

@@ -18,6 +18,14 @@ _MOST_FILE_CELLS = 16_000_000
 _LONGEST_SIDE = 2000
 _MOST_UNPACKED = 40_000_000
 _ON_THE_PAGE = {
+    r"is not in a format that is read\..*": "is not a map that the page can read. A map is a grid "
+    "of numbers, not a picture or a document. In a spreadsheet, fill cells with 1 (bad), "
+    "2 (medium) and 3 (good), and save them as CSV. GeoTIFF and ESRI ASCII also work.",
+    r", for example with:? gdal.*": ", in a map program such as QGIS.",
+    r", which gdalinfo lists": "",
+    r"with --crop W,S,E,N, or in a GIS": "in a map program such as QGIS",
+    r"Leave --band out": "Leave Band empty",
+    r"Give another --encoding": "Save it as UTF-8",
     r"Add --classes terciles.*": "Under Classes, choose how its values become strata.",
     r"Add --coarsen": "Set Coarsen to",
     r"Give --classes": "Under Classes, choose",

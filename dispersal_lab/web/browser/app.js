@@ -3,6 +3,7 @@
 import Vue from "./vue.js";
 import { addressOf, defaultChoices, defaultSettings, readAddress } from "./address.js";
 import { Board } from "./board.js";
+import { Changes, changesOf } from "./changes.js";
 import { Message } from "./controls.js";
 import { Evolve } from "./evolve.js";
 import { Experiment } from "./experiment.js";
@@ -14,7 +15,7 @@ const NO_PROGRESS = { guess: null, seen: [], explained: false };
 const narrow = matchMedia("(max-width: 600px)");
 
 const App = {
-  components: { Board, Evolve, Experiment, Learn, LessonBar, Message, Watch },
+  components: { Board, Changes, Evolve, Experiment, Learn, LessonBar, Message, Watch },
   props: ["offer", "source"],
   provide() {
     return { lab: this };
@@ -24,7 +25,9 @@ const App = {
     return {
       view: "watch", layout: "", isNarrow: narrow.matches, settings, accepted: settings, choices: defaultChoices(this.offer),
       ownMapName: this.source.uploaded?.name ?? this.offer.ownMapName, fault: null, notice: "",
-      lessonNumber: 0, progress: recall("lessons", {}),
+      lessonNumber: 0, progress: recall("lessons", {}), uploads: 0,
+      // The latest settings and choices outside a lesson, which come back when one is closed.
+      own: recall("own", { settings: {}, choices: {} }),
     };
   },
   computed: {
@@ -36,8 +39,7 @@ const App = {
       return this.layout ? this.layout === "together" : this.isNarrow;
     },
     lesson() {
-      const lesson = this.offer.lessons[this.lessonNumber - 1];
-      return lesson?.view === this.view ? lesson : null;
+      return this.offer.lessons[this.lessonNumber - 1] ?? null;
     },
     lessonProgress() {
       return this.progress[this.lessonNumber] ?? NO_PROGRESS;
@@ -55,19 +57,40 @@ const App = {
     address() {
       return addressOf(this.offer, { settings: this.accepted, choices: this.choices, page: this.page });
     },
+    link() {
+      return new URL(addressOf(this.offer, this), location.href).href;
+    },
+    // All that a run is computed from. A result keeps its key, and is shown only while this is the same.
+    runKey() {
+      return JSON.stringify([Object.entries(this.settings).sort(), this.settings.map === this.offer.ownMap && this.uploads]);
+    },
+    changes() {
+      return changesOf(this);
+    },
   },
   watch: {
     address() {
-      if (!this.isFollowingAddress) history.replaceState(null, "", this.address);
+      if (!this.isFollowingAddress) this.record();
     },
   },
-  mounted() {
+  async mounted() {
     document.title = "Dispersal Lab";
     narrow.addEventListener("change", () => (this.isNarrow = narrow.matches));
     addEventListener("popstate", this.followAddress);
-    this.followAddress();
+    await this.followAddress();
+    // A link to a study opens with its results.
+    if (!this.lesson && !this.fault) this.study()?.begin();
   },
   methods: {
+    study() {
+      return this.$refs[this.view]?.$refs.study;
+    },
+    record() {
+      history.replaceState(null, "", this.address);
+      if (this.lesson) return;
+      this.own = { settings: this.accepted, choices: this.choices };
+      remember("own", this.own);
+    },
     async followAddress() {
       const { settings, choices, page, unknown } = readAddress(this.offer);
       const lesson = this.offer.lessons[page.lesson - 1];
@@ -78,7 +101,7 @@ const App = {
       this.lessonNumber = lesson ? Number(page.lesson) : 0;
       this.view = lesson?.view ?? (Object.hasOwn(this.views, page.view) ? page.view : "watch");
       this.layout = ["together", "apart"].includes(page.layout) ? page.layout : "";
-      this.choices = { ...defaultChoices(this.offer), ...choices };
+      this.choices = { ...defaultChoices(this.offer), ...(this.offer.menu ? {} : choices) };
       const given = lesson && !Object.keys(settings).length ? this.trialSettings(Object.keys(lesson.trials)[0]) : settings;
       while (!(await this.apply({ ...defaultSettings(this.offer), ...given })) && this.fault && Object.keys(given).length) {
         const faulty = Object.hasOwn(given, this.fault.field) ? [this.fault.field] : Object.keys(given);
@@ -86,15 +109,14 @@ const App = {
         for (const name of faulty) delete given[name];
       }
       Object.assign(this, { notice: notices.join("\n"), isFollowingAddress: false });
-      history.replaceState(null, "", this.address);
+      this.record();
     },
     // Resolves to whether the settings were accepted. If not, the faulty one is marked.
     async apply(settings) {
       const watch = this.$refs.watch;
-      const isLoaded = watch.year && !watch.loading && !this.fault && JSON.stringify(settings) === JSON.stringify(this.accepted);
+      const wasSound = !watch.loading && !this.fault;
       Object.assign(this, { settings, fault: null, notice: "" });
-      if (isLoaded) return true;
-      const isAccepted = await watch.restart();
+      const isAccepted = (wasSound && watch.isCurrent) || (await watch.restart());
       if (isAccepted) this.accepted = settings;
       return isAccepted;
     },
@@ -115,41 +137,51 @@ const App = {
       return this.fault?.field === name ? this.fault.message : "";
     },
     uploaded(name) {
-      Object.assign(this, { ownMapName: name, accepted: { ...this.accepted, map: this.offer.fields.map.default } });
+      Object.assign(this, { ownMapName: name, uploads: this.uploads + 1 });
       this.$refs.watch.afresh();
       this.change({ map: this.offer.ownMap, sites: "" });
     },
-    go(view, lessonNumber = this.lessonNumber) {
-      if (view === this.view && lessonNumber === this.lessonNumber) return;
+    // Leaving a lesson's view closes the lesson.
+    go(view) {
+      if (view !== this.view) this.turnTo(view, 0);
+    },
+    turnTo(view, lessonNumber) {
+      const wasInLesson = !!this.lesson;
       Object.assign(this, { view, lessonNumber });
+      if (this.lesson) this.startFrom({ settings: this.trialSettings(Object.keys(this.lesson.trials)[0]) });
+      else if (wasInLesson) this.startFrom(this.own);
       history.pushState(null, "", this.address);
+      scrollTo(0, 0);
+    },
+    // These settings are known to be sound, so the address can hold them at once.
+    startFrom({ settings, choices }) {
+      this.accepted = { ...defaultSettings(this.offer), ...settings };
+      this.choices = { ...defaultChoices(this.offer), ...choices };
+      this.$refs.watch.afresh();
+      this.apply(this.accepted);
     },
     // A lesson is about the paper's strategies and maps, whatever else the server offers.
     trialSettings(label) {
       return { ...defaultSettings(this.offer), map: this.offer.fields.map.default, strategy: this.offer.builtIn, ...this.lesson.trials[label] };
     },
     trialOf(settings) {
+      if (this.view === "evolve" && JSON.stringify(this.choices) !== JSON.stringify(defaultChoices(this.offer))) return undefined;
       const same = (label) => Object.entries(this.trialSettings(label)).every(([name, value]) => settings[name] === value);
       return Object.keys(this.lesson?.trials ?? {}).find(same);
     },
     openLesson(number) {
-      this.go(this.offer.lessons[number - 1].view, number);
+      this.turnTo(this.offer.lessons[number - 1].view, number);
       this.noteProgress(NO_PROGRESS);
-      this.$refs.watch.afresh();
-      this.$refs.watch.rewind();
-      this.apply(this.trialSettings(Object.keys(this.lesson.trials)[0]));
     },
     closeLesson() {
-      this.go(this.offer.menu ? "watch" : this.view, 0);
+      this.turnTo(this.offer.menu ? "watch" : this.view, 0);
       this.$refs.main.focus();
     },
     async runTrial(label) {
-      const view = this.$refs[this.view];
       if (this.view === "evolve") this.choices = defaultChoices(this.offer);
       if (!(await this.apply(this.trialSettings(label)))) return;
       await this.$nextTick();
-      view.begin();
-      if (this.isNarrow) view.$el.querySelector(".work").scrollIntoView();
+      if (this.trialOf(this.settings) === label) (this.study() ?? this.$refs.watch).begin();
     },
     sawTrial(settings) {
       const label = this.trialOf(settings);
@@ -161,7 +193,7 @@ const App = {
     },
   },
   template: `
-    <div class="lab" :class="{ teaching: lesson }">
+    <div class="lab" :class="{ teaching: lesson, changed: changes.length }">
       <header>
         <h1>Dispersal Lab</h1>
         <nav aria-label="Views">
@@ -173,10 +205,11 @@ const App = {
         <p v-if="source.connection.troubled" class="message offline" role="alert">The server is not answering. Trying again…</p>
         <Message :text="fault ? faultInWords : notice" />
         <LessonBar v-if="lesson" :key="lessonNumber" :lesson="lesson" :progress="lessonProgress" />
+        <Changes v-if="changes.length" :changes="changes" />
         <Watch v-show="view === 'watch' || view === 'invent'" ref="watch" :view="view" />
         <Board v-if="view === 'board'" />
         <keep-alive>
-          <Experiment v-if="view === 'experiment'" />
+          <Experiment v-if="view === 'experiment'" ref="experiment" />
           <Evolve v-else-if="view === 'evolve'" ref="evolve" />
           <Learn v-else-if="view === 'learn'" />
         </keep-alive>

@@ -118,7 +118,7 @@ export const DotChart = {
 };
 
 // `lines` has a list of [mean, low, high] for each of `looks`. With `labels` there is a bar at each;
-// without them the places count from 1, and the intervals form a band.
+// without them the places count from 1, and the intervals form a band. Nothing after `cursor` is drawn.
 export const IntervalChart = {
   components: { Axes },
   props: ["title", "looks", "lines", "labels", "xTitle", "up", "cursor"],
@@ -131,7 +131,7 @@ export const IntervalChart = {
     series() {
       return this.looks.map((look, i) => {
         const shift = this.labels ? 0.05 * (i - (this.looks.length - 1) / 2) : 1;
-        const points = this.lines[i].map(([mean, low, high], place) => [place + shift, mean, low ?? mean, high ?? mean]);
+        const points = this.lines[i].slice(0, this.cursor).map(([mean, low, high], place) => [place + shift, mean, low ?? mean, high ?? mean]);
         return { look, points: points.filter((point) => point[1] !== null) };
       });
     },

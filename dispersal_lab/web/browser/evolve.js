@@ -37,21 +37,22 @@ const Generations = {
   inject: ["lab"],
   props: ["result", "asked"],
   data: () => ({ generation: 1, up: linear(1, percent) }),
-  watch: { result: "begin" },
-  mounted() {
-    this.begin();
-  },
-  methods: {
-    async begin() {
-      this.generation = 1;
-      await this.$nextTick();
-      this.$refs.transport.play();
-      this.lab.sawTrial(this.asked.settings);
+  computed: {
+    isOver() {
+      return this.generation === this.result.generations;
     },
+  },
+  watch: {
+    isOver(isOver) {
+      if (isOver) this.lab.sawTrial(this.asked.settings);
+    },
+  },
+  mounted() {
+    this.$refs.transport.play();
   },
   template: `
     <div>
-      <h2 class="sentence">{{ result.sentence }}</h2>
+      <h2 class="sentence" aria-live="polite">{{ isOver ? result.sentence : "Which takes over? Play to the last generation to see." }}</h2>
       <Transport ref="transport" :step="generation" :first="1" :known="result.generations" :end="result.generations" :speeds="[1, 2, 5, 10, 30]" unit="Generation" @seek="generation = $event" />
       <div class="generations">
         <figure>
@@ -77,11 +78,6 @@ export const Evolve = {
     choices() {
       const { choices } = this.lab;
       return { ...Object.fromEntries(LIFE_CYCLE.map((name) => [name, choices[name]])), replicates: choices.worlds };
-    },
-  },
-  methods: {
-    begin() {
-      this.$refs.study.begin();
     },
   },
   template: `

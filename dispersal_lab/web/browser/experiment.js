@@ -39,7 +39,7 @@ export const Experiment = {
     },
   },
   template: `
-    <Study view="experiment" action="Run experiment" :choices="choices"
+    <Study ref="study" view="experiment" action="Run experiment" :choices="choices"
       intro="One run can be luck. An experiment repeats each condition on many landscapes, and compares the strategies on the same ones. Choose what to vary and what to measure, and guess the result first.">
       <template #settings="{ faultIn }">
         <Field :field="fields.vary" :value="choices.vary" @change="lab.choose({ vary: $event, values: '' })" />

@@ -41,8 +41,9 @@ export const LessonBar = {
       return Object.keys(this.lesson.trials).every((label) => this.progress.seen.includes(label));
     },
     verdict() {
-      const guess = this.lesson.guesses[this.progress.guess];
-      return `You guessed “${guess}”${this.progress.guess === this.lesson.right ? ", which is right." : "."}`;
+      const { guesses, right } = this.lesson;
+      const outcome = this.progress.guess === right ? "right." : `wrong. The right answer is “${guesses[right]}”.`;
+      return `You guessed “${guesses[this.progress.guess]}”, which is ${outcome}`;
     },
   },
   mounted() {
@@ -61,7 +62,7 @@ export const LessonBar = {
         <h2>{{ lab.lessonNumber }}. {{ lesson.question }}</h2>
         <p v-if="lab.mustGuess">Choose your guess first.</p>
         <p v-else-if="!lab.trialOf(lab.settings)" role="status">The settings are no longer the lesson’s. Press one of its runs to go back.</p>
-        <p v-else-if="progress.explained" role="status">{{ verdict }} {{ lesson.answer }}</p>
+        <p v-else-if="progress.explained" role="status"><b>{{ verdict }}</b> {{ lesson.answer }}</p>
         <p v-else>Your guess: {{ lesson.guesses[progress.guess] }}. {{ hasSeenAll ? "Say why it came out so, then press Explain." : "Run each to its end." }} {{ lesson.look_for }}</p>
       </div>
       <div class="buttons">

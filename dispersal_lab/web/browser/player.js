@@ -41,7 +41,7 @@ export const Player = {
   watch: {
     year: "rewind",
     isOver(isOver) {
-      if (isOver && this.panel === "charts") this.panel = "scores";
+      if (isOver && this.panel === "charts") this.panel = this.lab.lesson?.evidence ?? "scores";
       if (isOver) this.$emit("finished");
     },
     step(step) {

@@ -2,15 +2,16 @@
 
 import { Field, Setting } from "./controls.js";
 import { LabMarker } from "./marker.js";
+import { Share } from "./share.js";
 import { Upload } from "./upload.js";
 
 const UP_FRONT = ["map", "winter", "dream", "animats"];
 
 export const Sidebar = {
-  components: { Field, LabMarker, Setting, Upload },
+  components: { Field, LabMarker, Setting, Share, Upload },
   inject: ["lab"],
   props: ["placing", "command"],
-  data: () => ({ copied: "", copyText: "", hasShownTraps: false }),
+  data: () => ({ hasShownTraps: false }),
   computed: {
     upFront() {
       return this.lab.offer.menu ? Object.keys(this.lab.offer.menu) : [...UP_FRONT, ...this.ideas, "seed"];
@@ -32,7 +33,6 @@ export const Sidebar = {
   },
   watch: {
     command() {
-      this.copied = "";
       this.hasShownTraps = this.ideas.length > 0;
     },
   },
@@ -43,16 +43,6 @@ export const Sidebar = {
     },
     newSeed() {
       this.lab.change({ seed: String(1 + Math.floor(Math.random() * 99999)) });
-    },
-    async copy(what) {
-      this.copyText = what === "Link" ? location.href : this.command;
-      try {
-        await navigator.clipboard.writeText(this.copyText);
-        this.copied = `${what} copied.`;
-      } catch {
-        // Browsers keep the clipboard from a page served over plain HTTP to another computer.
-        this.copied = "Copy it from here.";
-      }
     },
   },
   template: `
@@ -82,12 +72,7 @@ export const Sidebar = {
           <summary>Your own map</summary>
           <Upload />
         </details>
-        <div class="buttons share">
-          <button :disabled="!!lab.fault" @click="copy('Link')">Copy link</button>
-          <button :disabled="!!lab.fault" @click="copy('Command')">Copy command</button>
-          <button :disabled="!!lab.fault" @click="$emit('download')">Download CSV</button>
-        </div>
-        <p v-if="copied" class="note" role="status">{{ copied }} <code class="copied">{{ copyText }}</code></p>
+        <Share :command="command"><button :disabled="!command" @click="$emit('download')">Download CSV</button></Share>
       </template>
     </section>`,
 };

@@ -59,7 +59,7 @@ export const Upload = {
   template: `
     <div>
       <label class="file">Map file <input ref="map" type="file" @change="send"></label>
-      <p class="help">GeoTIFF, ESRI ASCII, a CSV grid, or another raster.</p>
+      <p class="help">A grid of numbers, as CSV, GeoTIFF or ESRI ASCII. A picture cannot be read.</p>
       <Message :text="error" />
       <p v-for="note in notes" :key="note" class="note">{{ note }}</p>
       <Field :field="classesField" :value="classes" :options="rules" @change="set('classes', $event)" />

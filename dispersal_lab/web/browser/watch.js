@@ -5,6 +5,7 @@ import { download } from "./format.js";
 import { Invent } from "./invent.js";
 import { Loads } from "./loading.js";
 import { Player } from "./player.js";
+import { reveal } from "./reveal.js";
 import { Sidebar } from "./sidebar.js";
 
 const MOST_EARLIER = 2;
@@ -14,8 +15,11 @@ export const Watch = {
   components: { Invent, Message, Player, Sidebar },
   mixins: [Loads],
   props: ["view"],
-  data: () => ({ played: [], placing: false, notice: "" }),
+  data: () => ({ played: [], placing: false, notice: "", yearKey: "" }),
   computed: {
+    isCurrent() {
+      return this.yearKey === this.lab.runKey;
+    },
     earlier() {
       const labelled = this.played.map((year) => ({ year, label: this.difference(year.settings) }));
       const distinct = labelled.filter(({ label }, i) => label && labelled.findIndex((other) => other.label === label) === i);
@@ -23,7 +27,7 @@ export const Watch = {
     },
     // Play must never run other settings than those shown.
     isBlocked() {
-      return this.loading || !!this.lab.fault || this.lab.mustGuess;
+      return this.loading || !this.isCurrent || !!this.lab.fault || this.lab.mustGuess;
     },
   },
   watch: {
@@ -33,9 +37,13 @@ export const Watch = {
     },
   },
   methods: {
-    restart() {
+    async restart() {
+      const { settings, runKey } = this.lab;
       this.notice = "";
-      return this.load(this.lab.settings, (error) => (this.lab.fault = { message: error.message, field: error.field, span: error.span }));
+      this.rewind();
+      const hasArrived = await this.load(settings, (error) => (this.lab.fault = { message: error.message, field: error.field, span: error.span }));
+      if (hasArrived) this.yearKey = runKey;
+      return hasArrived;
     },
     rewind() {
       this.$refs.player?.rewind();
@@ -44,9 +52,11 @@ export const Watch = {
       this.rewind();
       await this.$nextTick();
       this.$refs.player.play();
+      reveal(this.$refs.work);
     },
     afresh() {
       Object.assign(this, { played: [], placing: false });
+      this.rewind();
     },
     notePlayed() {
       if (this.played[0] !== this.year) this.played = [this.year, ...this.played].slice(0, MOST_EARLIER + 1);
@@ -76,10 +86,10 @@ export const Watch = {
   template: `
     <div class="view" :class="{ inventing: view === 'invent' }">
       <Invent v-if="!lab.offer.menu" v-show="view === 'invent'" :visible="view === 'invent'" @tried="begin" />
-      <Sidebar v-show="view !== 'invent'" :placing="placing" :command="year && year.command" @placing="placing = $event" @download="save" />
-      <div class="work">
+      <Sidebar v-show="view !== 'invent'" :placing="placing" :command="isCurrent && !lab.fault ? year.command : ''" @placing="placing = $event" @download="save" />
+      <div ref="work" class="work">
         <Message :text="notice" />
-        <Player v-if="year" ref="player" :year="year" :arrived="arrived" :earlier="earlier" :disabled="isBlocked" :placing="placing"
+        <Player v-if="year" ref="player" :class="{ superseded: !isCurrent }" :year="year" :arrived="arrived" :earlier="earlier" :disabled="isBlocked" :placing="placing"
           @played="notePlayed" @finished="lab.sawTrial(year.settings)" @place="place" @forget="played = []" />
       </div>
     </div>`,

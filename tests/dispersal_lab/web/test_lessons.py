@@ -61,9 +61,13 @@ def test_winter_sends_dreamers_farther():
 
 def test_a_small_dream_settles_near_and_poor():
     large, small = ({name: table["dreamer"] for name, table in each.items()} for each in trials(3))
-    assert holds(small["survival"] > large["survival"], share=0.85)
+    assert holds(small["survival"] > 2 * large["survival"], share=0.85)
     assert holds(small["dispersal_mean"] < large["dispersal_mean"] / 2)
-    assert holds(small["quality_mean"] < large["quality_mean"])
+    for metric, sign in (("survival", 1), ("dispersal_mean", -1), ("quality_mean", -1)):
+        gain = sign * (small[metric] - large[metric])
+        between_seeds = max(small[metric].std(), large[metric].std())
+        assert (gain > 0).all()
+        assert min(gain[0], gain.mean()) > 3 * between_seeds
 
 
 def test_an_easy_life_still_has_a_trade_off():

@@ -1,4 +1,4 @@
-"""The page, in Chromium."""
+"""The page in Chromium, and the core of the lesson plans in Firefox and WebKit too."""
 
 import io
 import os
@@ -12,9 +12,13 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from browsing import CHROMIUM, Relay, chromium, post, press, serving
+import plans
+from browsing import CHROMIUM, Relay, chromium, press, serving
 from dispersal_lab import run, run_study
+from dispersal_lab.cli import main
 from dispersal_lab.style import STRATUM_COLOURS
+from dispersal_lab.web.lessons import LESSONS
+from dispersal_lab.web.student_rules import EXAMPLES
 from helpers import (
     DISPERSAL,
     ROOT,
@@ -26,6 +30,7 @@ from helpers import (
     wait_until,
 )
 from input_files import write_grid
+from tabs import PlaywrightTab, firefox, webkit
 
 expect.set_options(timeout=90_000)
 
@@ -43,6 +48,14 @@ def browser():
 def server(browser):
     with serving(sys.executable, "server.py") as running:
         yield running
+
+
+@pytest.fixture(scope="module")
+def handout(tmp_path_factory):
+    path = tmp_path_factory.mktemp("handout") / "class.html"
+    assert main(["handout", "--out", str(path), "--strategy", SETTLER, *flags(VALLEY)]) == 0
+    assert path.stat().st_size < 15_000_000
+    return path.as_uri()
 
 
 @pytest.fixture
@@ -250,7 +263,8 @@ def test_following_a_dreamer(visit):
 
 
 def test_an_experiment_can_be_cancelled_and_matches_the_study(visit):
-    page = visit("?view=experiment&seed=3")
+    page = visit("?seed=3")
+    press(page, "Experiment")
     enter(page, "Landscapes", "200")
     press(page, "Run experiment")
     press(page, "Cancel")
@@ -260,7 +274,6 @@ def test_an_experiment_can_be_cancelled_and_matches_the_study(visit):
     enter(page, "Values", "500, 10,000")
     enter(page, "Landscapes", "8")
     page.reload()
-    press(page, "Run experiment")
     expect(page.locator(".sentence")).to_contain_text(
         "Random has the highest survivors’ mean dispersal"
     )
@@ -272,29 +285,33 @@ def test_an_experiment_can_be_cancelled_and_matches_the_study(visit):
     expect(page.locator(".findings td").last).to_contain_text(f"{mean:.1f} (")
 
 
-def take_lesson_3(page):
-    press(page, "Start lesson 3")
-    expect(page.get_by_role("region", name="Lesson")).to_be_focused()
-    expect(page.get_by_role("button", name="Play")).to_be_disabled()
-    press(page, "Fewer survive")
-    for trial in ("Dream 10,000", "Dream 500"):
-        expect(page.get_by_role("button", name="Explain")).to_be_disabled()
-        press(page, trial)
-        expect(page.get_by_role("button", name="Pause")).to_be_visible()
-        press(page, "Run to end")
-    expect(page.locator(".scoreboard .earlier")).to_contain_text("Earlier: Dream 10,000")
-    press(page, "Charts")
-    assert page.locator(".faded polyline").count() == 12
-    press(page, "Explain")
-    expect(page.locator(".lesson")).to_contain_text("You guessed “Fewer survive”. Modest Dreamers")
+def test_the_first_class_and_its_homework(visit, server):
+    tab = PlaywrightTab(visit())
+    plans.first_class(tab, server[0])
+    plans.homework(tab)
 
 
-def test_a_lesson_goes_predict_run_compare_explain_and_survives_back_and_refresh(visit):
-    page = visit()
+def test_the_second_class(visit, server):
+    examples = [rule for name, rule in EXAMPLES.items() if re.match("Smart|Dreamer|Rest in", name)]
+    assert len(examples) == 3
+    plans.second_class(PlaywrightTab(visit()), server[1].teacher_link, examples)
+
+
+@pytest.mark.parametrize("other", [firefox, webkit])
+def test_the_core_of_both_classes_and_the_handout_in_other_browsers(other, server, handout):
+    with other() as tab:
+        plans.first_class(tab, server[0], lessons=[1])
+        plans.second_class(tab, server[1].teacher_link)
+        tab.open(handout)
+        for number in (3, 5):
+            plans.take_lesson(tab, number)
+
+
+def test_a_lesson_survives_back_and_refresh_and_keeps_what_was_there(visit):
+    page = visit("?winter=7&rule=age>5")
     page.get_by_text("Release sites").click()
     page.get_by_label("Click the map").check()
-    press(page, "Learn")
-    take_lesson_3(page)
+    plans.take_lesson(PlaywrightTab(page), 3)
     page.locator("canvas").nth(2).click()
     expect(page.locator(".followed h2")).to_contain_text("Dreamer")
     page.reload()
@@ -304,16 +321,45 @@ def test_a_lesson_goes_predict_run_compare_explain_and_survives_back_and_refresh
     expect(page.get_by_role("heading", name="Lessons")).to_be_visible()
 
 
-def test_a_lesson_has_a_link_and_generations_play_on_a_map(visit):
-    page = visit("?lesson=5")
-    press(page, "A different one in each")
-    press(page, "Bad map, winter 6")
-    expect(page.locator(".sentence")).to_contain_text("Smart has 100% of the births")
+def test_a_lesson_link_puts_the_rule_aside_and_back(visit, server):
+    page = visit("?rule=age>5")
+    page.wait_for_url(re.compile("seed=1"))
+    page.goto(f"{server[0]}?lesson=6")
+    expect(page.get_by_role("region", name="Lesson")).to_be_focused()
+    expect(page.get_by_role("button", name="Play")).to_be_disabled()
+    press(page, "Invent")
+    expect(page.locator("#rule")).to_have_value("age>5")
+    expect(page.locator(".change span")).to_have_text(["Seed: 1", "Your rule: age>5"])
+
+
+def test_a_result_is_shown_only_under_its_own_settings(visit):
+    page, held = visit("?view=evolve&generations=3&worlds=2&steps=50"), []
     canvas = page.locator(".generations canvas")
     press(page, "Reset")
     first = canvas.evaluate("canvas => canvas.toDataURL()")
+    assert page.locator(".generations polyline").first.get_attribute("points").count(",") == 1
     press(page, "Run to end")
     assert canvas.evaluate("canvas => canvas.toDataURL()") != first
+    enter(page, "Winter", "9")
+    expect(page.locator(".findings")).to_have_count(0)
+
+    page.route("**/lab/study", lambda route: held.append(route), times=1)
+    press(page, "Run generations")
+    enter(page, "Winter", "2")
+    expect(page.get_by_role("status")).to_contain_text("Cancelled")
+    held.pop().continue_()
+    expect(page.locator(".findings")).to_have_count(0)
+
+    press(page, "Watch")
+    press(page, "Run to end")
+    expect(page.locator(".scoreboard")).to_be_visible()
+    page.route("**/lab/run", lambda route: held.append(route), times=1)
+    enter(page, "Animats", "3")
+    expect(page.locator(".panel")).to_be_hidden()
+    expect(page.locator(".maps figcaption").first).to_be_hidden()
+    expect(page.get_by_role("button", name="Copy command")).to_be_disabled()
+    held.pop().continue_()
+    expect(page.locator(".maps figcaption").first).to_contain_text("3 alive")
 
 
 def axe_findings(page):
@@ -345,6 +391,8 @@ def test_every_view_passes_axe_and_fits(visit, width):
         for button in buttons:
             press(page, button)
         page.wait_for_selector(arrived)
+        if arrived == ".card":
+            expect(page.locator("canvas").first).to_be_in_viewport(ratio=0.99)
         assert axe_findings(page) == [], arrived
         assert page.evaluate("document.documentElement.scrollWidth") <= width, arrived
     press(page, "Winter 10")
@@ -352,30 +400,11 @@ def test_every_view_passes_axe_and_fits(visit, width):
     assert page.locator("canvas").first.bounding_box()["width"] > 220
 
 
-def test_a_student_invents_a_rule_and_the_teacher_ranks_it(visit, server):
+def test_a_mistake_in_a_rule_is_marked(visit):
     page = visit("?view=invent")
-    page.get_by_label("Refuse the step when").fill("enrgy < 5")
+    page.locator("#rule").fill("enrgy < 5")
     press(page, "Try it")
     expect(page.locator(".marked mark")).to_have_text("enrgy")
-    page.get_by_label("Refuse the step when").fill(
-        "target < stratum or age > 150 and food >= 95 * season"
-    )
-    press(page, "Try it")
-    expect(page.locator(".card")).to_contain_text("fitter than Smart")
-    page.get_by_label("Your name").fill("<b>Ann</b>")
-    press(page, "Enter it on the board")
-    expect(page.locator(".card")).to_contain_text("It is on the board")
-    expect(visit(f"?{page.url.partition('?')[2]}").locator(".card")).to_contain_text("fitter than")
-
-    pupil = {"action": "clear", "teacher": True}
-    assert b"Only the teacher" in post(server[0], "manage", pupil, Forwarded="for=192.0.2.1")
-    press(page, "Board")
-    expect(page.locator(".board h2")).to_have_text("<b>Ann</b> leads clearly.")
-    press(page, "Final scores")
-    expect(page.locator(".board")).to_contain_text("nobody could practise on")
-    press(page, "Clear the board")
-    press(page, "Really remove every entry")
-    expect(page.locator(".board h2")).to_have_text("No rule has been entered yet.")
 
 
 def test_a_lesson_does_not_explain_other_settings(visit):
@@ -413,10 +442,8 @@ def test_the_page_recovers_from_a_drop_and_from_a_restart(visit):
     relay.listener.close()
 
 
-def test_a_handout_needs_no_server(visit, dispersal):
-    dispersal("handout", "--out", "class.html", "--strategy", SETTLER, *flags(VALLEY))
-    assert Path("class.html").stat().st_size < 15_000_000
-    page = visit("", Path("class.html").absolute().as_uri())
+def test_a_handout_needs_no_server_for_its_menu_or_for_any_lesson(visit, handout):
+    page = visit("", handout)
     assert page.locator(".settings :is(input, select)").count() == 3
     field(page, "Winter").select_option("10")
     expect(page.get_by_role("button", name="Run to end")).to_be_enabled()
@@ -428,13 +455,11 @@ def test_a_handout_needs_no_server(visit, dispersal):
     page.locator("canvas").nth(2).click()
     expect(page.locator(".followed h2")).to_contain_text("Dreamer")
     assert axe_findings(page) == []
-    press(page, "Learn")
-    take_lesson_3(page)
-    field(page, "Map").select_option("bad")
-    press(page, "Learn")
-    for button in ("Start lesson 5", "Smart, in both worlds", "Good map, winter 2"):
-        press(page, button)
-    expect(page.locator(".sentence")).to_contain_text("Dreamer has")
+    tab = PlaywrightTab(page)
+    for number in range(1, len(LESSONS) + 1):
+        plans.take_lesson(tab, number)
+        press(page, "Close lesson")
+        assert plans.changes(tab) == ["Winter: 10"]
     expect(page.get_by_role("alert")).to_have_count(0)
 
 

@@ -1,0 +1,158 @@
+"""One tab of Chromium, Firefox or WebKit, behind the few verbs that a lesson plan needs."""
+
+import os
+import shutil
+import subprocess
+import tempfile
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import pytest
+
+from helpers import free_port, is_listening, wait_until
+
+FIREFOX = shutil.which("firefox-esr") or shutil.which("firefox")
+WEBKIT, XVFB = shutil.which("WebKitWebDriver"), shutil.which("Xvfb")
+_FIND = """
+  const shown = (css) => [...document.querySelectorAll(css)].filter((e) => e.offsetParent && getComputedStyle(e).visibility === "visible");
+  const name = (e) => (e.getAttribute("aria-label") || e.labels?.[0]?.textContent || e.textContent).trim();
+"""
+
+
+def need(program, package):
+    if not program:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"Install {package} to run this.")
+
+
+class Tab:
+    """Clicks and keys are the browser's real ones. This drives Selenium and Marionette alike."""
+
+    def __init__(self, driver):
+        self.driver = driver
+
+    def open(self, address):
+        (getattr(self.driver, "navigate", None) or self.driver.get)(address)
+
+    def reload(self):
+        self.driver.refresh()
+
+    def run(self, script):
+        return self.driver.execute_script(script)
+
+    def _element(self, script):
+        return self.until(script)
+
+    def _type(self, element, text):
+        self.run("document.activeElement.select()")
+        element.send_keys(f"{text}\ue007")  # WebDriver's Enter
+
+    def until(self, expression):
+        """Return an expression's value, as soon as it has one."""
+        values = []
+        try:
+            wait_until(lambda: values.append(self.ask(expression)) or values[-1], seconds=90)
+        except AssertionError:
+            pytest.fail(f"Never true: {expression}\n{self.ask('document.body.innerText')}")
+        return values[-1]
+
+    def ask(self, expression):
+        return self.run(f"{_FIND} return {expression};")
+
+    def texts(self, css):
+        return self.ask(f"shown({css!r}).map((e) => e.textContent.trim())")
+
+    def sees(self, css, words=""):
+        self.until(f"shown({css!r}).some((e) => e.textContent.includes({words!r}))")
+
+    def press(self, *names):
+        for name in names:
+            found = (
+                f"shown('button, summary, input').find((e) => name(e) === {name!r} && !e.disabled)"
+            )
+            self.click(found)
+
+    def click(self, expression):
+        self._element(expression).click()
+
+    def enter(self, label, text):
+        """Type into a field, which is named by its label or by #id."""
+        found = f"shown('input, textarea').find((e) => [name(e), '#' + e.id].includes({label!r}))"
+        element = self._element(found)
+        element.click()
+        self._type(element, text)
+
+
+class PlaywrightTab(Tab):
+    def open(self, address):
+        self.driver.goto(address)
+
+    def reload(self):
+        self.driver.reload()
+
+    def run(self, script):
+        return self.driver.evaluate(f"() => {{ {script} }}")
+
+    def _element(self, script):
+        self.until(f"!!{script}")
+        return self.driver.evaluate_handle(f"() => {{ {_FIND} return {script}; }}").as_element()
+
+    def _type(self, element, text):
+        element.fill(text)
+        element.press("Enter")
+
+
+@contextmanager
+def _running(command, **options):
+    process = subprocess.Popen(command, stderr=subprocess.DEVNULL, **options)
+    try:
+        yield process
+    finally:
+        process.terminate()
+        process.communicate()
+
+
+@contextmanager
+def firefox():
+    need(FIREFOX, "firefox-esr")
+    from marionette_driver.marionette import Marionette
+
+    port = free_port()
+    # Firefox's own services are sent to a closed port. Loopback never goes through a proxy.
+    proxy = {"http": "127.0.0.1", "ssl": "127.0.0.1", "type": 1, "failover_direct": False}
+    proxy |= dict.fromkeys(("http_port", "ssl_port"), free_port())
+    preferences = {f"network.proxy.{name}": value for name, value in proxy.items()}
+    preferences |= {"marionette.port": port, "network.proxy.allow_bypass": False}
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
+        lines = [f"user_pref({k!r}, {repr(v).lower()});" for k, v in preferences.items()]
+        Path(profile, "user.js").write_text("\n".join(lines))
+        command = [FIREFOX, "--headless", "--marionette", "--no-remote", "--profile", profile]
+        with _running(command, stdout=subprocess.DEVNULL, env=os.environ | {"HOME": profile}):
+            wait_until(lambda: is_listening(port))
+            driver = Marionette("127.0.0.1", port=port)
+            driver.start_session()
+            driver.set_window_rect(width=1366, height=900)
+            yield Tab(driver)
+            driver.delete_session()
+
+
+@contextmanager
+def webkit():
+    need(WEBKIT and XVFB, "webkit2gtk-driver and xvfb")
+    from selenium import webdriver
+    from selenium.common import WebDriverException
+
+    port = free_port()
+    screen = [XVFB, "-displayfd", "1", "-screen", "0", "1366x900x24", "-nolisten", "tcp"]
+    with _running(screen, stdout=subprocess.PIPE, text=True) as xvfb:
+        display = {"DISPLAY": f":{xvfb.stdout.readline().strip()}"}
+        display["WEBKIT_DISABLE_COMPOSITING_MODE"] = "1"  # There is no graphics card.
+        with _running([WEBKIT, f"--port={port}"], env=os.environ | display):
+            wait_until(lambda: is_listening(port))
+            driver = webdriver.Remote(
+                f"http://127.0.0.1:{port}", options=webdriver.WebKitGTKOptions()
+            )
+            try:
+                yield Tab(driver)
+            finally:
+                with suppress(WebDriverException):
+                    driver.quit()
