@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from agents import rules, stream
-from agents.grid_agent import GridAgent, while_alive
+from agents.grid_agent import GridAgent, overridable_property, while_alive
 from agents.walk import Cell
 
 
@@ -15,7 +15,7 @@ class Animat(GridAgent):
     ...         return self.energy < 200 and target < self.stratum
 
     A rule perceives `energy`, `stratum`, `food`, `dream`, `hope`, `moves`, `refusals`,
-    `season`, `age` and `chance`. One that reads nothing else also runs on the fast engine.
+    `season`, `age`, `crowd` and `chance`. One that reads nothing else also runs on the fast engine.
     """
 
     colour: ClassVar[str | None] = None
@@ -46,7 +46,7 @@ class Animat(GridAgent):
     @property
     def food(self) -> float:
         """The energy that its own cell gives at this step."""
-        return self.cell_quality * self.model.season
+        return self.cell_quality * self.model.season * self.model.stock_at(self.pos)
 
     @property
     def hope(self) -> float:
@@ -62,6 +62,11 @@ class Animat(GridAgent):
     def age(self) -> int:
         """The number of this step, from 1."""
         return self.model.steps
+
+    @overridable_property
+    def crowd(self) -> int:
+        """The other animats on its cell at the start of this step."""
+        return max(self.model.crowd_at(self.pos) - 1, 0)
 
     @property
     def chance(self) -> float:

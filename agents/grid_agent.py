@@ -28,6 +28,16 @@ class _Removed(Exception):
     """An animat's own rule has removed it, in the middle of its step."""
 
 
+class overridable_property:
+    """A property that gives way to a value of the same name, which older strategies may keep."""
+
+    def __init__(self, fget: Callable[[Any], Any]) -> None:
+        self.fget, self.__doc__ = fget, fget.__doc__
+
+    def __get__(self, agent: Any, owner: type | None = None) -> Any:
+        return self if agent is None else self.fget(agent)
+
+
 def while_alive(step: Callable[[Any], None]) -> Callable[[Any], None]:
     """Skip or end a step once the animat is gone, as a predator or its own rule may see to."""
 

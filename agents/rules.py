@@ -30,3 +30,8 @@ def is_barred(target: int, beside_x: int, beside_y: int) -> bool:
 def starves(energy: float) -> bool:
     """Algorithm 2, step 4(g)."""
     return energy <= 0
+
+
+def bitten(lack: float, bite: float) -> float:
+    """Return what a cell lacks of a full stock, after one more animat has taken its share."""
+    return 1 - (1 - lack) * (1 - bite)

@@ -1,5 +1,6 @@
 """The kernel, the fast engine against Mesa, and growth with size: python benchmarks/engines.py"""
 
+import tracemalloc
 from functools import partial
 from itertools import product
 from typing import Any
@@ -53,6 +54,49 @@ def rules() -> None:
         print(f"{run_seconds(setup, 30, 'fast', 9) / smart:.2f} times Smart's time: {rule}")
 
 
+def grazing() -> None:
+    """Compare the time of a step, since grazing also changes how long animats live."""
+
+    def step_seconds(**options: Any) -> float:
+        setup = make_setup({"strategy": "all", "initial_energy": 1e6} | options)
+        return run_seconds(setup, 10 if setup.shape[0] <= 100 else 1, "fast", 5)
+
+    for animats in (100, 1000):
+        ratio = step_seconds(bite=0.1, animats=animats) / step_seconds(animats=animats)
+        print(f"A run of {animats:,} animats with grazing: {ratio:.1f} times one without")
+    for side in (100, 2000):
+        land = {"landscape": np.full((side, side), 3, np.uint8), "longest_section": 50}
+        for animats in (100, 1000):
+            setups = [
+                make_setup(
+                    land
+                    | {
+                        "strategy": "random",
+                        "animats": animats,
+                        "bite": bite,
+                        "initial_energy": 1e6,
+                    }
+                )
+                for bite in (0, 0.1)
+            ]
+            (plain, plain_bytes), (grazed, grazed_bytes) = map(living_cost, setups)
+            print(
+                f"Grazing by {animats:,} on a side of {side:,} adds {1e3 * (grazed - plain):.1f} ms"
+                f" and {(grazed_bytes - plain_bytes) / 1e6:.1f} MB"
+            )
+
+
+def living_cost(setup: Setup) -> tuple[float, int]:
+    """Return the seconds and the peak bytes of a year, once its map is made."""
+    work = partial(engine.live, start_of(setup, 0), [new_recording()])
+    seconds = best_seconds(work, 9)
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return seconds, peak
+
+
 def main() -> None:
     print(machine())
     setups = [
@@ -71,6 +115,7 @@ def main() -> None:
     print(f"Fast against Mesa: {mesa.mean() / fast.mean():.0f} times")
 
     rules()
+    grazing()
     growth("animats", [100, 1000, 10_000, 100_000])
     growth("steps", [1000, 10_000, 100_000])
     growth("size", [100, 300, 1000, 2000])

@@ -1,11 +1,14 @@
 """The Mesa model."""
 
+from collections import Counter
 from typing import Any
 
+from agents.animat import Animat
 from agents.walk import Cell
 from model.collector import Collector, bury_removed, measure
 from model.grid import HabitatGrid
 from model.old_pickles import upgraded_model
+from model.pasture import Pasture
 from model.release import Newcomer, origins
 from model.season import season
 from model.setup import Start, read_start
@@ -27,6 +30,9 @@ class DispersalModel(PortableModel):
         kwargs: Any parameter, `strategy`, `landscape` and the rest, as in docs/reference.md.
     """
 
+    _pasture: Pasture | None = None
+    _crowds: tuple[int, Counter[Cell]] = (-1, Counter())  # a step, and the animats by cell
+
     def __init__(self, *, rng: Any = None, agent_data: bool = False, **kwargs: Any) -> None:
         self._build(read_start(rng, kwargs), agent_data)
 
@@ -36,6 +42,7 @@ class DispersalModel(PortableModel):
         self.parameters = start.setup.parameters
         self._season = (0, 1.0)  # a step, and the season at it
         self.grid = HabitatGrid(start.landscape)
+        self._sow()
         self.has_risk = start.setup.has_risk
 
         self.released: dict[str, list[Any]] = {}
@@ -53,13 +60,31 @@ class DispersalModel(PortableModel):
 
     def step(self) -> None:
         """Let every animat take one step, and collect the metrics."""
+        self._sow()
+        self._count_crowds()
         for agent in list(self.agents):
             if agent in self.agents:  # An earlier one may have eaten it.
                 agent.step()
         alive = bury_removed(self)
+        if self._pasture:
+            self._pasture.step(
+                self._animats_cells(), self.parameters.bite, self.parameters.regrowth
+            )
         self.datacollector.collect(self)
         if self.steps >= self.parameters.steps or not alive:
             self.running = False
+
+    def _sow(self) -> None:
+        """Add the stocks once there is grazing, which a user may also turn on in mid-run."""
+        if self.parameters.bite and not self._pasture:
+            self._pasture = Pasture(self.grid.width, self.grid.height)
+            self.grid.add_property_layer(self._pasture.stock)
+
+    def _animats_cells(self) -> list[Cell]:
+        return [each.pos for each in self.agents if isinstance(each, Animat) and each.pos]
+
+    def _count_crowds(self) -> None:
+        self._crowds = (self.steps, Counter(self._animats_cells()))
 
     @property
     def season(self) -> float:
@@ -84,6 +109,16 @@ class DispersalModel(PortableModel):
     def quality_at(self, cell: Cell) -> int:
         """Return a cell's base energy."""
         return self.grid.quality.data.item(cell)
+
+    def stock_at(self, cell: Cell) -> float:
+        """Return the share of its food that grazing has left in a cell."""
+        return self._pasture.stock.data.item(cell) if self._pasture else 1.0
+
+    def crowd_at(self, cell: Cell) -> int:
+        """Return how many animats stood on a cell at the start of this step."""
+        if self._crowds[0] != self.steps:
+            self._count_crowds()
+        return self._crowds[1][cell]
 
     def risk_at(self, cell: Cell) -> float:
         """Return the chance of being killed at each step that ends on a cell."""

@@ -112,6 +112,18 @@ class Parameters(Settings):
     risk: str = setting(
         "0/0/0", Risks(), "", "Chance of being killed at each step, on bad, medium and good cells."
     )
+    bite: float = setting(
+        0,
+        Number(0, 1),
+        "",
+        "Grazing: the share of its cell's stock of food that an animat takes at each step.",
+    )
+    regrowth: float = setting(
+        0.01,
+        Number(0, 1),
+        "",
+        "The share of what a grazed cell lacks that grows back at each step.",
+    )
 
     def risks(self) -> tuple[float, ...]:
         """Return the risk of each stratum, from the barrier's 0."""

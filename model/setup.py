@@ -106,6 +106,12 @@ class Setup:
     def has_risk(self) -> bool:
         return any(self.parameters.risks()) or self.fixed_risk is not None
 
+    @property
+    def interacts(self) -> bool:
+        """Whether animats are known to affect each other: by grazing, or by a rule about crowds."""
+        formulas = (each.formula for each in self.strategies if each.formula)
+        return bool(self.parameters.bite) or any("crowd" in each.percepts for each in formulas)
+
     def risk_at(self, cell: Cell, stratum: int) -> float:
         fixed = math.nan if self.fixed_risk is None else self.fixed_risk.item(cell)
         return self.parameters.risks()[stratum] if math.isnan(fixed) else fixed

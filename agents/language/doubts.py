@@ -53,7 +53,7 @@ def _comparison(
 ) -> Iterator[str]:
     words = f"“{ast.unparse(ast.Compare(left, [sign], [right]))}”"
     for side, other in ((left, right), (right, left)):
-        if not (isinstance(side, ast.Name) and side.id in RANGES):
+        if not (isinstance(side, ast.Name) and side.id in RANGES.keys() - numbers.keys()):
             continue
         name, (low, high, usual) = side.id, RANGES[side.id]
         names = [each.id for each in getattr(other, "elts", [other]) if isinstance(each, ast.Name)]

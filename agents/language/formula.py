@@ -16,6 +16,7 @@ PERCEPTS = {
     "refusals": "How often its own rule has refused.",
     "dream": "The worth of the cell that it hopes for.",
     "hope": "What is left of that: dream / (moves + 1).",
+    "crowd": "The other animats on its cell at the start of this step.",
     "chance": "A seeded random number, new at each step.",
 }
 RANGES = {
@@ -33,6 +34,7 @@ RANGES = {
     "refusals": (0, math.inf, "from 0 to its age"),
     "dream": (0, math.inf, "10000 in the paper, all year"),
     "hope": (0, math.inf, "in the paper 10000 at release, and about 100 after 100 moves"),
+    "crowd": (0, math.inf, "0 when it is alone"),
     "chance": (0, 1, "from 0 to 1"),
 }
 """The least and the most that each percept can be, and its usual values in words."""

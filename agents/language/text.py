@@ -17,6 +17,7 @@ LONGEST_RULE = 1000
 DEEPEST = 40
 MOST_PARTS = 300
 _WORDS = {"BAD": BAD, "MEDIUM": MEDIUM, "GOOD": GOOD, "pi": math.pi}
+_RESERVED = {*PERCEPTS, *FUNCTIONS, *_WORDS} - {"crowd"}  # Rules of 1.1 may have that constant.
 _JOINERS = "and|or|not|if|else|in"
 _KEYWORDS = (*_JOINERS.split("|"), "True", "False")
 _NAME = r"[^\W\d_]\w{0,39}"
@@ -108,7 +109,7 @@ def _read_constants(head: re.Match) -> dict[str, Any]:
         pair = re.fullmatch(rf"\s*([A-Za-z]\w{{0,39}})\s*=\s*({_NUMBER})\s*", part, re.ASCII)
         if not pair or not math.isfinite(float(pair[2])):
             advice = "Write constants like (wait=150, bar=0.5)."
-        elif pair[1] in PERCEPTS | FUNCTIONS | _WORDS or keyword.iskeyword(pair[1]):
+        elif pair[1] in _RESERVED or keyword.iskeyword(pair[1]):
             advice = f"“{pair[1]}” already has a meaning. Give the constant another name."
         elif pair[1].lower() in map(str.lower, constants):
             advice = f"“{pair[1]}” is given twice. Keep one."

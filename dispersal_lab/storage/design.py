@@ -43,6 +43,7 @@ class Design:
     sites: list[list[int]]
     site_names: list[str] = field(default_factory=list)
     site_weights: list[float] = field(default_factory=list)  # none, if sites share equally
+    counts_crowds: bool = False  # whether a rule does
     by_site: bool = False  # whether the journal also holds each site's totals
     candidates: list[list[int]] = field(default_factory=list)  # the cells that a search tries
     spacing: int = 0  # of their grid, if they are on one

@@ -53,7 +53,19 @@ class Answer(ABC):
         return bool(self.design.landscape or self.design.sites)
 
     def sentences(self) -> list[str]:
-        return self.findings() + [UNCALIBRATED] * self.is_a_plan if self.results.complete else []
+        if not self.results.complete:
+            return []
+        return [*self.findings(), *self._on_sharing(), *[UNCALIBRATED] * self.is_a_plan]
+
+    def _on_sharing(self) -> list[str]:
+        design = self.design
+        grazes = any(design.ranges.get("bite") or design.values_of("bite"))
+        if len(design.names) == 1 or not (grazes or design.counts_crowds):
+            return []
+        if self.results.method.is_together:
+            return [f"The strategies shared one map{', and competed for its food' * grazes}."]
+        hint = " To make them compete, add --together." * ("together" in design.settings)
+        return [f"Each strategy had the map to itself, and met only its own kind.{hint}"]
 
     def headline(self) -> Captioned:
         """Return the main table as text, without the parameters that never vary."""

@@ -102,7 +102,11 @@ class Method(ABC):
     def setting_rows(self) -> dict[str, str]:
         """Return its own settings in words, for the table of the design."""
         design, names = self.design, kind_named(self.design.kind).setting_names
-        rows = {k: str(v) for k, v in design.settings.items() if k in names and v is not None}
+        rows = {
+            k: str(v)
+            for k, v in design.settings.items()
+            if k in names and v is not None and v is not False
+        }
         ranges = [f"{name} {low} to {high}" for name, (low, high) in design.ranges.items()]
         return rows | ({"ranges": ", ".join(ranges)} if ranges else {})
 
@@ -116,6 +120,11 @@ class Method(ABC):
         key = np.uint64(draw(self.design.seed, label(name)))
         positions = np.arange(replicates.start, replicates.stop, dtype=np.uint64)
         return (draw(key, positions) % SEEDS).astype(np.int64)
+
+    @property
+    def is_together(self) -> bool:
+        """Whether its strategies share a map."""
+        return bool(self.design.settings.get("together"))
 
     @cached_property
     def conditions(self) -> list[dict[str, Any]]:

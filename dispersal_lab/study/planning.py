@@ -13,8 +13,9 @@ from dispersal_lab.settings import REPLICATES
 from dispersal_lab.storage.design import Design
 from dispersal_lab.study.method import Method
 from dispersal_lab.style import looks
+from model.inputs.maps.habitat_map import HabitatMap
 from model.inputs.strategies.strategy import BUILT_IN
-from model.parameters import ENGINE, INPUTS, OPTIONS, PARAMETERS, SEED, setting_of
+from model.parameters import ENGINE, INPUTS, MAP_READING, OPTIONS, PARAMETERS, SEED, setting_of
 from model.setup import Setup, make_setup
 from model.support.errors import InputError
 from model.support.values import Number, is_constant, known_names
@@ -40,7 +41,9 @@ class Request:
     def overridden_by(self, other: "Request") -> "Request":
         replaced = {*other.options, *other.sweep}
         if replaced & {"sites", "site_coordinates"}:
-            replaced |= {"sites", "site_coordinates", "encoding"}
+            replaced |= {"sites", "site_coordinates", "encoding", "site_weights"}
+        if isinstance(other.options.get("landscape"), HabitatMap):  # It has been read already.
+            replaced |= {"classes", *MAP_READING}
 
         def kept(values: dict[str, Any]) -> dict[str, Any]:
             return {name: value for name, value in values.items() if name not in replaced}
@@ -146,6 +149,7 @@ def plan(kind: Kind, request: Request) -> tuple[Method, Setup]:
         sites=[list(site) for site in setup.sites],
         site_names=list(setup.site_names),
         site_weights=list(setup.site_weights),
+        counts_crowds=setup.varied(bite=0).interacts,
     )
     method = method_class(method_class.fitted(design, setup))
     _check_size(method)

@@ -9,7 +9,7 @@ import numpy as np
 from agents.language.doubts import doubts_about
 from dispersal_lab.study.method import Job
 from model.engines.fast import engine as fast
-from model.engines.fast.kernel import Uncertain
+from model.engines.fast.stepping import Uncertain
 from model.engines.recording import MOVED, REFUSED, new_recording, unpacked
 from model.setup import Setup, start_of
 
@@ -75,6 +75,7 @@ def say_how_rules_refuse(job: Job) -> None:
         except Uncertain:  # The run itself says what is wrong.
             continue
         where = "" if job.method.replicate_count == 1 else "In a first run, "
+        where = "In a run by itself, " if setup.interacts else where
         note = " ".join([f"{where}{strategy.title} {found.sentence}", *found.doubts])
         if found.is_extreme or found.doubts:
             log.warning("Warning: %s", note)

@@ -76,12 +76,13 @@ class Samples:
         for place in range(min(maps, _MOST_CONDITIONS)):
             condition = place * design.condition_count // maps
             setup = job.setup_for(condition)
-            setup = setup.varied(animats=min(setup.parameters.animats, _MOST_ANIMATS))
+            if not setup.interacts:  # Otherwise fewer would fare better.
+                setup = setup.varied(animats=min(setup.parameters.animats, _MOST_ANIMATS))
             work = setup.parameters.animats * setup.parameters.steps + 5 * math.prod(setup.shape)
             affordable = 1 if on_mesa else max(_MOST_WORK // work, 5)
             replicates = min(design.replicates, _MOST_REPLICATES, affordable)
             for index, seed in enumerate(job.seeds(condition, range(replicates))):
-                for group in separate_runs(setup):
+                for group in separate_runs(setup, together=job.method.is_together):
                     outcome = run_once(group, seed, engine, tracks=TRACKED * (index == 0))
                     self.add_outcome(condition, outcome, [each.name for each in group.strategies])
         if not job.setup.habitat:

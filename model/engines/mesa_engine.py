@@ -1,5 +1,6 @@
 """The same two jobs as `model.engines.fast.engine`, done by the Mesa model."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -69,8 +70,19 @@ def stepping(start: Start, recordings: list[Recording]) -> Iterator[int]:
         yield model.steps
         if not model.running:
             break
+        for animats, recording in zip(model.released.values(), recordings, strict=True):
+            if recording.sensed.size:
+                recording.sensed[:, model.steps + 1] = _about_to_sense(model, animats)
         model.step()
     _check_finished(model.steps, model.metrics["survivors"], start.setup)
+
+
+def _about_to_sense(model: DispersalModel, animats: list[Animat]) -> list[tuple[float, int]]:
+    crowds = Counter(each.pos for each in model.agents if isinstance(each, Animat))
+    return [
+        (0, 0) if each.death_step is not None else (model.stock_at(each.pos), crowds[each.pos] - 1)
+        for each in animats
+    ]
 
 
 def _event(animat: Animat) -> int:

@@ -28,9 +28,10 @@ class Recording(NamedTuple):
     tracks: np.ndarray  # (first animats, steps + 1, 3): x, y and energy; NaN after death
     visits: np.ndarray  # (width, height): steps spent on each cell
     events: np.ndarray  # (animats, steps + 1), as packed by `event`
+    sensed: np.ndarray  # (animats, steps + 1, 2): its cell's stock and crowd, before each step
 
     def clear(self) -> None:
-        self.series[:] = self.visits[:] = self.events[:] = 0
+        self.series[:] = self.visits[:] = self.events[:] = self.sensed[:] = 0
         self.tracks[:] = np.nan
 
 
@@ -41,12 +42,14 @@ def new_recording(
     tracks: int = 0,
     visits: tuple[int, int] = (0, 0),
     events: int = 0,
+    sensed: int = 0,
 ) -> Recording:
     return Recording(
         np.zeros((steps + 1 if series else 0, TOTALS)),
         np.full((tracks, steps + 1, 3), np.nan),
         np.zeros(visits, np.uint32),
         np.zeros((events, steps + 1), np.int32),
+        np.zeros((sensed, steps + 1, 2)),
     )
 
 
@@ -54,7 +57,7 @@ def record(
     recording: Recording, cohort: Any, first: int, last: int, step: int, cell_size: Any
 ) -> None:
     """Note the state of animats `first` up to `last`, including those that die at this step."""
-    series, tracks, visits, _ = recording
+    series, tracks, visits = recording.series, recording.tracks, recording.visits
     for index in range(first, last):
         animat = cohort[index]
         x, y, energy, death_step = animat["x"], animat["y"], animat["energy"], animat["death_step"]

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import product
 from typing import Any, NamedTuple
 from weakref import WeakSet
 
@@ -10,7 +11,8 @@ import numpy as np
 
 from agents.walk import Cell
 from model.engines.fast import engine as fast
-from model.engines.fast.kernel import Uncertain, totals_of
+from model.engines.fast.kernel import totals_of
+from model.engines.fast.stepping import Uncertain
 from model.engines.recording import Recording, new_recording
 from model.inputs.strategies.strategy import Strategy
 from model.landscape import Landscape
@@ -44,9 +46,12 @@ def last_step(setup: Setup, cohorts: list[np.ndarray]) -> int:
     return int(np.where(deaths, deaths, setup.parameters.steps).max(initial=0))
 
 
-def separate_runs(setup: Setup) -> list[Setup]:
-    """Split a setup only if need be: a strategy that needs Mesa might notice the others."""
-    return [setup.only(each) for each in setup.strategies] if needing_mesa(setup) else [setup]
+def separate_runs(setup: Setup, *, together: bool = False) -> list[Setup]:
+    """Split a setup only if need be. A strategy that needs Mesa might notice the others too."""
+    would_meet = setup.interacts or needing_mesa(setup)
+    return (
+        [setup.only(each) for each in setup.strategies] if would_meet and not together else [setup]
+    )
 
 
 def live(start: Start, engine: str, recordings: list[Recording] | None = None) -> None:
@@ -110,6 +115,7 @@ def run_once(
             tracks=min(tracks, len(cohort)),
             visits=setup.shape if visits else (0, 0),
             events=len(cohort) * events,
+            sensed=len(cohort) * (events and setup.interacts),
         )
         for cohort in start.cohorts
     ]
@@ -130,14 +136,25 @@ def replicate_totals(setup: Setup, seeds: Sequence[int], engine: str = "fast") -
     return totals
 
 
-def totals_by_site(setup: Setup, seeds: Sequence[int], engine: str) -> np.ndarray:
+def totals_together(setup: Setup, seeds: Sequence[int], engine: str) -> np.ndarray:
+    """Run the strategies on one map. Return the shape of `replicate_totals`."""
+    cohorts = (run_once(setup, seed, engine).cohorts for seed in seeds)
+    return np.array([[totals_of(each, setup.cell_size) for each in run] for run in cohorts])
+
+
+def totals_by_site(
+    setup: Setup, seeds: Sequence[int], engine: str, *, together: bool = False
+) -> np.ndarray:
     """Do the runs of `replicate_totals`. Return shape (seeds, strategies, 1 + sites, TOTALS)."""
     alone, totals = [setup.only(each) for each in setup.strategies], []
     for seed in seeds:
-        _, _, landscape, cohorts = start_of(setup, seed)
-        for each, cohort in zip(alone, cohorts, strict=True):
-            live(Start(each, seed, landscape, [cohort]), engine)
-        totals.append([split_by_site(setup, cohort) for cohort in cohorts])
+        start = start_of(setup, seed)
+        apart = (
+            start._replace(setup=s, cohorts=[c]) for s, c in zip(alone, start.cohorts, strict=True)
+        )
+        for each in [start] if together else apart:
+            live(each, engine)
+        totals.append([split_by_site(setup, cohort) for cohort in start.cohorts])
     return np.array(totals)
 
 
@@ -149,24 +166,35 @@ def split_by_site(setup: Setup, cohort: np.ndarray) -> np.ndarray:
     return np.array([totals_of(each, setup.cell_size) for each in (cohort, *parts)])
 
 
-def totals_from_each(setup: Setup, cells: Sequence[Cell], seed: int, engine: str) -> np.ndarray:
-    """Give each cell a run of its own, as the only site. Return shape (cells, strategies, TOTALS).
-
-    The runs share a year, so give one cell at a time if a strategy might notice the others.
-    """
+def fates_from_each(setup: Setup, cells: Sequence[Cell], seed: int, engine: str) -> np.ndarray:
+    """Give each cell a run of its own, as the only site. Return ANIMATs by cell and strategy."""
     landscape = landscape_for(setup, seed)
-    plans = [
+    plans = (
         plan_release(setup.parameters, setup.shape, (cell,), landscape.strata) for cell in cells
-    ]
-    by_cell = [cohorts_for(setup, landscape, seed, plan) for plan in plans]
-    totals = np.empty((len(cells), len(setup.strategies), TOTALS))
-    for index, strategy in enumerate(setup.strategies):
-        cohort = np.concatenate([cohorts[index] for cohorts in by_cell], dtype=ANIMAT)
+    )
+    fates = np.array([cohorts_for(setup, landscape, seed, plan) for plan in plans], ANIMAT)
+    is_fast = engine == "fast" and not needing_mesa(setup)
+    if is_fast and setup.interacts:
+        with suppress(Uncertain):
+            fast.live_apart(setup, ((landscape, list(each)) for each in fates))
+            return fates
+    # Animats that are known to ignore each other can share a year.
+    parts = (
+        [slice(None)]
+        if is_fast and not setup.interacts
+        else [slice(at, at + 1) for at in range(len(cells))]
+    )
+    for (index, strategy), part in product(enumerate(setup.strategies), parts):
+        cohort = fates[part, index].flatten()
         live(Start(setup.only(strategy), seed, landscape, [cohort]), engine)
-        totals[:, index] = [
-            totals_of(each, setup.cell_size) for each in np.split(cohort, len(cells))
-        ]
-    return totals
+        fates[part, index] = cohort.reshape(-1, fates.shape[2])
+    return fates
+
+
+def totals_from_each(setup: Setup, cells: Sequence[Cell], seed: int, engine: str) -> np.ndarray:
+    """Return the totals of those runs, with the shape (cells, strategies, TOTALS)."""
+    fates = fates_from_each(setup, cells, seed, engine)
+    return np.array([[totals_of(cohort, setup.cell_size) for cohort in each] for each in fates])
 
 
 def _fast_totals(setup: Setup, seeds: Sequence[int]) -> np.ndarray:

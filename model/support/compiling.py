@@ -42,6 +42,7 @@ for _shared_rule in (
     *(stream.draw, stream.unit, stream.heading_bits, stream.length_quantile, stream.chance),
     stream.luck,
     *(rules.steps_down, rules.hope, rules.is_content, rules.is_barred, rules.starves),
+    rules.bitten,
     *(walk.next_heading, walk.centre, walk.nearest_cell),
     *(kabanimat.mirrored, kabanimat.lagging_target),
 ):

@@ -23,6 +23,7 @@ _MOST_MAPPED = 20_000
 
 class Evolution(Method):
     table_names: ClassVar[tuple[str, ...]] = ("generations", "fronts")
+    is_together = True
     optional_table_names = ("persistence",)
 
     @property

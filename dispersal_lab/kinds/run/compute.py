@@ -23,6 +23,7 @@ from model.setup import Setup
 
 class SingleRun(Sweep):
     table_names = ("runs", "summary", "series", "animats")
+    is_together = True
     optional_table_names = ("tracks", "sites")
 
     def seeds(self, condition: dict[str, Any], replicates: range) -> np.ndarray:

@@ -15,7 +15,7 @@ from dispersal_lab.study.method import Job, Method, Tables
 from dispersal_lab.study.samples import Samples
 from dispersal_lab.study.statistics import describe
 from dispersal_lab.workers import Pool
-from model.engines.running import replicate_totals, totals_by_site
+from model.engines.running import replicate_totals, totals_by_site, totals_together
 from model.metrics import TOTALS, metric_names, metrics_of
 from model.setup import Setup
 
@@ -47,7 +47,9 @@ class Sweep(Method):
         return len(design.strategies), *[1 + len(design.sites)] * design.by_site, TOTALS
 
     def compute(self, setup: Setup, seeds: list[int]) -> np.ndarray:
-        run = totals_by_site if self.design.by_site else replicate_totals
+        if self.design.by_site:
+            return totals_by_site(setup, seeds, self.design.engine, together=self.is_together)
+        run = totals_together if self.is_together else replicate_totals
         return run(setup, seeds, self.design.engine)
 
     def tables(self, progress: Progress) -> Tables:

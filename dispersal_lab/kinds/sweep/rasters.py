@@ -43,8 +43,11 @@ def _count(engine: str, job: Job, condition: int, replicates: range) -> np.ndarr
     kind = np.uint32 if max(_chances(job, condition)) < 2**32 else np.uint64
     counts = np.zeros((len(setup.strategies), len(SURFACES), *setup.shape), kind)
     for seed in job.seeds(condition, replicates):
-        for count, strategy in zip(counts, setup.strategies, strict=True):
-            count += cell_counts(run_once(setup.only(strategy), seed, engine, visits=True))[0]
+        groups = [setup] if job.method.is_together else map(setup.only, setup.strategies)
+        first = 0
+        for group in groups:
+            found = cell_counts(run_once(group, seed, engine, visits=True))
+            counts[first : (first := first + len(found))] += found
     return counts
 
 

@@ -1,6 +1,9 @@
 """The fast engine's two jobs, from setups: one year of given cohorts, and many replicates."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from itertools import accumulate
+from typing import Any
 
 import numpy as np
 
@@ -8,12 +11,25 @@ from agents.kabanimat import WALKS
 from agents.language.formula import NotInTheLanguage
 from agents.stream import label
 from agents.walk import STRIDES, length_table
-from model.engines.fast import kernel
+from model.engines.fast import kernel, together
 from model.engines.fast.interpreter import INSTRUCTION
-from model.engines.fast.lanes import CUSTOM, DREAMER, RANDOM, RULE, SMART, Year, pack_strides
+from model.engines.fast.lanes import (
+    CUSTOM,
+    DREAMER,
+    RANDOM,
+    RULE,
+    SMART,
+    WIDTH,
+    Ground,
+    Year,
+    pack_strides,
+)
+from model.engines.fast.pasture import PLOT, Pasture
 from model.engines.fast.program import program_of
 from model.engines.recording import Recording, new_recording
 from model.inputs.strategies.strategy import BUILT_IN, BUILT_IN_RULES, Strategy
+from model.landscape import Landscape
+from model.parameters import Parameters
 from model.release import ANIMAT
 from model.season import season_table
 from model.setup import Setup, Start, recipe_for, start_of
@@ -27,16 +43,78 @@ _KINDS = {
 
 
 def live(start: Start, recordings: list[Recording]) -> None:
+    """Run cohorts on one map."""
     setup, _, landscape, cohorts = start
     rules = _rules(setup, extended=any(each.events.size for each in recordings))
     year = _year(setup, np.unique(np.concatenate([cohort["levy_mu"] for cohort in cohorts])))
+    if setup.interacts:
+        ground = together.ground_of(landscape.strata, landscape.quality)
+        _live_together(setup.parameters, cohorts, recordings, ground, year, *rules)
+        return
     for index, (cohort, recording) in enumerate(zip(cohorts, recordings, strict=True)):
         if len(cohort):
             kernel.live(cohort, landscape.strata, landscape.quality, year, *rules, index, recording)
 
 
+def live_apart(setup: Setup, starts: Iterable[tuple[Landscape, list[np.ndarray]]]) -> None:
+    """Give each cohort of animats that interact a map to itself. Each list is by strategy."""
+    year = _year(setup, np.array([setup.parameters.levy_mu], np.float64))
+    (rules, instructions), nothing, laid = _rules(setup), [new_recording()], None
+    for landscape, cohorts in starts:
+        if landscape is not laid:
+            laid, ground = landscape, together.ground_of(landscape.strata, landscape.quality)
+        for index, cohort in enumerate(cohorts):
+            own = rules[index : index + 1]
+            _live_together(setup.parameters, [cohort], nothing, ground, year, own, instructions)
+
+
+def _live_together(
+    parameters: Parameters,
+    cohorts: list[np.ndarray],
+    recordings: list[Recording],
+    ground: Ground,
+    *rest: Any,
+) -> None:
+    """Stack the cohorts and their recordings for the kernel, and hand back each one's part."""
+    blocks = [
+        (strategy, first, last, last - first)
+        for strategy, cohort in enumerate(cohorts)
+        for first in range(0, len(cohort), WIDTH)
+        for last in [min(first + WIDTH, len(cohort))]
+    ]
+    starts, track_starts = (
+        np.array([0, *accumulate(map(len, each))])
+        for each in (cohorts, [r.tracks for r in recordings])
+    )
+    whole = Recording._make(
+        np.array(parts) if name in ("series", "visits") else np.concatenate(parts)
+        for name, parts in zip(Recording._fields, zip(*recordings, strict=True), strict=True)
+    )
+    animats = cohorts[0] if len(cohorts) == 1 else np.concatenate(cohorts, dtype=ANIMAT)
+    # Each animat stands on one new cell a step at most, and a hash table should be half empty.
+    plots = np.zeros(min(2 * len(animats) * (parameters.steps + 1) + 1, len(ground.cells)), PLOT)
+    pasture = Pasture(
+        plots, _not_regrown(parameters.regrowth, parameters.steps), float(parameters.bite)
+    )
+    stacked = together.Stacked(animats, starts, track_starts, whole)
+    together.live_together(stacked, np.array(blocks, together.BLOCK), ground, pasture, *rest)
+    for index, (cohort, recording) in enumerate(zip(cohorts, recordings, strict=True)):
+        done, parts = together.part_of(stacked, index)
+        if len(cohorts) > 1:
+            cohort[:] = done
+        for mine, part in zip(recording, parts, strict=True):
+            mine[:] = part
+
+
+@lru_cache(maxsize=16)
+def _not_regrown(regrowth: float, steps: int) -> np.ndarray:
+    return np.cumprod([1.0] + [1 - regrowth] * steps)
+
+
 def replicate_totals(setup: Setup, seeds: Sequence[int]) -> np.ndarray:
-    """Return totals of shape (seeds, strategies, TOTALS)."""
+    """Return totals of shape (seeds, strategies, TOTALS), of each strategy by itself."""
+    if setup.interacts:
+        return np.array([_totals_apart(setup, seed) for seed in seeds])
     if setup.parameters.traps or setup.parameters.dream_sd:  # These start a run in Python.
         return np.array([_totals(start_of(setup, seed)) for seed in seeds])
     year, rules = _year(setup, np.array([setup.parameters.levy_mu], np.float64)), _rules(setup)
@@ -53,6 +131,12 @@ def replicate_totals(setup: Setup, seeds: Sequence[int]) -> np.ndarray:
 def _totals(start: Start) -> list[np.ndarray]:
     live(start, [new_recording()] * len(start.cohorts))
     return [kernel.totals_of(cohort, start.setup.cell_size) for cohort in start.cohorts]
+
+
+def _totals_apart(setup: Setup, seed: int) -> list[np.ndarray]:
+    start = start_of(setup, seed)
+    live_apart(setup, [(start.landscape, start.cohorts)])
+    return [kernel.totals_of(cohort, setup.cell_size) for cohort in start.cohorts]
 
 
 def why_not(strategy: Strategy) -> str | None:
@@ -80,7 +164,7 @@ def _rules(setup: Setup, *, extended: bool = False) -> tuple[np.ndarray, np.ndar
         last = sum(map(len, programs))
         rows.append((label(strategy.name), kind, strategy.pauses, first, last))
         first = last
-    is_plain = not (first or extended or setup.has_risk)
+    is_plain = not (first or extended or setup.has_risk or setup.interacts)
     return np.array(rows, RULE), None if is_plain else np.concatenate(programs, dtype=INSTRUCTION)
 
 

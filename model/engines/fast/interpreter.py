@@ -19,13 +19,14 @@ REGISTER = np.dtype([("values", np.float64, WIDTH)], align=True)
 
 class Op(IntEnum):
     NUMBER = 0  # filled once, before the year
-    TARGET, STRATUM, ENERGY, FOOD, SEASON, AGE, MOVES, REFUSALS, DREAM, HOPE, CHANCE = range(1, 12)
-    ADD, SUBTRACT, MULTIPLY, DIVIDE, LESS, AT_MOST, EQUAL, UNEQUAL, PICK = range(12, 21)
-    LIMIT = 21  # NaN, unless its size is below `number`
-    FAIL_WITH = 22  # the first, unless the second is NaN
-    NEGATE, ABSOLUTE, FLOOR, CEIL, TRUNCATE, SQRT = range(23, 29)
-    VERDICT = 29
-    ROUND, FLOOR_DIVIDE, MODULO, POWER, EXP, LOG, SIN, COS, TANH = range(30, 39)
+    TARGET, STRATUM, ENERGY, FOOD, SEASON, AGE, MOVES, REFUSALS, DREAM, HOPE = range(1, 11)
+    CROWD, CHANCE = range(11, 13)
+    ADD, SUBTRACT, MULTIPLY, DIVIDE, LESS, AT_MOST, EQUAL, UNEQUAL, PICK = range(13, 22)
+    LIMIT = 22  # NaN, unless its size is below `number`
+    FAIL_WITH = 23  # the first, unless the second is NaN
+    NEGATE, ABSOLUTE, FLOOR, CEIL, TRUNCATE, SQRT = range(24, 30)
+    VERDICT = 30
+    ROUND, FLOOR_DIVIDE, MODULO, POWER, EXP, LOG, SIN, COS, TANH = range(31, 40)
 
 
 class Machine(NamedTuple):
@@ -34,11 +35,10 @@ class Machine(NamedTuple):
 
 
 @helper
-def machine_for(rule: Any, instructions: np.ndarray | None) -> Machine | None:
+def machine_for(program: np.ndarray | None) -> Machine | None:
     """Given None, Numba leaves out all that needs a machine, and the paper compiles sooner."""
-    if instructions is None:
+    if program is None:
         return None
-    program = instructions[rule.first : rule.last]
     registers = np.empty(len(program), REGISTER)
     for index in range(len(program)):
         for i in range(WIDTH):
@@ -48,10 +48,11 @@ def machine_for(rule: Any, instructions: np.ndarray | None) -> Machine | None:
 
 @loop_helper
 def interpret(
-    machine: Machine, lanes: Lanes, count: int, alive: int, step: int, season: float
+    machine: Machine, rule: Any, lanes: Lanes, count: int, alive: int, step: int, season: float
 ) -> bool:
     """(c) Set `lanes.refuses`. Return False if any living animat's verdict is not certain."""
-    program, registers = machine
+    program = machine.program[rule.first : rule.last]
+    registers = machine.registers[rule.first : rule.last]
     for index in range(len(program) - 1):
         instruction, out = program[index], registers[index]
         op = instruction.op
@@ -84,7 +85,10 @@ def _perceive(op: int, out: Any, lanes: Lanes, count: int, step: int, season: fl
             out.values[i] = lanes.energy[i]
     elif op == Op.FOOD:
         for i in range(count):
-            out.values[i] = quality_of(lanes.here[i]) * season
+            out.values[i] = quality_of(lanes.here[i]) * season * lanes.stock[i]
+    elif op == Op.CROWD:
+        for i in range(count):
+            out.values[i] = lanes.crowd[i]
     elif op == Op.MOVES:
         for i in range(count):
             out.values[i] = lanes.moves[i]

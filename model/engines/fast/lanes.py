@@ -18,12 +18,14 @@ INTERRUPTED = -1
 _FIELDS = {
     # An animat's state. `here` is a packed cell. `length_entry` is its place in `Year.lengths`.
     np.uint64: "key",
-    np.float64: "energy dream",
+    np.float64: "energy dream stock lack",
     np.int32: "animat x y here moves refusals heading quantile point_x point_y "
     "length_table length_entry "
     # Passed from phase to phase. `target` is a flat index, and `there` the packed cell at it.
     "section_end new_quantile heading_bits fresh stride "
-    "target_x target_y target there blocked refuses shifted killed",
+    "target_x target_y target there blocked refuses shifted killed "
+    # Under grazing. `plot` is its cell's place in the pasture.
+    "plot crowd",
 }
 LANES = np.dtype([(name, kind, WIDTH) for kind in _FIELDS for name in _FIELDS[kind].split()], True)
 

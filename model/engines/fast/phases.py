@@ -89,7 +89,7 @@ def find_obstacles(lanes: Lanes, count: int, ground: Ground, memory: Memory) -> 
 
 
 @lane_helper
-def decide(lanes: Lanes, count: int, kind: int, season: float) -> None:
+def decide(lanes: Lanes, count: int, kind: int, season: float, pasture: Any) -> None:
     """(c) Apply a built-in strategy. Random's lanes are left at "does not refuse"."""
     if kind == SMART:
         for i in range(count):
@@ -98,7 +98,7 @@ def decide(lanes: Lanes, count: int, kind: int, season: float) -> None:
     elif kind == DREAMER:
         for i in range(count):
             hope = rules.hope(lanes.dream[i], lanes.moves[i])
-            food = quality_of(lanes.here[i]) * season
+            food = _food(lanes, i, season, pasture)
             lanes.refuses[i] = rules.is_content(hope, food) & (lanes.blocked[i] == 0)
 
 
@@ -113,9 +113,8 @@ def follow_lines(lanes: Lanes, count: int) -> None:
 
 
 @lane_helper
-def move_and_feed(lanes: Lanes, count: int, year: Year, season: float) -> int:
-    """(c, d, f) Stay or move, pay, and eat. Return how many starve."""
-    move_cost, stay_cost = year.move_cost, year.stay_cost
+def move(lanes: Lanes, count: int) -> None:
+    """(c, d) Stay or move."""
     for i in range(count):
         moves = 1 - (lanes.blocked[i] | lanes.refuses[i])
         shifts = (lanes.target_x[i] != lanes.x[i]) | (lanes.target_y[i] != lanes.y[i])
@@ -125,12 +124,24 @@ def move_and_feed(lanes: Lanes, count: int, year: Year, season: float) -> int:
         lanes.here[i] = pick(moves, lanes.there[i], lanes.here[i])
         lanes.moves[i] += moves
         lanes.refusals[i] += lanes.refuses[i]
-    starving = 0
+
+
+@lane_helper
+def feed(lanes: Lanes, count: int, year: Year, season: float, pasture: Any) -> int:
+    """(c, d, f) Pay, and eat. Return how many starve."""
+    move_cost, stay_cost, starving = year.move_cost, year.stay_cost, 0
     for i in range(count):
         cost = move_cost if lanes.shifted[i] else stay_cost
-        lanes.energy[i] = lanes.energy[i] - cost + quality_of(lanes.here[i]) * season
+        lanes.energy[i] = lanes.energy[i] - cost + _food(lanes, i, season, pasture)
         starving += rules.starves(lanes.energy[i])
     return starving
+
+
+@lane_helper
+def _food(lanes: Lanes, lane: int, season: float, pasture: Any) -> float:
+    if pasture is None:
+        return quality_of(lanes.here[lane]) * season
+    return quality_of(lanes.here[lane]) * season * lanes.stock[lane]
 
 
 @lane_helper

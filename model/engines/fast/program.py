@@ -16,8 +16,8 @@ from model.engines.fast.interpreter import INSTRUCTION, Op
 
 _EXACT = 2.0**53
 _FINITE = 1e300
-_WHOLE_PERCEPTS = ("target", "stratum", "age", "moves", "refusals")
-_LARGEST = {"energy": 1e13, "dream": 1e13, "hope": 1e13, "season": 2, "chance": 1}
+_WHOLE_PERCEPTS = ("target", "stratum", "age", "moves", "refusals", "crowd")
+_LARGEST = {"energy": 1e13, "dream": 1e13, "hope": 1e13, "crowd": 1e9, "season": 2, "chance": 1}
 _LARGEST_OTHER = 1e7
 _COMPARISONS = {"<": Op.LESS, "<=": Op.AT_MOST, "==": Op.EQUAL, "!=": Op.UNEQUAL}
 _TO_WHOLE = {"floor": Op.FLOOR, "ceil": Op.CEIL, "int": Op.TRUNCATE, "round": Op.ROUND}
