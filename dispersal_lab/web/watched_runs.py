@@ -14,7 +14,7 @@ from dispersal_lab.style import Look
 from dispersal_lab.web.packs import Pack
 from model.engines import running
 from model.engines.fast import engine as fast
-from model.engines.fast.kernel import Uncertain
+from model.engines.fast.stepping import Uncertain
 from model.engines.recording import MOVED, REFUSED, STOPS, new_recording, unpacked
 from model.inputs.maps.habitat_map import north_up
 from model.inputs.strategies.strategy import BUILT_IN_RULES
