@@ -81,7 +81,7 @@ class Animat(GridAgent):
         return stream.draw(self._key, self.model.steps)
 
     def _obstacle(self, target: Cell) -> str | None:
-        if obstacle := self.model.grid.obstacle(self.pos, target):
+        if obstacle := self._in_the_way_of(target):
             return obstacle
         if target in self.memory:
             return "memory"

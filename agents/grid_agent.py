@@ -58,6 +58,8 @@ class GridAgent(mesa.Agent):
 
     model: DispersalModel
     pos: Cell
+    met_edge = False
+    """Whether the map's edge, or missing data, has ever stopped it."""
 
     def __init__(
         self,
@@ -109,6 +111,12 @@ class GridAgent(mesa.Agent):
     def _enter_cell(self, cell: Cell) -> None:
         self._last_cell = cell
         self.model.grid.carry(self, cell)
+
+    def _in_the_way_of(self, target: Cell) -> str | None:
+        obstacle = self.model.grid.obstacle(self.pos, target)
+        if obstacle and self.model.is_unknown(target):
+            self.met_edge = True
+        return obstacle
 
     def _ask_rule(self, rule: Callable[[int], bool], target: Cell) -> bool:
         self.stratum_ahead = self.model.stratum_at(target)

@@ -37,6 +37,7 @@ class Kind:
     flags: dict[str, dict[str, Any]] = field(default_factory=dict)  # others, as argparse takes them
     replicates: int = REPLICATES.default
     sweep: dict[str, list] = field(default_factory=dict)  # unless the user gives these parameters
+    swept_inputs: tuple[str, ...] = ()  # the map's options that it can sweep, beside parameters
     switch_of: str = ""  # a command, if the kind is a switch of that one and has none of its own
     is_one_run: bool = False  # It has no replicates, and its command.py does the rest.
     view: str = ""  # the page's view that its view.py serves

@@ -37,6 +37,7 @@ KINDS = {"sum": "population sum", "mean": "survivors’ mean"}
 _PLAIN_NAMES = {
     "levy_mu": "Turning",
     "dream_sd": "Spread of dreams",
+    "cell_size": "Cell size",
     "nodata": "Missing value",
     "release": "Start in",
     "rules": "Version of the model",

@@ -110,6 +110,10 @@ class DispersalModel(PortableModel):
         """Return a cell's base energy."""
         return self.grid.quality.data.item(cell)
 
+    def is_unknown(self, cell: Cell) -> bool:
+        """Say whether a cell is off the map, or has no data."""
+        return self._setup.is_unknown(cell)
+
     def stock_at(self, cell: Cell) -> float:
         """Return the share of its food that grazing has left in a cell."""
         return self._pasture.stock.data.item(cell) if self._pasture else 1.0

@@ -9,6 +9,8 @@ MEASURES = ("dispersal", "energy", "quality", "fitness")
 IN_MAP_UNITS = "dispersal_map_units"
 TOTALS = 6
 """Length of a row of totals: the survivors, the sum of each measure, and of IN_MAP_UNITS."""
+MET_EDGE, INNER_SURVIVORS = TOTALS, TOTALS + 1
+"""Where a row of totals goes on, if edges are noted."""
 
 
 def add_survivor(

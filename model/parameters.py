@@ -169,7 +169,11 @@ PARAMETERS = Parameters.table()
 
 def setting_of(name: str) -> Setting:
     """Return a parameter, or the like for a strategy's constant."""
-    return Setting(name, None, CONSTANT, "", "") if is_constant(name) else PARAMETERS[name]
+    return (
+        Setting(name, None, CONSTANT, "", "")
+        if is_constant(name)
+        else (PARAMETERS | MAP_READING)[name]
+    )
 
 
 MAP_MAKING = ("map", "size", "brushes", "bad_radius", "good_radius")
@@ -190,6 +194,12 @@ class MapReading(Settings):
     invert: bool = setting(False, Switch(), "", "Low values are good, as in a resistance map.")
     coarsen: int = setting(
         1, Number(1, 1000, whole=True), "cells", "Merge blocks of this side into one cell."
+    )
+    cell_size: float | None = setting(
+        None,
+        Number(0.001, 1_000_000),
+        "metres",
+        "Resample to square cells of this side, in metres. A cell is one step.",
     )
     band: int | None = setting(
         None, Number(1, 100_000, whole=True), "", "Which band or layer to read, from 1."

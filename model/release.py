@@ -26,6 +26,7 @@ ANIMAT = np.dtype(
         ("quality", np.int64),
         ("moves", np.int64),
         ("death_step", np.int64),  # 0 for a survivor, or DEAD_AT_RELEASE
+        ("met_edge", np.int64),  # or missing data; 0 unless the setup notes edges
     ],
     align=True,
 )

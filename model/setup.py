@@ -8,6 +8,7 @@ import secrets
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -64,6 +65,8 @@ class Setup:
     # The options that a design needs, to place the sites again as the user gave them.
     site_inputs: tuple[SiteInput, ...] = ()
     site_reading: tuple[tuple[str, str], ...] = ()
+    notes_edges: bool = False  # whether fates say who met the map's edge or missing data
+    other_grids: tuple[HabitatMap, ...] = ()  # the map at the further cell sizes of a search
 
     def __post_init__(self) -> None:
         parameters = self.parameters
@@ -98,19 +101,29 @@ class Setup:
     def has_map_units(self) -> bool:
         return self.georeference is not None
 
-    @property
+    @cached_property
     def fixed_risk(self) -> np.ndarray | None:
-        return self.habitat.fixed_risk if self.habitat else None
+        return self.habitat.risks_with(self.parameters.risks()) if self.habitat else None
 
     @property
     def has_risk(self) -> bool:
-        return any(self.parameters.risks()) or self.fixed_risk is not None
+        return any(self.parameters.risks()) or bool(
+            self.habitat and self.habitat.fixed_risk is not None
+        )
 
     @property
     def interacts(self) -> bool:
         """Whether animats are known to affect each other: by grazing, or by a rule about crowds."""
         formulas = (each.formula for each in self.strategies if each.formula)
         return bool(self.parameters.bite) or any("crowd" in each.percepts for each in formulas)
+
+    def is_unknown(self, cell: Cell) -> bool:
+        """Say whether a cell is off the map, or has no data."""
+        (x, y), (width, height) = cell, self.shape
+        missing = self.habitat.missing if self.habitat else None
+        return not (0 <= x < width and 0 <= y < height) or bool(
+            missing is not None and missing[cell]
+        )
 
     def risk_at(self, cell: Cell, stratum: int) -> float:
         fixed = math.nan if self.fixed_risk is None else self.fixed_risk.item(cell)

@@ -104,7 +104,9 @@ def _options_and_sweep(kind: Kind, arguments: Namespace) -> tuple[dict[str, Any]
         if name in options:
             raise InputError(f"{name} is set twice. Keep one; commas sweep it.")
         options[name] = listed
-    for name in [name for name in options if name in PARAMETERS or is_constant(name)]:
+    for name in [
+        name for name in options if name in (*PARAMETERS, *kind.swept_inputs) or is_constant(name)
+    ]:
         about = setting_of(name)
         is_one_value = kind.is_one_run and isinstance(about.kind, Subset)
         parts = [options[name]] if is_one_value else options[name].split(",")

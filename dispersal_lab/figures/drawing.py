@@ -170,6 +170,14 @@ def rendered(paint: Callable[[], NamedFigure | None]) -> Drawn | None:
     return Drawn(*named[:3], png, pdf, round(named.figure.get_figwidth() * 125))
 
 
+def bars(mean: pd.Series, margin: pd.Series, metric: str) -> np.ndarray:
+    """Return error bars down and up, which stop at 0, and for a survival at 100%."""
+    margin = margin.fillna(0)
+    return np.array(
+        [np.fmin(margin, mean), np.fmin(margin, 1 - mean if metric == "survival" else np.inf)]
+    ).clip(0)
+
+
 def pen(look: Look) -> dict[str, Any]:
     return {"color": look["colour"], "marker": look["marker"]}
 

@@ -49,7 +49,7 @@ def draw_report(
     figures = [each for _, each in sorted(drawn.items()) if each]
     set_aside(path, figure_files(path, but=[each.name for each in figures]))
 
-    tables = [] if answer.main_table_ranks else [answer.headline(), *answer.further_tables()]
+    tables = [*[answer.headline()] * (not answer.main_table_ranks), *answer.further_tables()]
     loader = jinja2.FileSystemLoader(Path(__file__).parents[1])
     template = jinja2.Environment(loader=loader, autoescape=True).get_template(answer.template)
     page = template.render(

@@ -47,6 +47,13 @@ class Design:
     by_site: bool = False  # whether the journal also holds each site's totals
     candidates: list[list[int]] = field(default_factory=list)  # the cells that a search tries
     spacing: int = 0  # of their grid, if they are on one
+    # On a real map, from format 3:
+    notes_edges: bool = False  # whether the journal also holds who met the map's edge
+    points: list[list[float]] = field(default_factory=list)  # of the candidates, on open land
+    reachable: list[int] = field(default_factory=list)  # cells, from each site or candidate
+    largest_region: int = 0  # cells
+    room: float | None = None  # cells that a front can run
+    cautions: list[str] = field(default_factory=list)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(vars(Design(**state).with_defaults()))

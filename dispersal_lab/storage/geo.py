@@ -16,7 +16,7 @@ import pandas as pd
 
 from model.inputs.maps.habitat_map import north_up
 from model.inputs.maps.raster import Georeference, horizontal
-from model.support.errors import import_extra
+from model.support.errors import import_extra, silenced
 
 NODATA = -9999
 _log = logging.getLogger("dispersal_lab")
@@ -64,7 +64,7 @@ def _header(rows: np.ndarray, place: Georeference) -> str:
 
 def _as_tiff(rows: np.ndarray, place: Georeference) -> bytes:
     rasterio = import_extra("rasterio", "maps", "Writing GeoTIFF")
-    transform = rasterio.Affine(place.cell_width, 0, place.west, 0, -place.cell_height, place.north)
+    transform = rasterio.Affine(*place.transform)
     with warnings.catch_warnings(), rasterio.MemoryFile() as memory:
         warnings.simplefilter("ignore")
         with memory.open(
@@ -148,3 +148,10 @@ def _line(points: np.ndarray, on_a_globe: bool) -> dict[str, Any]:
         before.append([edge, latitude])
         after.insert(0, [-edge, latitude])
     return {"type": "MultiLineString", "coordinates": parts}
+
+
+def longitude_and_latitude(x: Any, y: Any, place: Georeference | None) -> dict[str, np.ndarray]:
+    """Return those two columns, or none if the map's CRS is not known."""
+    with silenced():
+        points, is_known = in_degrees(np.column_stack([x, y]).astype(float), place, "")
+    return {"longitude": points[:, 0], "latitude": points[:, 1]} if is_known else {}

@@ -78,3 +78,8 @@ def appending(path: Path, end: int) -> Iterator[Save]:
                 synced = time.monotonic()
 
         yield save
+
+
+def has_runs(folder: Path) -> bool:
+    journal = folder / JOURNAL
+    return journal.is_file() and journal.stat().st_size > 0

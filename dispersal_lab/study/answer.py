@@ -6,7 +6,9 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from dispersal_lab.registry import kind_named
-from dispersal_lab.study.describing import in_plain_words
+from dispersal_lab.study.describing import in_plain_words, step_words
+from dispersal_lab.study.leaders import comparisons_for_a_leader
+from dispersal_lab.study.statistics import fewest_pairs
 from dispersal_lab.study.tables import StudyTables
 from dispersal_lab.style import label_of, value_words
 
@@ -55,7 +57,12 @@ class Answer(ABC):
     def sentences(self) -> list[str]:
         if not self.results.complete:
             return []
-        return [*self.findings(), *self._on_sharing(), *[UNCALIBRATED] * self.is_a_plan]
+        return [
+            *self.findings(),
+            *self._on_sharing(),
+            *step_words(self.design),
+            *[UNCALIBRATED] * self.is_a_plan,
+        ]
 
     def _on_sharing(self) -> list[str]:
         design = self.design
@@ -81,8 +88,15 @@ class Answer(ABC):
         return f" ({', '.join(parts)})" if parts else ""
 
     def how_surely(self) -> str:
+        design = self.design
+        needed = fewest_pairs(comparisons_for_a_leader(design.condition_count, len(design.names)))
+        if design.replicates < needed:
+            return (
+                f"With {design.replicates} replicates, even a lead in every one could be luck. "
+                f"To call one clear at 95%, this design needs --replicates {needed} or more."
+            )
         return (
-            f"A lead counts only if it is clear at 95% over the {self.design.replicates:,} "
+            f"A lead counts only if it is clear at 95% over the {design.replicates:,} "
             "landscapes, allowing for the number of comparisons."
         )
 

@@ -22,7 +22,7 @@ def unused_sites(design: Design) -> Iterator[str]:
 
 def thin_risks(design: Design, setup: Setup) -> Iterator[str]:
     differs = any(len(set(each.split("/"))) > 1 for each in design.values_of("risk"))
-    if setup.habitat and setup.habitat.coarsen > 1 and differs:
+    if setup.habitat and (setup.habitat.coarsen > 1 or setup.habitat.open_in_file) and differs:
         yield (
             "risk follows the coarsened strata, in which a thin road can vanish. A column risk in "
             "the class table keeps its share."

@@ -38,7 +38,7 @@ def distance_words(length: float, design: Design) -> str:
     """Return a length in map units with its unit."""
     unit = design.georeference.unit if design.georeference else "cell"
     if unit == "metre":
-        return f"{length / 1000:.4g} km" if length >= 1000 else f"{length:.4g} m"
+        return in_metres(length)
     return f"{length:,.6g} {unit}{'s' * (length != 1 and not unit.endswith('foot'))}"
 
 
@@ -49,8 +49,8 @@ def design_rows(method: Method) -> dict[str, str]:
         rows["map"] += f" ({landscape['columns']} x {landscape['rows']}; {landscape['classes']})"
         rows |= {
             k: _listed(np.ravel(landscape[k]).tolist())
-            for k in ("band", "nodata", "crop")
-            if k in landscape
+            for k in ("band", "nodata", "crop", "cell_size")
+            if k in landscape and k not in rows
         }
     rows |= _extent_rows(design)
     rows["strategy"] = _listed(design.names)
@@ -100,5 +100,25 @@ def with_intervals(table: pd.DataFrame, *names: str) -> pd.DataFrame:
     shown: Any = table[[column for column in table.columns if not column.startswith(names)]].copy()
     for name in names:
         values = table[[f"{name}_mean", f"{name}_low", f"{name}_high"]].to_numpy()
+        values = values.clip(0, 1) if name.endswith("share") else values
         shown[name] = [with_interval(*row) for row in values]
     return shown.assign(replicates=table[f"{names[0]}_n"])
+
+
+def step_words(design: Design) -> list[str]:
+    """Say what the size of the cells makes of the animal, if that size is known in metres."""
+    place, landscape = design.georeference, design.landscape or {}
+    sizes = design.varied.get("cell_size") or [landscape.get("cell_size")]
+    if not sizes[0]:
+        sizes = [place.cell_width] if place and place.unit == "metre" else []
+    steps = max(design.ranges.get("steps") or design.values_of("steps"))
+    return [
+        f"A cell is one step: {in_metres(size)} a step, at most {in_metres(size * steps)} a year "
+        f"({in_metres(size * steps * 2**0.5, 3)} on a diagonal)."
+        for size in sizes
+    ]
+
+
+def in_metres(length: float, digits: int = 4) -> str:
+    value, unit = (length / 1000, "km") if length >= 1000 else (length, "m")
+    return f"{float(f'{value:.{digits}g}'):,g} {unit}"

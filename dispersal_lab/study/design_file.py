@@ -25,7 +25,7 @@ from model.support.errors import InputError, silenced, unknown
 from model.support.values import known_names
 
 _DEEPEST = 10
-_GRID_OPTIONS = {"landscape", "coarsen", "crop", "band"}
+_GRID_OPTIONS = {"landscape", "coarsen", "cell_size", "crop", "band"}
 
 
 def prepare(
@@ -40,7 +40,7 @@ def prepare(
         saved = read_design(design, kind)
         merged = saved.overridden_by(request)
         if "sites" in merged.options and "sites" not in request.options:
-            _check_sites_stay(saved, merged, request.options.keys() & _GRID_OPTIONS)
+            _check_sites_stay(saved, merged, {*request.options, *request.sweep} & _GRID_OPTIONS)
         request = merged
     return plan(kind_named(kind), request)
 
@@ -53,7 +53,7 @@ def _check_sites_stay(saved: Request, merged: Request, overridden: set[str]) -> 
     for request in (saved, merged):
         try:
             with silenced():
-                habitat = habitat_of(request.options, defaultdict(Path, request.folders))
+                habitat = habitat_of(_first_grid(request), defaultdict(Path, request.folders))
         except InputError:
             if request is merged or overridden == {"landscape"}:
                 return  # Planning reports the one, and the other is a map that has been moved.
@@ -64,6 +64,12 @@ def _check_sites_stay(saved: Request, merged: Request, overridden: set[str]) -> 
             f"The design gives its sites as cells, and {' and '.join(sorted(overridden))} would "
             "move those cells to other places. Give the sites again, with --site-coordinates."
         )
+
+
+def _first_grid(request: Request) -> dict[str, Any]:
+    return request.options | {
+        k: next(iter(v), None) for k, v in request.sweep.items() if k in _GRID_OPTIONS
+    }
 
 
 def _grid_of(habitat: HabitatMap) -> list[float]:
@@ -163,6 +169,9 @@ def design_toml(design: Design, setup: Setup, archive: Archive) -> bytes:
             "invert": habitat.invert,
             "coarsen": habitat.coarsen,
         } | habitat.reading.changed()
+    for name in kind.swept_inputs:
+        if name in varied:
+            del document[name]
     for given in setup.site_inputs:
         document[given.option] = _as_given(given, archive)
     document |= dict(setup.site_reading)

@@ -18,6 +18,11 @@ class Lead(NamedTuple):
     clear: bool  # of every rival, allowing for the number of comparisons
 
 
+def comparisons_for_a_leader(conditions: int, rivals: int) -> float:
+    """Any of the rivals might be named, and each on a one-sided test against all the others."""
+    return conditions * max(rivals, 2) / 2
+
+
 def leads(runs: pd.DataFrame, by: list[str], metric: str, among: str = "strategy") -> list[Lead]:
     """Return each condition's leader, compared with its rivals on the same landscapes."""
     groups = list(runs.groupby(by, sort=False)) if by else [((), runs)]
@@ -30,7 +35,7 @@ def leads(runs: pd.DataFrame, by: list[str], metric: str, among: str = "strategy
             found.append(Lead(condition, None, False))
             continue
         leader, count = table.mean().idxmax(), table.shape[1]
-        comparisons = len(groups) * max(count * (count - 1) // 2, 1)
+        comparisons = comparisons_for_a_leader(len(groups), count)
         rivals = (table[leader] - table[each] for each in table if each != leader)
         clear = all(is_clear_lead(each.to_numpy(np.float64), comparisons) for each in rivals)
         found.append(Lead(condition, str(leader), clear))

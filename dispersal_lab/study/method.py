@@ -77,6 +77,9 @@ class Method(ABC):
         """Yield further files for the folder, by name. Without a pool, skip the costly ones."""
         return iter(())
 
+    def fill_in(self, setup: Setup, tables: Tables) -> None:  # noqa: B027
+        """Add to the tables what the journal of an older folder lacks, by computing it again."""
+
     def exports(self, setup: Setup, tables: Tables) -> Iterator[tuple[str, Any]]:
         """Yield the files that hold the tables in other forms."""
         return iter(())
@@ -192,3 +195,11 @@ class Job(NamedTuple):
 
     def compute(self, condition: int, replicates: range) -> np.ndarray:
         return self.method.compute_task(self, condition, replicates)
+
+    def compute_all(self) -> Progress:
+        """Do the whole study here, without workers or a journal."""
+        progress = self.method.new_progress()
+        while not self.method.is_finished(progress):
+            for task in list(progress.missing(100, self.method.wanted(progress))):
+                progress.add(*task, self.compute(*task))
+        return progress

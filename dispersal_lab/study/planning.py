@@ -2,8 +2,9 @@
 
 import logging
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -16,8 +17,8 @@ from dispersal_lab.style import looks
 from model.inputs.maps.habitat_map import HabitatMap
 from model.inputs.strategies.strategy import BUILT_IN
 from model.parameters import ENGINE, INPUTS, MAP_READING, OPTIONS, PARAMETERS, SEED, setting_of
-from model.setup import Setup, make_setup
-from model.support.errors import InputError
+from model.setup import Setup, habitat_of, make_setup
+from model.support.errors import InputError, silenced
 from model.support.values import Number, is_constant, known_names
 
 MOST_CONDITIONS = 200_000
@@ -42,6 +43,8 @@ class Request:
         replaced = {*other.options, *other.sweep}
         if replaced & {"sites", "site_coordinates"}:
             replaced |= {"sites", "site_coordinates", "encoding", "site_weights"}
+        if replaced & {"coarsen", "cell_size"}:
+            replaced |= {"coarsen", "cell_size"}
         if isinstance(other.options.get("landscape"), HabitatMap):  # It has been read already.
             replaced |= {"classes", *MAP_READING}
 
@@ -77,7 +80,7 @@ def request_for(kind: str, options: Mapping[str, Any], sweep: Mapping[str, Any])
             raise InputError(f"{name} is both fixed and swept. Keep one.")
         if name == "strategy":
             request.options[name] = request.sweep.pop(name)
-        elif not _can_vary(name):
+        elif not (_can_vary(name) or name in kind_named(kind).swept_inputs):
             raise InputError(f"{name} cannot be swept. Run one study for each value.")
         elif isinstance(values, str | Mapping) or not isinstance(values, Iterable):
             raise InputError(f"A swept {name} needs a list of values, such as [{values!r}].")
@@ -127,10 +130,14 @@ def plan(kind: Kind, request: Request) -> tuple[Method, Setup]:
     values = defaults | given
     _name_code_to_run(request)
     setup = make_setup(options | {name: each[0] for name, each in values.items()}, request.folders)
+    with silenced():
+        sizes = ({**options, "cell_size": size} for size in values.get("cell_size", ())[1:])
+        grids = [habitat_of(each, defaultdict(Path, request.folders)) for each in sizes]
+    setup = replace(setup, other_grids=tuple(filter(None, grids)))
 
     values.setdefault("map", [setup.map_name])
     ranged = settings.get("ranges", {})
-    in_order = [*PARAMETERS, *sorted(filter(is_constant, values))]
+    in_order = [*PARAMETERS, *kind.swept_inputs, *sorted(filter(is_constant, values))]
     varied = {name: values[name] for name in in_order if name in values and name not in ranged}
     for name in filter(is_constant, ranged):
         setup.varied(**{name: ranged[name][0]})
@@ -156,7 +163,8 @@ def plan(kind: Kind, request: Request) -> tuple[Method, Setup]:
     extremes = {k: v for k, v in (varied | ranged).items() if k in _INTERDEPENDENT and len(v) > 1}
     for combination in product(*extremes.values()):
         setup.varied(**dict(zip(extremes, combination, strict=True)))
-    for caution in method.cautions(setup):
+    method = method_class(replace(method.design, cautions=list(method.cautions(setup))))
+    for caution in method.design.cautions:
         _log.warning("Warning: %s", caution)
     return method, setup
 

@@ -33,14 +33,18 @@ class Estimates(NamedTuple):
         low, high = self.interval(self.mean.shape[1])
         return self.mean.min(axis=1), low.min(axis=1), high.min(axis=1)
 
-    def is_ahead(self, one: Any, other: Any, comparisons: int) -> np.ndarray:
+    def is_ahead(
+        self, one: Any, other: Any, comparisons: int, rivals: "Estimates | None" = None
+    ) -> np.ndarray:
         """Say whether every strategy at one site is clearly above some strategy at the other.
 
-        Sites are given by index. The two intervals are combined in quadrature (Newcombe).
+        Sites are given by index, the other's perhaps in `rivals`. The two intervals are combined
+        in quadrature (Newcombe).
         """
-        low, high = self.interval(max(comparisons, 1) * self.mean.shape[1])
-        down, up = (self.mean - low)[one, :, None], (high - self.mean)[other, None, :]
-        lead = self.mean[one, :, None] - self.mean[other, None, :]
+        rivals, comparisons = rivals or self, max(comparisons, 1) * self.mean.shape[1]
+        down = (self.mean - self.interval(comparisons)[0])[one, :, None]
+        up = (rivals.interval(comparisons)[1] - rivals.mean)[other, None, :]
+        lead = self.mean[one, :, None] - rivals.mean[other, None, :]
         return np.asarray((lead > np.hypot(down, up)).all(axis=-2).any(axis=-1))
 
 
@@ -51,6 +55,8 @@ def pairs_among(count: int) -> int:
 
 def against_the_first(sites: pd.DataFrame) -> np.ndarray:
     words = np.where(sites["behind_the_best"], "clearly behind", "within the noise")
+    if "edge_could_explain" in sites:
+        words = np.where(sites["edge_could_explain"], "behind, but the edge could be why", words)
     if "score_low" in sites:
         words = np.where(
             sites["score_low"].isna() & ~sites["behind_the_best"], "cannot tell", words

@@ -64,6 +64,7 @@ def stepping(start: Start, recordings: list[Recording]) -> Iterator[int]:
             ):
                 if animats:
                     cohort[_FATE] = [_fate(animat) for animat in animats]
+                    cohort["met_edge"] = start.setup.notes_edges and [a.met_edge for a in animats]
                     record(recording, cohort, 0, len(cohort), model.steps, start.setup.cell_size)
                 if recording.events.size:
                     recording.events[:, model.steps] = [_event(animat) for animat in animats]

@@ -163,7 +163,14 @@ def split_by_site(setup: Setup, cohort: np.ndarray) -> np.ndarray:
     sites = setup.site_of_each()
     ends = np.cumsum(np.bincount(sites, minlength=len(setup.sites)))
     parts = np.split(cohort[np.argsort(sites, kind="stable")], ends[:-1])
-    return np.array([totals_of(each, setup.cell_size) for each in (cohort, *parts)])
+    return np.array([totals_and_edges(setup, each) for each in (cohort, *parts)])
+
+
+def totals_and_edges(setup: Setup, cohort: np.ndarray) -> np.ndarray:
+    """Return totals and, if edges are noted, how many met one, and how many survived without."""
+    totals, met = totals_of(cohort, setup.cell_size), cohort["met_edge"] != 0
+    inner = np.count_nonzero(~met & (cohort["death_step"] == 0))
+    return np.append(totals, [np.count_nonzero(met), inner]) if setup.notes_edges else totals
 
 
 def fates_from_each(setup: Setup, cells: Sequence[Cell], seed: int, engine: str) -> np.ndarray:
@@ -189,12 +196,6 @@ def fates_from_each(setup: Setup, cells: Sequence[Cell], seed: int, engine: str)
         live(Start(setup.only(strategy), seed, landscape, [cohort]), engine)
         fates[part, index] = cohort.reshape(-1, fates.shape[2])
     return fates
-
-
-def totals_from_each(setup: Setup, cells: Sequence[Cell], seed: int, engine: str) -> np.ndarray:
-    """Return the totals of those runs, with the shape (cells, strategies, TOTALS)."""
-    fates = fates_from_each(setup, cells, seed, engine)
-    return np.array([[totals_of(cohort, setup.cell_size) for cohort in each] for each in fates])
 
 
 def _fast_totals(setup: Setup, seeds: Sequence[int]) -> np.ndarray:

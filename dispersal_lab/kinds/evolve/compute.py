@@ -2,18 +2,23 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
 from typing import Any, ClassVar
 
 import numpy as np
 
 from dispersal_lab.kinds.evolve.fronts import FRONT, FRONT_IN_MAP_UNITS, front_speeds
 from dispersal_lab.kinds.evolve.persistence import persistence
+from dispersal_lab.kinds.evolve.territories import cramped_territories
+from dispersal_lab.storage.design import Design
 from dispersal_lab.storage.journal import Progress
 from dispersal_lab.study.method import USE_CORRECTED, Job, Method, Tables
 from dispersal_lab.study.samples import Samples
 from dispersal_lab.workers import Pool
 from model.evolution.generations import Generation, World
 from model.evolution.life_cycle import LifeCycle
+from model.reach import room_to_spread
 from model.setup import Setup
 
 _COUNTS = ("born", "survivors", "breeders", "occupied_range", "new_territories", "outposts")
@@ -25,6 +30,15 @@ class Evolution(Method):
     table_names: ClassVar[tuple[str, ...]] = ("generations", "fronts")
     is_together = True
     optional_table_names = ("persistence",)
+
+    @classmethod
+    def fitted(cls, design: Design, setup: Setup) -> Design:
+        if not (setup.habitat and setup.sites and setup.habitat.cell_counts[0]):
+            return design
+        return replace(design, room=room_to_spread(setup.habitat.strata, setup.sites, FRONT))
+
+    def cautions(self, setup: Setup) -> Iterator[str]:
+        return chain(super().cautions(setup), cramped_territories(setup, self.cycle.territory))
 
     @property
     def cycle(self) -> LifeCycle:

@@ -21,7 +21,7 @@ _NO_SPEED = {
     "scattered": "released all over the map, so there is no front; give --sites",
     "extinct": "died out",
     "short": f"fewer than {FEWEST_YEARS} years were run; raise --generations",
-    "edge": f"neared the map’s edge within {FEWEST_YEARS} years; use a larger map",
+    "edge": f"neared the map’s edge, or a shore, within {FEWEST_YEARS} years; use a larger map",
 }
 
 
@@ -62,6 +62,8 @@ def _room(design: Design, condition: dict[str, Any]) -> float:
     """Return how far a front can run along an axis before the map ends, or it meets another."""
     width, height = [condition["size"]] * 2 if "size" in condition else design.shape
     head_start = (design.parameters | condition)["release_radius"]
+    if design.room is not None:
+        return float(design.room - head_start)
     x, y = np.meshgrid(np.linspace(0, width, 33), np.linspace(0, height, 33))
     sites = np.array(design.sites)[:, :, None, None]
     farthest = np.maximum(abs(x - sites[:, 0]), abs(y - sites[:, 1])).min(axis=0).max()

@@ -6,6 +6,7 @@ from dispersal_lab.kinds.evolve.answer import EvolutionAnswer
 from dispersal_lab.study.answer import Answer, Captioned
 from dispersal_lab.study.describing import with_intervals
 from dispersal_lab.study.leaders import joined, where
+from dispersal_lab.study.statistics import fewest_pairs
 
 
 class InvasionAnswer(Answer):
@@ -25,8 +26,9 @@ class InvasionAnswer(Answer):
             " ".join(sentences) or "No strategy clearly resists invasion.",
             f"This holds only among {joined(list(design.titles.values()))}, at 95% "
             "over all comparisons."
-            + f" {unclear} of the {len(verdicts)} verdicts are unclear."
-            * bool(unclear),
+            + f" {unclear} of the {len(verdicts)} verdicts are unclear." * bool(unclear)
+            + f" A clear one needs {fewest_pairs()} replicates or more."
+            * (design.replicates < fewest_pairs()),
         ]
 
     def main_table(self) -> Captioned:

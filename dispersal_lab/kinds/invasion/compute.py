@@ -10,7 +10,7 @@ from dispersal_lab.kinds.evolve.compute import Evolution
 from dispersal_lab.storage.design import Design
 from dispersal_lab.storage.journal import Progress
 from dispersal_lab.study.method import USE_CORRECTED, Tables
-from dispersal_lab.study.statistics import FEWEST_PAIRS, describe
+from dispersal_lab.study.statistics import FEWEST_PAIRS, describe, is_clear_lead
 from dispersal_lab.workers import Pool
 from model.evolution.generations import World
 from model.evolution.invasion import MEASURED_YEARS, SETTLING_YEARS, invasion_growth
@@ -59,10 +59,12 @@ class Invasion(Evolution):
         return {"runs": runs, **judge_invasions(runs, self.design)}
 
     def corrections(self, tables: Tables) -> tuple[str, Tables]:
-        if "advantage_mean" in tables["invasion"]:
-            return "", {}
-        warning = f"The saved invasion verdicts ignore the control. {USE_CORRECTED}"
-        return warning, judge_invasions(tables["runs"], self.design)
+        judged = judge_invasions(tables["runs"], self.design)
+        if "advantage_mean" not in tables["invasion"]:
+            return f"The saved invasion verdicts ignore the control. {USE_CORRECTED}", judged
+        if list(judged["verdicts"]["verdict"]) != list(tables["verdicts"]["verdict"]):
+            return f"Some saved invasion verdicts could be luck. {USE_CORRECTED}", judged
+        return "", {}
 
     def other_files(self, setup: Setup, pool: Pool | None) -> Iterator[tuple[str, Any]]:
         return iter(())
@@ -79,8 +81,11 @@ def judge_invasions(runs: pd.DataFrame, design: Design) -> Tables:
     controls = runs["growth"].where(runs["resident"] == runs["invader"])
     control = controls.groupby([runs[name] for name in replicate], sort=False).transform("max")
     comparisons = max(design.condition_count * len(names) * (len(names) - 1), 1)
-    advantage = describe(
-        runs.assign(advantage=runs["growth"] - control), pairs, "advantage", comparisons
+    runs = runs.assign(advantage=runs["growth"] - control)
+    advantage = describe(runs, pairs, "advantage", comparisons)
+    # Student's interval has no width if a few small counts agree, so the exact test must agree.
+    is_steady = runs.groupby(pairs, sort=False)["advantage"].agg(
+        lambda each: is_clear_lead(each.to_numpy() * np.sign(each.mean()))
     )
     advantage.loc[advantage["n"] < FEWEST_PAIRS, ["low", "high"]] = np.nan
     parts = [
@@ -90,7 +95,9 @@ def judge_invasions(runs: pd.DataFrame, design: Design) -> Tables:
     invasion = pd.concat(parts, axis=1).reset_index()
     verdicts = [
         dict(zip(by, key, strict=True)) | {"strategy": name} | _verdict(rates, name)
-        for key, rates in invasion.groupby(by, sort=False)
+        for key, rates in invasion.assign(is_steady=is_steady.to_numpy(bool)).groupby(
+            by, sort=False
+        )
         for name in names
     ]
     return {"invasion": invasion, "verdicts": pd.DataFrame(verdicts)}
@@ -99,8 +106,8 @@ def judge_invasions(runs: pd.DataFrame, design: Design) -> Tables:
 def _verdict(rates: pd.DataFrame, name: str) -> dict[str, Any]:
     """Judge one resident, from the growth rates of one condition."""
     table = rates.set_index(["resident", "invader"])
-    high, count = table["advantage_high"], table["growth_n"]
-    invades = (table["advantage_low"] > 0) & (table["growth_mean"] > 1)
+    high, count = table["advantage_high"].where(table["is_steady"]), table["growth_n"]
+    invades = (table["advantage_low"] > 0) & (table["growth_mean"] > 1) & table["is_steady"]
     others = [other for other in rates["invader"].unique() if other != name]
     lasts = {each: count[each, each] / count[NO_RESIDENT, each] for each in (name, *others)}
     invaders, persisted = [other for other in others if invades[name, other]], lasts[name]

@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from contextlib import ExitStack
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -42,6 +43,7 @@ def carry_out_run(
         if out is not None:
             folder = stack.enter_context(claimed(out, design))
         uses_mesa(setup, design.engine)
+        setup = replace(setup, notes_edges=design.notes_edges)
         outcome = run_once(
             setup,
             design.seed,
@@ -66,6 +68,7 @@ def carry_out_run(
             folder.write_manifest(complete=False)
             with appending(out / JOURNAL, 0) as save:
                 save(0, range(1), totals)
+            method.fill_in(setup, tables)
             files = chain(method.exports(setup, tables), method.files(setup, outcome, tables))
             finish_folder(folder, tables, files, keep_tables=True)
     return StudyTables(design, tables, out, job=None if out else Job(method, setup))

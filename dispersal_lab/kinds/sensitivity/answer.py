@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from dispersal_lab.kinds.sensitivity.compute import NOISE, seeds_follow_winter
+from dispersal_lab.kinds.sensitivity.compute import NOISE, as_shown, seeds_follow_winter
 from dispersal_lab.storage.design import Design
 from dispersal_lab.study.answer import MOST_LISTED, Answer, Captioned
 from dispersal_lab.study.describing import number
@@ -44,7 +44,8 @@ class SensitivityAnswer(Answer):
         rows = []
         for key, clear, note in clear_influences(results.indices, design):
             words = ", ".join(
-                f"{p} {number(v)}" for p, v in clear[["parameter", "value"]].to_numpy()[:3]
+                f"{p} {number(v)}"
+                for p, v in as_shown(clear)[["parameter", "value"]].to_numpy()[:3]
             )
             rows.append([*key, words or note or "none above noise"])
         index = "Sobol total index" if design.settings["method"] == "sobol" else "Morris mu*"

@@ -203,6 +203,14 @@ def seeds_follow_winter(design: Design) -> bool:
     return "winter" in design.ranges and not design.settings.get(WINTERS_SHARE_SEEDS)
 
 
+def as_shown(indices: pd.DataFrame) -> pd.DataFrame:
+    """Keep Sobol's shares of variance within 0 and 1, which their estimates can overshoot."""
+    highest = np.where(indices["index"] == "mu_star", np.inf, 1)
+    return indices.assign(
+        **{name: np.clip(indices[name], 0, highest) for name in ("value", "low", "high")}
+    )
+
+
 def without_winter(indices: pd.DataFrame) -> pd.DataFrame:
     is_winter = indices["parameter"] == "winter"
     blanked = {name: indices[name].mask(is_winter) for name in ("value", "low", "high")}

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from dispersal_lab.figures import drawing
 from dispersal_lab.figures.drawing import NamedFigure, Painters, add_legend, panels, pen, spread
-from dispersal_lab.kinds.sensitivity.compute import CONCLUSION, NOISE
+from dispersal_lab.kinds.sensitivity.compute import CONCLUSION, NOISE, as_shown
 from dispersal_lab.storage.design import Design
 from dispersal_lab.study.tables import StudyTables
 from dispersal_lab.style import NEUTRAL_COLOUR, Look, metric_words
@@ -66,8 +66,9 @@ def _dot_plots(
             for place, look in enumerate(looks):
                 mine = here[(here["metric"] == metric) & (here["strategy"] == look["name"])]
                 y = np.arange(len(mine)) + (place - (len(looks) - 1) / 2) * 0.7 / len(looks)
-                margin = (mine["high"] - mine["value"]).fillna(0)
-                axes.errorbar(mine["value"], y, xerr=margin, ls="", ms=3, lw=0.7, **pen(look))
+                value, low, high = as_shown(mine)[["value", "low", "high"]].to_numpy(float).T
+                margins = np.nan_to_num([value - low, high - value])
+                axes.errorbar(value, y, xerr=margins, ls="", ms=3, lw=0.7, **pen(look))
             drawn = here[(here["metric"] == metric) & here["value"].notna()]
             if drawn.empty:
                 axes.text(0.5, 0.5, "No index", ha="center", transform=axes.transAxes)

@@ -1,11 +1,15 @@
 """Where a search for sites looks, and which of those places it keeps."""
 
 from bisect import bisect_left
+from itertools import pairwise, product
 
 import numpy as np
 
 from agents.walk import Cell
-from model.inputs.maps.classes import block_sums
+from model.inputs.maps.habitat_map import HabitatMap
+from model.inputs.maps.merging import block_sums
+from model.inputs.maps.raster import horizontal
+from model.parameters import Parameters
 from model.release import on_same_side
 from model.setup import Setup, zone_of
 from model.support.errors import InputError, shown
@@ -16,16 +20,64 @@ def allowed_area(setup: Setup, within: list[float] | None) -> np.ndarray:
     assert setup.habitat
     allowed = np.array([False, *setup.parameters.release_strata()])[setup.habitat.strata]
     if within:
-        west, south, east, north = within
-        x, y = (np.arange(side) for side in setup.shape)
-        if setup.georeference:
-            x, y = setup.georeference.centres(x, y, len(y))
-        allowed &= ((west <= x) & (x <= east))[:, None] & (south <= y) & (y <= north)
+        allowed &= _inside(within, setup)
     if not allowed.any():
         raise InputError(
             "No cell of the release strata is within the window. Give within in the map's own "
             "coordinates, or widen it."
         )
+    return allowed
+
+
+def _inside(within: list[float], setup: Setup) -> np.ndarray:
+    """Return which cells' centres are in a window of the file's own coordinates."""
+    (west, south, east, north), place = within, setup.georeference
+    if place and setup.habitat and setup.habitat.file_crs:
+        from rasterio import Affine, features, warp
+
+        corners = np.array(
+            [(west, south), (east, south), (east, north), (west, north), (west, south)]
+        )
+        outline = np.concatenate([np.linspace(*side, 20) for side in pairwise(corners)])
+        ring = np.transpose(
+            warp.transform(horizontal(setup.habitat.file_crs), place.crs, *outline.T)
+        )
+        if not np.isfinite(ring).all():
+            return np.zeros(setup.shape, bool)
+        window = {"type": "Polygon", "coordinates": [ring.tolist()]}
+        return ~features.geometry_mask([window], setup.shape[::-1], Affine(*place.transform))[
+            ::-1
+        ].T
+    x, y = (np.arange(side) for side in setup.shape)
+    if place:
+        x, y = place.centres(x, y, len(y))
+    return ((west <= x) & (x <= east))[:, None] & (south <= y) & (y <= north)
+
+
+def cells_on(grid: HabitatMap, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the cells of a grid that hold these map coordinates, or are the nearest to them."""
+    place, (width, height) = grid.georeference, grid.strata.shape
+    assert place
+    columns, rows = (x - place.west) // place.cell_width, (place.north - y) // place.cell_height
+    return columns.astype(int).clip(0, width - 1), (height - 1 - rows).astype(int).clip(
+        0, height - 1
+    )
+
+
+def allowed_under_all(setup: Setup, releases: list[str], within: list[float] | None) -> np.ndarray:
+    """Return the cells that animats may start in under every assumption, on every grid."""
+    allowed = np.all(
+        [allowed_area(setup.varied(release=each), within) for each in releases], axis=0
+    )
+    for grid, release in product(setup.other_grids, releases):
+        assert setup.georeference
+        centres = setup.georeference.centres(
+            np.arange(setup.shape[0]), np.arange(setup.shape[1]), setup.shape[1]
+        )
+        may_start = np.array([False, *Parameters(release=release).release_strata()])
+        allowed &= may_start[grid.strata[np.ix_(*cells_on(grid, *centres))]]
+    if not allowed.any():
+        raise InputError("No cell is of the release strata under every assumption. Try fewer.")
     return allowed
 
 
@@ -69,7 +121,7 @@ def check_listed(setup: Setup, allowed: np.ndarray) -> None:
 
 
 def kept_apart(points: np.ndarray, order: np.ndarray, apart: float, most: int) -> list[int]:
-    """Take points in order, passing over any that is too near to one already taken."""
+    """Take points in order, skipping any that is too near to one already taken."""
     kept: list[int] = []
     while len(order) and len(kept) < most:
         kept.append(int(order[0]))

@@ -1,46 +1,57 @@
 """The search for release sites: screen every candidate once, then run the best again.
 
-The journal's "condition" is the round here: 0 screens, and each later one is a fresh seed. Its
-"replicate" is the candidate.
+The journal's "condition" counts rounds, and within each the assumptions. Round 0 screens, and each
+later one is a fresh seed. The journal's "replicate" is the candidate.
 """
 
 import json
 from collections.abc import Iterator
 from dataclasses import asdict, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from agents.walk import Cell
+from dispersal_lab.kinds.sites.assumptions import rank_agreement, standings
 from dispersal_lab.kinds.sites.candidates import (
     allowed_area,
+    allowed_under_all,
     block_of,
+    cells_on,
     check_listed,
     grid_over,
     kept_apart,
 )
 from dispersal_lab.kinds.sites.options import Search
+from dispersal_lab.kinds.sites.scores import ONE_HALF, ROW, run_numbers, scores_of
+from dispersal_lab.kinds.sites.shortlist import Judged
 from dispersal_lab.storage import geo
 from dispersal_lab.storage.design import Design
-from dispersal_lab.storage.journal import Progress
+from dispersal_lab.storage.geo import longitude_and_latitude, position
+from dispersal_lab.storage.journal import Progress, has_runs
 from dispersal_lab.study.cautions import thin_risks
 from dispersal_lab.study.method import Job, Method, Tables
 from dispersal_lab.study.samples import Samples
-from dispersal_lab.study.site_estimates import Estimates, pairs_among
+from dispersal_lab.study.site_limits import NO_EDGES, with_reachable_cells
 from dispersal_lab.workers import Pool
-from model.engines.running import totals_from_each
+from model.engines.running import fates_from_each
+from model.inputs.maps.habitat_map import HabitatMap
 from model.inputs.maps.raster import window_of
-from model.metrics import TOTALS, metric_names, metrics_of
+from model.metrics import MET_EDGE, TOTALS, metric_names
 from model.setup import Setup, landscape_for, zone_of
 from model.support.errors import InputError
 from model.support.values import AUTO
 
+MOST_ASSUMPTIONS = 100
 _SCREENING = range(2**40, 2**40 + 1)  # a replicate that no study reaches
 
 
 class SiteSearch(Method):
     table_names = ("sites", "candidates")
+    optional_table_names = ("assumptions", "agreement")
     replays_runs = False
 
     @classmethod
@@ -49,8 +60,6 @@ class SiteSearch(Method):
     ) -> dict[str, Any]:
         if generated:
             raise InputError("A search for sites needs a real map. Give one with --landscape.")
-        for name in (name for name, values in given.items() if len(values) > 1):
-            raise InputError(f"A search takes one value of {name}. Give the worst that you expect.")
         search = Search(**asked)
         return asdict(search) | {"within": search.within and list(search.within)}
 
@@ -67,16 +76,58 @@ class SiteSearch(Method):
             )
         if design.site_weights:
             raise InputError("A search releases all animats at each site. Leave out site_weights.")
-        allowed = allowed_area(setup, settings["within"])
-        check_listed(setup, allowed)
+        if design.condition_count > MOST_ASSUMPTIONS:
+            raise InputError(
+                f"A search may try {MOST_ASSUMPTIONS} sets of assumptions. Give fewer values."
+            )
+        allowed = allowed_under_all(setup, design.values_of("release"), settings["within"])
+        for release in design.values_of("release") if setup.sites else ():
+            narrowest = setup.varied(
+                release=release, release_radius=min(design.values_of("release_radius"))
+            )
+            check_listed(narrowest, allowed_area(narrowest, None))
         cells, spacing = (
             (setup.sites, 0) if setup.sites else grid_over(allowed, settings["candidates"])
         )
-        return replace(design, candidates=[list(cell) for cell in cells], spacing=spacing)
+        design = replace(design, candidates=[list(cell) for cell in cells], spacing=spacing)
+        if setup.habitat and setup.georeference:
+            design = replace(
+                design, points=[list(setup.habitat.open_point(each)) for each in cells]
+            )
+        for grid in setup.other_grids if setup.sites else ():
+            cells_there = tuple(_cells_on_grid(design, grid, range(len(cells))))
+            try:
+                there = replace(setup, habitat=grid, sites=cells_there)
+                check_listed(there, allowed_area(there, None))
+            except InputError as error:
+                raise InputError(f"At cell size {grid.reading.cell_size}: {error}") from error
+        return with_reachable_cells(design, setup, cells)
+
+    def as_saved(self, folder: Path, earlier: Design) -> "SiteSearch":
+        """A journal keeps the shape that it began with."""
+        return (
+            SiteSearch(replace(self.design, notes_edges=earlier.notes_edges))
+            if has_runs(folder)
+            else self
+        )
+
+    def corrections(self, tables: Tables) -> tuple[str, Tables]:
+        sites = tables["sites"]
+        if "edge_share" in sites or sites.empty:
+            return "", {}
+        unsure = {
+            "edge_could_explain": sites["behind_the_best"],
+            "edge_could_explain_typical": sites["beats_typical"],
+        }
+        return NO_EDGES, {
+            "sites": sites.assign(**unsure, behind_the_best=False, beats_typical=False)
+        }
 
     def cautions(self, setup: Setup) -> Iterator[str]:
         # Its sites share no animats, and cross no barrier.
         yield from thin_risks(self.design, setup)
+        if setup.habitat and setup.habitat.file_crs:
+            return
         within, grid = self.design.settings["within"], setup.shape[::-1]
         yield from window_of(setup.map_name, grid, setup.georeference, within, "within").notes
 
@@ -90,16 +141,17 @@ class SiteSearch(Method):
 
     @property
     def replicate_shape(self) -> tuple[int, ...]:
-        return len(self.design.strategies), TOTALS
+        return len(self.design.strategies), ROW if self.design.notes_edges else TOTALS
 
     @property
     def numbers_per_replicate(self) -> int:
-        return super().numbers_per_replicate * len(self.design.candidates)
+        return TOTALS * len(self.design.strategies) * len(self.design.candidates)
 
     @property
     def replicate_count(self) -> int:
         count = len(self.design.candidates)
-        return count + min(self.design.settings["top"] + 1, count) * self.design.replicates
+        again = min(self.design.settings["top"] + 1, count) * self.design.replicates
+        return (count + again) * self.condition_count
 
     @property
     def apart(self) -> float:
@@ -112,34 +164,53 @@ class SiteSearch(Method):
         return Progress(len(self.conditions), len(self.design.candidates), self.replicate_shape)
 
     def wanted(self, progress: Progress) -> np.ndarray:
-        wanted = np.zeros_like(progress.done)
-        wanted[0] = True
-        if progress.done[0].all():
-            wanted[1:, self._finalists(progress)] = True
+        wanted, count = np.zeros_like(progress.done), self.condition_count
+        wanted[:count] = True
+        if progress.done[:count].all():
+            wanted[count:, self._finalists(progress)] = True
         return wanted
 
     def compute_task(self, job: Job, condition: int, replicates: range) -> np.ndarray:
-        place = range(condition - 1, condition) if condition else _SCREENING
-        cells = [(x, y) for x, y in self.design.candidates[replicates.start : replicates.stop]]
-        setup = replace(job.setup, sites=(), site_names=())
-        return totals_from_each(setup, cells, job.seeds(0, place)[0], self.design.engine)
-
-    def _scores(self, totals: np.ndarray, metric: str = "") -> np.ndarray:
-        metrics = metrics_of(
-            totals.reshape(-1, TOTALS), self.design.values_of("animats")[0], map_units=True
+        design, (turn, assumption) = self.design, divmod(condition, self.condition_count)
+        [seed] = job.seeds(assumption, range(turn - 1, turn) if turn else _SCREENING)
+        setup = replace(
+            job.setup_for(assumption), sites=(), site_names=(), notes_edges=design.notes_edges
         )
-        return metrics[metric or self.design.settings["metric"]].reshape(totals.shape[:-1])
+        cells = [(x, y) for x, y in design.candidates[replicates.start : replicates.stop]]
+        for grid in setup.other_grids:
+            if grid.reading.cell_size == self.conditions[assumption]["cell_size"]:
+                setup, cells = (
+                    replace(setup, habitat=grid),
+                    _cells_on_grid(design, grid, replicates),
+                )
+        fates, metric = (
+            fates_from_each(setup, cells, seed, design.engine),
+            design.settings["metric"],
+        )
+        return np.array([[run_numbers(setup, cohort, metric) for cohort in each] for each in fates])
 
-    def _order(self, totals: np.ndarray, scores: np.ndarray) -> np.ndarray:
-        """Rank by the worst strategy; then, as survival often ties, by the mean and by fitness."""
-        fitness = np.nan_to_num(self._scores(totals, "fitness_sum")).mean(axis=1)
+    def _scores(self, numbers: np.ndarray, metric: str = "") -> np.ndarray:
+        """Take rows by assumption, candidate and strategy."""
+        animats = [(self.design.parameters | each)["animats"] for each in self.design.conditions()]
+        return scores_of(
+            numbers, metric or self.design.settings["metric"], np.array(animats)[:, None, None]
+        )
+
+    def _order(self, numbers: np.ndarray, scores: np.ndarray, screened: np.ndarray) -> np.ndarray:
+        """Rank by the worst standing and strategy; then, as survival often ties, by means."""
+        fitness = np.nan_to_num(self._scores(numbers, "fitness_sum")).mean(axis=(0, 2))
         scores = np.nan_to_num(scores, nan=-1)
-        return np.lexsort((-fitness, -scores.mean(axis=1), -scores.min(axis=1)))
+        keys = [fitness, scores.mean(axis=(0, 2)), scores.min(axis=2).mean(axis=0)]
+        if self.design.swept:
+            standing = standings(scores.min(axis=2), screened.min(axis=2))
+            keys += [standing.mean(axis=0), standing.min(axis=0)]
+        return np.lexsort(-np.array(keys))
 
     def _finalists(self, progress: Progress) -> list[int]:
         """Return the best candidates and, last, the median one to measure them against."""
-        design, totals = self.design, progress.values[0]
-        order = self._order(totals, self._scores(totals))
+        design, numbers = self.design, progress.values[: self.condition_count]
+        scores = self._scores(numbers)
+        order = self._order(numbers, scores, scores)
         points = np.array(design.candidates) * design.cell_size
         return [
             *kept_apart(points, order, self.apart, design.settings["top"]),
@@ -147,57 +218,107 @@ class SiteSearch(Method):
         ]
 
     def tables(self, progress: Progress) -> Tables:
-        design, scores = self.design, self._scores(np.nan_to_num(progress.values[0]))
-        x, y = np.array(design.candidates).T
+        design, numbers = self.design, np.nan_to_num(progress.values[: self.condition_count])
+        scores, places = self._scores(numbers), self._places()
+        lowest = scores.min(axis=0)
+        candidates = places.assign(
+            score=lowest.min(axis=1), spread=np.ptp(scores, axis=2).max(axis=0)
+        )
+        candidates[[f"{name}_score" for name in design.names]] = lowest
+        added = pd.DataFrame(
+            longitude_and_latitude(places["x"], places["y"], design.georeference), places.index
+        )
+        if design.reachable:
+            added["reachable_cells"] = design.reachable
+        candidates = candidates.join(added)
+        if design.notes_edges:
+            met = self._scores(numbers[..., MET_EDGE:], "survival")
+            candidates["edge_share"] = met.mean(axis=2).max(axis=0)
+        tables = {"sites": places[:0]}
+        if design.swept:
+            standing = standings(scores.min(axis=2), scores.min(axis=2))
+            candidates["standing"], candidates["best_standing"] = (
+                standing.min(axis=0),
+                standing.max(axis=0),
+            )
+        if self.is_finished(progress):
+            tables = self._shortlist(progress, places, candidates["score"], added)
+            if design.swept:
+                tables["agreement"] = rank_agreement(numbers[..., ONE_HALF:].min(axis=2), design)
+        return {
+            "sites": tables.pop("sites"),
+            "candidates": candidates[progress.done[: len(numbers)].all(axis=0)],
+        } | tables
+
+    def _places(self) -> pd.DataFrame:
+        design, (x, y) = self.design, np.array(self.design.candidates).T
         names = design.site_names or [f"c{number}" for number in range(1, len(x) + 1)]
         places = pd.DataFrame(
-            {"site": names} | geo.position(design.georeference, design.shape[1], x, y)
+            {"site": names} | position(design.georeference, design.shape[1], x, y)
         )
-        by_strategy = {
-            f"{name}_score": each for name, each in zip(design.names, scores.T, strict=True)
-        }
-        candidates = places.assign(
-            score=scores.min(axis=1), spread=np.ptp(scores, axis=1), **by_strategy
-        )
-        sites = places[:0]
-        if self.is_finished(progress):
-            sites = self._shortlist(progress, places.assign(screened=candidates["score"]))
-        return {"sites": sites, "candidates": candidates[progress.done[0]]}
+        if design.points:
+            places[["x", "y"]] = design.points
+        return places
 
-    def _shortlist(self, progress: Progress, places: pd.DataFrame) -> pd.DataFrame:
-        design, finalists = self.design, self._finalists(progress)
-        totals, count = progress.values[1:, finalists], len(finalists) - 1
-        scores = np.ma.masked_invalid(self._scores(totals))
-        released = design.values_of("animats")[0] * design.replicates
-        found = Estimates(
-            scores.mean(axis=0).filled(np.nan),
-            scores.std(axis=0, ddof=1).filled(np.nan),
-            scores.count(axis=0),
-            np.full(scores.shape[1:], released)
-            if design.settings["metric"] == "survival"
-            else None,
+    def _shortlist(
+        self, progress: Progress, places: pd.DataFrame, screened: pd.Series, added: pd.DataFrame
+    ) -> Tables:
+        """A site's row is that of its worst assumption. A lead must be clear under them all."""
+        design, finalists, assumptions = (
+            self.design,
+            self._finalists(progress),
+            self.design.conditions(),
         )
-        order = self._order(totals.mean(axis=0)[:count], found.mean[:count])
-        everyone = np.arange(len(finalists))
-        table = places.iloc[finalists].reset_index(drop=True)
-        table["score"], table["score_low"], table["score_high"] = found.worst()
-        table["replicates"] = found.replicates.min(axis=1)
-        table["worst_strategy"] = np.array(design.names)[
-            np.nan_to_num(found.mean, nan=-1).argmin(axis=1)
+        first_round = self._scores(progress.values[: len(assumptions)])
+        fresh = progress.values[len(assumptions) :, finalists]
+        fresh = fresh.reshape(design.replicates, len(assumptions), *fresh.shape[1:])
+        judged = [Judged(fresh[:, index], design, each) for index, each in enumerate(assumptions)]
+        means = np.array([each.found.mean for each in judged])
+        order = self._order(fresh.mean(axis=0)[:, :-1], means[:, :-1], first_round)
+
+        parts = [each.columns(design.names) for each in judged]
+        worst = np.nan_to_num(means.min(axis=2), nan=-1).argmin(axis=0)
+        table = pd.concat(parts, keys=range(len(parts))).loc[
+            list(zip(worst, range(len(worst)), strict=True))
         ]
-        table["behind_the_best"] = found.is_ahead(order[0], everyone, pairs_among(count))
-        table["behind_the_best"] |= table["score"].isna() & table["score"].notna()[order[0]]
-        table["beats_typical"] = found.is_ahead(everyone, count, count)
-        table["typical"], table["screened"] = table["score"].iloc[-1], table.pop("screened")
-        for name, *columns in zip(
-            design.names, found.mean.T, *(end.T for end in found.interval()), strict=True
-        ):
-            table[[f"{name}_score", f"{name}_score_low", f"{name}_score_high"]] = np.column_stack(
-                columns
+        table = places.iloc[finalists].reset_index(drop=True).join(table.reset_index(drop=True))
+        behind, surely_behind = np.array([each.behind(order[0]) for each in judged]).swapaxes(0, 1)
+        beats, surely_beats = np.array([each.beats_typical() for each in judged]).swapaxes(0, 1)
+        at = list(table).index("typical")
+        table.insert(at + 1, "screened", screened.to_numpy()[finalists])
+        table.insert(at, "beats_typical", surely_beats.all(axis=0))
+        table.insert(at, "behind_the_best", surely_behind.all(axis=0))
+        table = table.join(added.iloc[finalists].reset_index(drop=True))
+        if design.notes_edges:
+            table["edge_share"] = np.max([each.edge_share for each in judged], axis=0)
+            table["edge_could_explain"] = behind.all(axis=0) & ~table["behind_the_best"]
+            table["edge_could_explain_typical"] = beats.all(axis=0) & ~table["beats_typical"]
+        tables = {}
+        if design.swept:
+            standing = standings(means.min(axis=2), first_round.min(axis=2))
+            table["standing"] = standing.min(axis=0)
+            for part, each, *columns in zip(
+                parts, assumptions, standing, surely_behind, surely_beats, judged, strict=True
+            ):
+                part[["standing", "behind_the_best", "beats_typical"]] = pd.DataFrame(
+                    dict(enumerate(columns[:3]))
+                )
+                part["edge_share"] = columns[3].edge_share
+                for name, value in [("site", table["site"]), *((k, each[k]) for k in design.swept)][
+                    ::-1
+                ]:
+                    part.insert(0, name, value)
+            tables["assumptions"] = pd.concat(
+                [part.iloc[order] for part in parts], ignore_index=True
             )
         table = table.iloc[order].reset_index(drop=True)
-        table.insert(0, "rank", range(1, count + 1))
-        return table
+        table.insert(0, "rank", range(1, len(order) + 1))
+        return {"sites": table} | tables
+
+    def fill_in(self, setup: Setup, tables: Tables) -> None:
+        if not self.design.notes_edges:
+            anew = SiteSearch(replace(self.design, notes_edges=True))
+            tables |= anew.tables(Job(anew, setup).compute_all())
 
     def exports(self, setup: Setup, tables: Tables) -> Iterator[tuple[str, Any]]:
         sites, place, suffix = tables["sites"], setup.georeference, geo.raster_suffix()
@@ -206,7 +327,11 @@ class SiteSearch(Method):
         rows = json.loads(sites.to_json(orient="records", double_precision=15))
         yield "sites.geojson", geo.feature_collection(zip(rows, shapes, strict=True))
         owners = self._owners(setup)
-        for name in ("score", *["spread"] * (len(self.design.names) > 1)):
+        for name in (
+            "score",
+            *["spread"] * (len(self.design.names) > 1),
+            *["standing"] * bool(self.design.swept),
+        ):
             cells = np.append(tables["candidates"][name], np.nan).astype(np.float32)[owners]
             yield f"rasters/{name}{suffix}", geo.raster_file(cells, place, suffix)
 
@@ -224,6 +349,13 @@ class SiteSearch(Method):
         samples = Samples()
         samples.add_landscape("run", 0, landscape_for(setup, self.design.seed)._replace(traps=None))
         yield samples.as_file()
+
+
+def _cells_on_grid(design: Design, grid: HabitatMap, candidates: range) -> list[Cell]:
+    assert design.georeference
+    x, y = np.array(design.candidates[candidates.start : candidates.stop]).T
+    columns, rows = cells_on(grid, *design.georeference.centres(x, y, design.shape[1]))
+    return list(zip(columns.tolist(), rows.tolist(), strict=True))
 
 
 METHOD = SiteSearch

@@ -18,26 +18,52 @@ from dispersal_lab.style import metric_words
 def painters(results: StudyTables) -> Painters:
     if not results.complete:
         return {}
-    paint = partial(drawing.from_samples, results, score_maps, results.tables)
-    shortlist = partial(shortlist_figure, results.sites, results.design)
-    several = {"scores_by_strategy": paint(True)} if len(results.design.names) > 1 else {}
-    return {"score_map": paint(False), "shortlist": shortlist, **several}
+    paint, design = (
+        partial(drawing.from_samples, results, score_maps, results.tables),
+        results.design,
+    )
+    found: Painters = {"agreement_map": paint("agreement_map")} if design.swept else {}
+    found["score_map"] = paint("score_map")
+    found["shortlist"] = partial(shortlist_figure, results.sites, design)
+    return found | (
+        {"scores_by_strategy": paint("scores_by_strategy")} if len(design.names) > 1 else {}
+    )
 
 
 def score_maps(
-    tables: dict[str, pd.DataFrame], by_strategy: bool, samples: Samples, design: Design
+    tables: dict[str, pd.DataFrame], name: str, samples: Samples, design: Design
 ) -> NamedFigure | None:
     if not (ground := samples.of("run")):
         return None
     candidates, sites = tables["candidates"], tables["sites"]
     metric = metric_words(design.settings["metric"])
     titles = {f"{look['name']}_score": look["title"] for look in design.strategies}
-    several = len(titles) > 1
-    shown = titles | {"spread": "Disagreement: best less worst"} if by_strategy else {"score": ""}
+    by_strategy = name == "scores_by_strategy"
+    worst = " of the worst strategy" * (len(titles) > 1) + ", under the worst assumptions" * bool(
+        design.swept
+    )
+    heading, shown, label = {
+        "score_map": ("Where to release", {"score": ""}, metric.capitalize() + worst),
+        "scores_by_strategy": (
+            "Where the strategies disagree",
+            titles | {"spread": "Disagreement: best less worst"},
+            metric.capitalize(),
+        ),
+        "agreement_map": (
+            "Where the assumptions agree",
+            {
+                "standing": "Worst standing: dark is good under all",
+                "range": "Disagreement: best less worst standing",
+            },
+            "Share of candidates",
+        ),
+    }[name]
+    if design.swept:
+        candidates = candidates.assign(range=candidates["best_standing"] - candidates["standing"])
     figure, maps = base_map.map_panels(
         len(shown), design, ground[0], 2 if len(shown) == 4 else len(shown)
     )
-    scores = candidates[list(titles) if by_strategy else "score"].to_numpy()
+    scores = candidates[list(titles) if by_strategy else list(shown)].to_numpy()
     scale = Normalize(0, np.nanmax(scores, initial=0) or 1)
     x, y = np.array(design.candidates).T
     window = base_map.window_round(np.column_stack([x, y]), design.shape)
@@ -46,20 +72,17 @@ def score_maps(
     names = sites["rank"].astype(str) + (": " + sites["site"] if design.sites else "")
     for axes, (column, title) in zip(maps, shown.items(), strict=True):
         # Dots leave the habitat in view between them.
-        inches = figure.get_figwidth() / (1 + by_strategy) * 0.8
+        inches = figure.get_figwidth() / min(len(shown), 2) * 0.8
         apart = 72 * inches * design.spacing / max(np.ptp(window, axis=0).max(), 1)
         size = np.clip(0.58 * apart, 1, 14) if design.spacing else 12
         rim = {"linewidths": 0.25, "edgecolors": "#777777", "rasterized": True}
         dots = axes.scatter(x, y, size**2, candidates[column], cmap="YlGnBu", norm=scale, **rim)
         axes.set_title(title)
         furnish(axes, design, dict(zip(names, cells, strict=True)))
-    label = metric.capitalize() + " of the worst strategy" * (several and not by_strategy)
     figure.colorbar(dots, ax=list(maps), shrink=0.6, aspect=30, label=label)
     add_legend(figure, [], *base_map.strata_key(ground[0]["strata"], MUTED))
     caption = f"Each dot is a candidate, scored by one run. The shortlist is numbered.{close_up}"
-    if by_strategy:
-        return NamedFigure("scores_by_strategy", "Where the strategies disagree", caption, figure)
-    return NamedFigure("score_map", "Where to release", caption, figure)
+    return NamedFigure(name, heading, caption, figure)
 
 
 def shortlist_figure(sites: pd.DataFrame, design: Design) -> NamedFigure:

@@ -23,6 +23,7 @@ from dispersal_lab.study.describing import (
 )
 from dispersal_lab.study.leaders import Lead, in_words, joined, leads
 from dispersal_lab.study.site_estimates import against_the_first
+from dispersal_lab.study.site_limits import edge_sentences, shut_in_sentences
 from dispersal_lab.study.statistics import FEWEST_PAIRS
 from dispersal_lab.style import metric_words
 from model.metrics import IN_MAP_UNITS, MEASURES
@@ -80,7 +81,9 @@ class YearAnswer(Answer):
         if "sites" not in self.results.tables:
             return None
         table = rank_sites(self.results.sites, self.design)
-        shown = table.drop(columns=["low", "high", "behind_the_best"])
+        shown = table.drop(
+            columns=["low", "high", "behind_the_best", "edge_could_explain"], errors="ignore"
+        )
         values = table[["survival", "low", "high"]].to_numpy()
         shown["survival"] = [score_words("survival", *row) for row in values]
         shown["against the first"] = against_the_first(table)
@@ -123,16 +126,15 @@ def _by_site(sites: pd.DataFrame, design: Design) -> list[str]:
     ]
     means = mean_survival(ranking)
     listed = ", ".join(f"{name} ({share:.0%})" for name, share in means.head(MOST_LISTED).items())
-    return [
+    titles = {name: f"The site {name}" for name in design.site_names}
+    sentences = [
         f"By survival{', on average' * (len(found) > 1)}, the sites rank: "
         f"{listed}{', and so on' * (len(means) > MOST_LISTED)}.",
-        in_words(
-            found,
-            {name: f"The site {name}" for name in design.site_names},
-            "the highest survival",
-            "site",
-        ),
+        in_words(found, titles, "the highest survival", "site"),
     ]
+    if "edge_share" in sites:
+        sentences += shut_in_sentences(sites, design) + edge_sentences(sites["edge_share"], design)
+    return sentences
 
 
 ANSWER = SweepAnswer

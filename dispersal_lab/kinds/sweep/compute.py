@@ -10,9 +10,10 @@ import pandas as pd
 
 from dispersal_lab.kinds.sweep.rasters import surface_files
 from dispersal_lab.storage.design import Design
-from dispersal_lab.storage.journal import JOURNAL, Progress
+from dispersal_lab.storage.journal import Progress, has_runs
 from dispersal_lab.study.method import Job, Method, Tables
 from dispersal_lab.study.samples import Samples
+from dispersal_lab.study.site_limits import NO_EDGES, with_reachable_cells
 from dispersal_lab.study.statistics import describe
 from dispersal_lab.workers import Pool
 from model.engines.running import replicate_totals, totals_by_site, totals_together
@@ -28,7 +29,9 @@ class Sweep(Method):
 
     @classmethod
     def fitted(cls, design: Design, setup: Setup) -> Design:
-        return replace(design, by_site=_can_tell_sites_apart(design))
+        if not _can_tell_sites_apart(design):
+            return design
+        return with_reachable_cells(replace(design, by_site=True), setup, design.sites)
 
     def cautions(self, setup: Setup) -> Iterator[str]:
         yield from super().cautions(setup)
@@ -37,17 +40,21 @@ class Sweep(Method):
 
     def as_saved(self, folder: Path, earlier: Design) -> "Sweep":
         """A journal keeps the shape that it began with."""
-        journal = folder / JOURNAL
-        has_runs = journal.is_file() and journal.stat().st_size
-        return type(self)(replace(self.design, by_site=earlier.by_site)) if has_runs else self
+        saved = replace(self.design, by_site=earlier.by_site, notes_edges=earlier.notes_edges)
+        return type(self)(saved) if has_runs(folder) else self
 
     @property
     def replicate_shape(self) -> tuple[int, ...]:
         design = self.design
-        return len(design.strategies), *[1 + len(design.sites)] * design.by_site, TOTALS
+        return (
+            len(design.strategies),
+            *[1 + len(design.sites)] * design.by_site,
+            TOTALS + 2 * design.notes_edges,
+        )
 
     def compute(self, setup: Setup, seeds: list[int]) -> np.ndarray:
         if self.design.by_site:
+            setup = replace(setup, notes_edges=self.design.notes_edges)
             return totals_by_site(setup, seeds, self.design.engine, together=self.is_together)
         run = totals_together if self.is_together else replicate_totals
         return run(setup, seeds, self.design.engine)
@@ -78,22 +85,36 @@ class Sweep(Method):
         released = released_at(table["site"].to_numpy(), table, design)
         used = (table["site"] >= 0) & (released > 0)
         table = table[used].assign(
-            **metrics_of(totals[used], released[used], map_units=design.has_map_units)
+            **metrics_of(totals[used, :TOTALS], released[used], map_units=design.has_map_units)
         )
         table = _in_column_order(table)
         table.insert(0, "site", np.array(design.site_names, object)[table.pop("site")])
-        return summarise(table, design)
+        summary = summarise(table, design)
+        if not design.notes_edges:
+            return summary
+        met, inner = totals[used, TOTALS:].T / released[used]
+        # Survival if all who met the edge had died, and if all had lived.
+        edges = table.assign(edge_share=met, survival_least=inner, survival_most=inner + met)
+        groups = edges.groupby(group_columns(table), sort=False)
+        summary["edge_share"] = groups["edge_share"].mean().to_numpy()
+        summary["reachable_cells"] = summary["site"].map(
+            dict(zip(design.site_names, design.reachable, strict=True))
+        )
+        for name in ("survival_least", "survival_most"):
+            summary[[f"{name}_mean", f"{name}_sd"]] = groups[name].agg(["mean", "std"]).to_numpy()
+        return summary
 
-    def exports(self, setup: Setup, tables: Tables) -> Iterator[tuple[str, Any]]:
-        """Compute sites.csv anew for a folder of format 1, whose journal lacks the sites."""
-        if self.design.by_site or not _can_tell_sites_apart(self.design):
+    def corrections(self, tables: Tables) -> tuple[str, Tables]:
+        is_ranked = self.design.landscape and len(self.design.sites) > 1 and "sites" in tables
+        return NO_EDGES * bool(is_ranked and "edge_share" not in tables["sites"]), {}
+
+    def fill_in(self, setup: Setup, tables: Tables) -> None:
+        """Compute sites.csv anew if an older folder's journal lacks the sites or the edges."""
+        design = self.fitted(replace(self.design, by_site=False, notes_edges=False), setup)
+        if (design.by_site, design.notes_edges) == (self.design.by_site, self.design.notes_edges):
             return
-        anew = Sweep(replace(self.design, by_site=True, engine=self.replay_engine))
-        job, progress = Job(anew, setup), anew.new_progress()
-        for task in progress.missing(100):
-            progress.add(*task, job.compute(*task))
-        tables["sites"] = anew.sites(progress)
-        yield "sites.csv", tables["sites"]
+        anew = type(self)(replace(design, engine=self.replay_engine))
+        tables["sites"] = anew.sites(Job(anew, setup).compute_all())
 
     def other_files(self, setup: Setup, pool: Pool | None) -> Iterator[tuple[str, Any]]:
         job, samples = Job(self, setup), Samples()

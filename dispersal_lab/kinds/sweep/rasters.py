@@ -13,7 +13,7 @@ from dispersal_lab.study.method import Job
 from dispersal_lab.study.samples import Samples, thinning
 from dispersal_lab.workers import Pool
 from model.engines.running import Outcome, run_once
-from model.inputs.maps.classes import block_sums
+from model.inputs.maps.merging import block_sums
 
 SURFACES = ("visits", "settlement", "deaths")
 MOST_CONDITIONS = 100

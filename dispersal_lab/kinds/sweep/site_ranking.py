@@ -15,8 +15,13 @@ def rank_sites(sites: pd.DataFrame, design: Design) -> pd.DataFrame:
     by = [*design.swept, "strategy"]
     places = sites["site"].map({name: place for place, name in enumerate(design.site_names)})
     released = released_at(places.to_numpy(), sites, design) * sites["replicates"]
-    columns = sites["survival_mean"], sites["survival_sd"], sites["replicates"], released
-    found = Estimates(*(each.to_numpy(np.float64)[:, None] for each in columns))
+
+    def estimates(name: str) -> Estimates:
+        name = name if f"{name}_mean" in sites else "survival"
+        columns = sites[f"{name}_mean"], sites[f"{name}_sd"], sites["replicates"], released
+        return Estimates(*(each.to_numpy(np.float64)[:, None] for each in columns))
+
+    found = estimates("survival")
     groups: Any = sites.groupby(by, sort=False)
     best = groups["survival_mean"].transform("idxmax").to_numpy()
     comparisons = groups.ngroups * pairs_among(groups.size().max())
@@ -24,9 +29,12 @@ def rank_sites(sites: pd.DataFrame, design: Design) -> pd.DataFrame:
         rank=groups["survival_mean"].rank("min", ascending=False).astype(int)
     )
     table["survival"], table["low"], table["high"] = found.worst()
-    table["behind_the_best"] = found.is_ahead(
-        sites.index.get_indexer(best), np.arange(len(sites)), comparisons
-    )
+    pairs = sites.index.get_indexer(best), np.arange(len(sites)), comparisons
+    table["behind_the_best"] = found.is_ahead(*pairs)
+    if design.landscape:
+        surely = estimates("survival_least").is_ahead(*pairs, estimates("survival_most"))
+        table["edge_could_explain"] = table["behind_the_best"] & ~(surely & ("edge_share" in sites))
+        table["behind_the_best"] &= ~table["edge_could_explain"]
     return table.iloc[np.lexsort((table["rank"], groups.ngroup()))]
 
 

@@ -164,7 +164,7 @@ def _rules(setup: Setup, *, extended: bool = False) -> tuple[np.ndarray, np.ndar
         last = sum(map(len, programs))
         rows.append((label(strategy.name), kind, strategy.pauses, first, last))
         first = last
-    is_plain = not (first or extended or setup.has_risk or setup.interacts)
+    is_plain = not (first or extended or setup.has_risk or setup.interacts or setup.notes_edges)
     return np.array(rows, RULE), None if is_plain else np.concatenate(programs, dtype=INSTRUCTION)
 
 
@@ -172,6 +172,7 @@ def _year(setup: Setup, levy_mus: np.ndarray) -> Year:
     parameters = setup.parameters
     walk = WALKS[parameters.rules]
     longest = parameters.section_limit(setup.shape)
+    missing = setup.habitat.missing if setup.habitat else None
     return Year(
         seasons=season_table(parameters.steps, parameters.winter, parameters.season_length),
         strides=_STRIDES,
@@ -186,4 +187,6 @@ def _year(setup: Setup, levy_mus: np.ndarray) -> Year:
         cell_size=setup.cell_size,
         risks=np.array(parameters.risks() * setup.has_risk, np.float64),
         fixed_risk=np.empty((0, 0), np.float32) if setup.fixed_risk is None else setup.fixed_risk,
+        notes_edges=setup.notes_edges,
+        missing=np.empty((0, 0), bool) if missing is None else missing,
     )

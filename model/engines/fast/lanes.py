@@ -25,7 +25,7 @@ _FIELDS = {
     "section_end new_quantile heading_bits fresh stride "
     "target_x target_y target there blocked refuses shifted killed "
     # Under grazing. `plot` is its cell's place in the pasture.
-    "plot crowd",
+    "plot crowd met_edge",
 }
 LANES = np.dtype([(name, kind, WIDTH) for kind in _FIELDS for name in _FIELDS[kind].split()], True)
 
@@ -70,6 +70,8 @@ class Year(NamedTuple):
     cell_size: tuple[float, float]
     risks: np.ndarray  # by stratum; empty if nothing is risky
     fixed_risk: np.ndarray  # (width, height), with NaN where the stratum decides; may be empty
+    notes_edges: bool
+    missing: np.ndarray  # (width, height), true where there is no data; may be empty
 
 
 class Ground(NamedTuple):

@@ -89,6 +89,17 @@ def find_obstacles(lanes: Lanes, count: int, ground: Ground, memory: Memory) -> 
 
 
 @lane_helper
+def note_edges(lanes: Lanes, alive: int, ground: Ground, missing: np.ndarray) -> None:
+    for i in range(alive):
+        if stratum_of(lanes.there[i]) == rules.BARRIER:
+            x, y = lanes.target_x[i], lanes.target_y[i]
+            if not (0 <= x < ground.width and 0 <= y < ground.height) or (
+                len(missing) > 0 and missing[x, y]
+            ):
+                lanes.met_edge[i] = 1
+
+
+@lane_helper
 def decide(lanes: Lanes, count: int, kind: int, season: float, pasture: Any) -> None:
     """(c) Apply a built-in strategy. Random's lanes are left at "does not refuse"."""
     if kind == SMART:

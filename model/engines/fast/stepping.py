@@ -53,7 +53,9 @@ def take_step(
         phases.aim(lanes, count, ground)
     phases.find_obstacles(lanes, count, ground, memory)
     phases.decide(lanes, count, rule.kind, season, pasture)
-    if machine is not None:  # noqa: SIM102 (Numba drops only a test that stands alone.)
+    if machine is not None:  # Numba drops only a test that stands alone.
+        if year.notes_edges:
+            phases.note_edges(lanes, alive, ground, year.missing)
         if rule.kind == CUSTOM and not interpret(machine, rule, lanes, count, alive, step, season):
             raise Uncertain
     if year.kabanimat:
@@ -105,7 +107,7 @@ def fill(
     for i in range(round_up(count, _VECTOR)):
         animat = cohort[first + min(i, count - 1)]
         x, y = animat.start_x, animat.start_y
-        animat.death_step = 0
+        animat.death_step = lanes.met_edge[i] = 0
         lanes.animat[i], lanes.key[i], lanes.dream[i] = first + i, animat.key, animat.dream
         lanes.x[i], lanes.y[i] = x, y
         lanes.point_x[i], lanes.point_y[i] = walk.centre(x), walk.centre(y)
@@ -147,7 +149,7 @@ def _copy_lane(lanes: Lanes, old: int, new: int) -> None:
     lanes.moves[new], lanes.refusals[new] = lanes.moves[old], lanes.refusals[old]
     lanes.heading[new], lanes.quantile[new] = lanes.heading[old], lanes.quantile[old]
     lanes.point_x[new], lanes.point_y[new] = lanes.point_x[old], lanes.point_y[old]
-    lanes.lack[new] = lanes.lack[old]
+    lanes.lack[new], lanes.met_edge[new] = lanes.lack[old], lanes.met_edge[old]
     lanes.length_entry[new], lanes.plot[new] = lanes.length_entry[old], lanes.plot[old]
 
 
@@ -155,7 +157,7 @@ def _copy_lane(lanes: Lanes, old: int, new: int) -> None:
 def write_fate(lanes: Lanes, lane: int, animat: Any) -> None:
     animat.x, animat.y = lanes.x[lane], lanes.y[lane]
     animat.energy, animat.moves = lanes.energy[lane], lanes.moves[lane]
-    animat.quality = quality_of(lanes.here[lane])
+    animat.quality, animat.met_edge = quality_of(lanes.here[lane]), lanes.met_edge[lane]
 
 
 @lane_helper

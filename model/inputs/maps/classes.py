@@ -1,4 +1,4 @@
-"""From a map's values to strata, and merging fine cells into coarse ones."""
+"""From a map's values to strata."""
 
 import math
 import re
@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from agents.rules import BAD, BARRIER, GOOD, MEDIUM
+from agents.rules import BAD, GOOD, MEDIUM
 from model.inputs.files.textfiles import existing_file, number
-from model.inputs.maps.class_tables import CLASSES, Classed, listed, look_up
+from model.inputs.maps.class_tables import Classed, listed, look_up
 from model.support.errors import InputError, shown, suggestion
-from model.support.values import DRAWN
 
 PRESETS = ("nlcd", "corine", "worldcover")
 _REMEDY = (
@@ -93,42 +92,3 @@ def _terciles(name: str, values: np.ndarray) -> tuple[float, float]:
         key=lambda pair: np.var(np.diff([0, below[pair[0]], below[pair[1]], 1])),
     )
     return distinct[low + 1], distinct[high + 1]
-
-
-def block_sums(cells: np.ndarray, factor: int) -> np.ndarray:
-    kind = np.float64 if cells.dtype.kind == "f" else np.int64
-    for axis in (0, 1):
-        cells = np.add.reduceat(cells, range(0, cells.shape[axis], factor), axis, kind)
-    return cells
-
-
-def coarsened_risks(strata: np.ndarray, risks: np.ndarray, factor: int) -> np.ndarray:
-    """Average over each block's open cells, so that a thin road keeps its share of the risk."""
-    given = (strata != BARRIER) & ~np.isnan(risks)
-    mean = block_sums(np.where(given, risks, 0), factor) / np.maximum(
-        block_sums(strata != BARRIER, factor), 1
-    )
-    return np.where(block_sums(given, factor), mean, np.nan).astype(np.float32)
-
-
-def coarsened(
-    strata: np.ndarray, energies: np.ndarray | None, factor: int
-) -> tuple[np.ndarray, np.ndarray | None]:
-    """Merge blocks, from the north-west corner, into their commonest stratum.
-
-    A block is a barrier if most of it is. A tie goes to the stratum nearest the block's mean.
-    """
-
-    counts = np.array([block_sums(strata == stratum, factor) for stratum in CLASSES.values()])
-    levels = np.array([BAD, MEDIUM, GOOD])[:, None, None]
-    passable = counts[1:].sum(axis=0)
-    mean = (counts[1:] * levels).sum(axis=0) / np.maximum(passable, 1)
-    merged = (BAD + (counts[1:] - np.abs(levels - mean) / 10).argmax(axis=0)).astype(np.uint8)
-    merged[counts[BARRIER] > passable] = BARRIER
-    if energies is None:
-        return merged, None
-    winner = merged.repeat(factor, 0).repeat(factor, 1)[: len(strata), : strata.shape[1]]
-    counted = (strata == winner) & (energies != DRAWN)
-    cells = block_sums(counted, factor)
-    mean_energy = np.rint(block_sums(energies * counted, factor) / np.maximum(cells, 1))
-    return merged, np.where(cells > 0, mean_energy, DRAWN).astype(np.int32)

@@ -64,7 +64,7 @@ def save_array(array: Any, folder: Path, reading: MapReading) -> tuple[Path, Map
         from model.inputs.maps.labelled_arrays import raster_of
 
         name = re.sub(r"[^\w-]", "_", str(array.name or "array"))[:60]
-        raster = raster_of(array, name, reading, Limits(coarsen=reading.coarsen))
+        raster = raster_of(array, name, reading, Limits().for_reading(reading))
         reading = replace(reading, band=None, crop=None)
     if raster.values.dtype.kind == "b" or raster.values.dtype == np.float16:
         raster.values = raster.values.astype(np.float32)
@@ -92,8 +92,7 @@ def _save_tiff(raster: Raster, path: Path) -> None:
     values = _with_gaps_as_nan(raster)
     about: dict[str, Any] = {"height": len(values), "width": values.shape[1], "count": 1}
     if place := raster.georeference:
-        corner = place.cell_width, 0, place.west, 0, -place.cell_height, place.north
-        about |= {"transform": rasterio.Affine(*corner), "crs": place.crs or None}
+        about |= {"transform": rasterio.Affine(*place.transform), "crs": place.crs or None}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         with rasterio.open(path, "w", "GTiff", dtype=values.dtype, compress="lzw", **about) as file:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path, PurePath
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -17,31 +17,18 @@ from model.inputs.files.from_memory import temporary_file
 from model.inputs.files.sources import Source
 from model.inputs.files.textfiles import existing_file
 from model.inputs.maps.class_tables import Classed
-from model.inputs.maps.classes import PRESETS, Rule, classify, coarsened, coarsened_risks, read_rule
+from model.inputs.maps.classes import PRESETS, Rule, classify, read_rule
 from model.inputs.maps.formats import read_raster
 from model.inputs.maps.from_memory import is_array, is_class_table, save_array, save_classes
+from model.inputs.maps.merging import OpenCells, block_sums, coarsened, coarsened_risks, overhang
 from model.inputs.maps.projections import distortions
 from model.inputs.maps.raster import Georeference, Limits, Raster, suspected_fills
+from model.inputs.maps.resampling import resampling
 from model.parameters import MapReading
 from model.support.errors import InputError
 from model.support.values import DRAWN
 
 _log = logging.getLogger("dispersal_lab")
-
-
-class OpenCells(NamedTuple):
-    """Which cells of the file itself are open, a bit for each."""
-
-    bits: np.ndarray  # rows from the north, packed
-    columns: int
-    georeference: Georeference
-
-    def holds(self, x: float, y: float) -> bool:
-        place = self.georeference
-        row, column = (place.north - y) // place.cell_height, (x - place.west) // place.cell_width
-        if not (0 <= row < len(self.bits) and 0 <= column < self.columns):
-            return False
-        return bool(self.bits[int(row), int(column) // 8] << int(column) % 8 & 128)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,6 +47,9 @@ class HabitatMap:
     warnings: tuple[str, ...]
     fixed_risk: np.ndarray | None = None  # NaN where the stratum decides
     open_in_file: OpenCells | None = None  # if cells were merged
+    missing: np.ndarray | None = None  # the barriers that are only cells without data, if any
+    blank_risk_shares: np.ndarray | None = None  # of merged cells; the last axis is the stratum
+    file_crs: str = ""  # if the map has been projected
 
     def __repr__(self) -> str:
         return f"<landscape {self.path.name}, {self.strata.shape[0]} x {self.strata.shape[1]}>"
@@ -98,7 +88,9 @@ class HabitatMap:
         """A hash of all that a run depends on."""
         digest = hashlib.sha256(f"{self.checksum}{self.strata.shape}{self.cell_size}".encode())
         digest.update(self.strata.data)
-        if self.reading.crop and (place := self.georeference):  # Two windows may look alike.
+        if (self.reading.crop or self.reading.cell_size) and (
+            place := self.georeference
+        ):  # Two windows may look alike.
             digest.update(f"{place.west} {place.north}".encode())
         for fixed in (self.fixed_quality, self.fixed_risk):
             digest.update(b"" if fixed is None else fixed.data)
@@ -114,9 +106,35 @@ class HabitatMap:
         place = self.georeference
         return (float(place.cell_width), float(place.cell_height)) if place else (1.0, 1.0)
 
+    def risks_with(self, by_stratum: tuple[float, ...]) -> np.ndarray | None:
+        """Return `fixed_risk`, with the risk of the merged cells that had none of their own."""
+        if self.fixed_risk is None or self.blank_risk_shares is None or not any(by_stratum):
+            return self.fixed_risk
+        parts = (
+            self.blank_risk_shares[..., at] * np.float32(risk)
+            for at, risk in enumerate(by_stratum[1:])
+        )
+        return sum(parts, self.fixed_risk)
+
+    def open_point(self, cell: tuple[int, int]) -> tuple[float, float]:
+        """Return a cell's centre or, if that is a barrier in the file, an open point near it."""
+        assert self.georeference
+        x, y = map(
+            float,
+            self.georeference.centres(np.array(cell[0]), np.array(cell[1]), self.strata.shape[1]),
+        )
+        return (
+            self.open_in_file.open_point(x, y, self.cell_size[0]) if self.open_in_file else (x, y)
+        )
+
     def description(self) -> dict[str, Any]:
         """Return what was understood of the file, for study.json and `dispersal landscape`."""
         blocked, bad, medium, good = self.cell_counts
+        extras: dict[str, Any] = {}
+        if self.fixed_quality is not None:
+            extras["highest_energy"] = int(self.fixed_quality.max())
+        if self.open_in_file:
+            extras["finest_cell"] = self.open_in_file.georeference.cell_width
         place = self.georeference
         return {
             "file": self.path.name,
@@ -133,7 +151,7 @@ class HabitatMap:
             **self.reading.changed(),
             "georeference": asdict(place) | {"unit": place.unit} if place else None,
             "warnings": list(self.warnings),
-        }
+        } | extras
 
 
 def read_landscape(
@@ -146,6 +164,7 @@ def read_landscape(
     nodata: float | None = None,
     scaled: bool = False,
     crop: Any = None,
+    cell_size: float | None = None,
 ) -> HabitatMap:
     """Read a habitat map once, to pass as `landscape=` to many runs.
 
@@ -157,7 +176,13 @@ def read_landscape(
     (120, 80)
     """
     reading = MapReading(
-        invert=invert, coarsen=coarsen, band=band, nodata=nodata, scaled=scaled, crop=crop
+        invert=invert,
+        coarsen=coarsen,
+        band=band,
+        nodata=nodata,
+        scaled=scaled,
+        crop=crop,
+        cell_size=cell_size,
     )
     if not (is_array(path) or isinstance(path, str | os.PathLike)):
         raise InputError(
@@ -193,8 +218,9 @@ def load_map(
 ) -> HabitatMap:
     class_table = Source.of(rule) if isinstance(rule, Path) else None
     modified = path.stat().st_mtime_ns
-    limits = limits._replace(coarsen=reading.coarsen)
-    raster = read_raster(path, reading, limits)
+    if reading.cell_size and reading.coarsen > 1:
+        raise InputError("cell_size and coarsen both set the size of the cells. Give one of them.")
+    raster = read_raster(path, reading, limits.for_reading(reading))
     sources = (Source.of(path), *(Source.of(p, name) for name, p in raster.side_files.items()))
     if path.stat().st_mtime_ns != modified:
         raise InputError(f"{path.name} changed while it was read. Try again once it is saved.")
@@ -202,31 +228,34 @@ def load_map(
     if not present.any():
         raise InputError(f"Every cell of {path.name} is NODATA. Check the export.")
     classes, words, energies, risks = _classified(path.name, raster, present, rule, reading)
-    strata = np.full(present.shape, BARRIER, np.uint8)
-    strata[present] = classes
-    fixed = None
-    if energies is not None:
-        fixed = np.full(present.shape, DRAWN, np.int32)
-        fixed[present] = energies
-    if risks is not None:
-        by_cell = np.full(present.shape, np.nan, np.float32)
-        by_cell[present] = risks
-        if limits.coarsen > 1 and np.isnan(risks[classes != BARRIER]).any():
-            raster.notes.append(
-                "Coarsened, an empty risk counts as 0 in a block that has others, whatever --risk "
-                "is. To avoid that, give every class a risk."
-            )
-        risks = coarsened_risks(strata, by_cell, limits.coarsen) if limits.coarsen > 1 else by_cell
+    place, factor, sampling = raster.georeference, reading.coarsen, None
+    if reading.cell_size:
+        sampling = resampling(path.name, place, present.shape, reading.cell_size, limits)
+        place, factor = sampling.place, sampling.factor
+        raster.notes += [sampling.note] * bool(sampling.note)
 
-    place, open_in_file = raster.georeference, None
-    if limits.coarsen > 1:
+    def laid_out(values: Any, absent: Any, kind: type) -> Any:
+        if values is None:
+            return None
+        cells: np.ndarray = np.full(present.shape, absent, kind)
+        cells[present] = values
+        return sampling.apply(cells, absent) if sampling else cells
+
+    strata, missing = laid_out(classes, BARRIER, np.uint8), laid_out(False, True, bool)
+    fixed, risks = laid_out(energies, DRAWN, np.int32), laid_out(risks, np.nan, np.float32)
+    open_in_file = blank_risk_shares = None
+    if factor > 1:
         if place:
             open_in_file = OpenCells(np.packbits(strata != BARRIER, axis=1), len(strata.T), place)
-        strata, fixed = coarsened(strata, fixed, limits.coarsen)
-        if place:
-            raster.notes += _overhang(present.shape, limits.coarsen, place)
-            width, height = place.cell_width * limits.coarsen, place.cell_height * limits.coarsen
+            raster.notes += overhang(strata.shape, factor, place)
+            width, height = place.cell_width * factor, place.cell_height * factor
             place = replace(place, cell_width=width, cell_height=height)
+        if risks is not None:
+            risks, blank_risk_shares = coarsened_risks(strata, risks, factor)
+        missing = 2 * block_sums(missing, factor) > block_sums(strata == BARRIER, factor)
+        strata, fixed = coarsened(strata, fixed, factor)
+        missing &= strata == BARRIER
+    file_crs = raster.georeference.crs if raster.georeference else ""
     if not strata.any():
         raise InputError(f"Every cell of {path.name} is a barrier. Change classes or coarsen.")
 
@@ -246,6 +275,9 @@ def load_map(
         warnings=notes,
         fixed_risk=None if risks is None else _by_x_and_y(risks),
         open_in_file=open_in_file,
+        missing=_by_x_and_y(missing) if missing.any() else None,
+        blank_risk_shares=None if blank_risk_shares is None else _by_x_and_y(blank_risk_shares),
+        file_crs=file_crs if place and place.crs != file_crs else "",
     )
 
 
@@ -255,7 +287,7 @@ def north_up(cells: np.ndarray) -> np.ndarray:
 
 
 def _by_x_and_y(rows: np.ndarray) -> np.ndarray:
-    return rows[::-1].T.copy()
+    return rows[::-1].swapaxes(0, 1).copy()
 
 
 def _classified(
@@ -285,14 +317,3 @@ def _classified(
     if not (isinstance(rule, Path) or rule in PRESETS):  # A table has said what each value is.
         raster.notes += fills
     return classified
-
-
-def _overhang(shape: tuple[int, ...], coarsen: int, place: Georeference) -> list[str]:
-    south, east = (-side % coarsen for side in shape)
-    if not (south or east):
-        return []
-    return [
-        f"Coarsened, the map reaches {east * place.cell_width:g} farther east and "
-        f"{south * place.cell_height:g} farther south than the file, and so can tracks. To avoid "
-        f"that, crop it to a multiple of {coarsen} cells."
-    ]

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from model.inputs.maps.raster import Georeference, horizontal
+from model.support.errors import import_extra
 
 _EQUATOR, _ECCENTRICITY_SQUARED = 6_378_137, 0.00669438  # of WGS 84
 _NOTABLE_DISTORTION = 1.05
@@ -37,12 +38,10 @@ def distortions(place: Georeference | None, shape: tuple[int, ...]) -> list[str]
     if place is None:
         return []
     notes = []
-    east = place.west + shape[1] * place.cell_width
-    on_a_globe = place.west >= -181 and east <= 361 and abs(place.north) <= 91
-    if place.unit == "degree" or (not place.crs and on_a_globe and place.cell_width < 1):
+    if looks_like_degrees(place, shape):
         notes.append(
             "The coordinates look like degrees, so cells are not square on the ground and map "
-            "distances are not lengths. Project the map to metres."
+            "distances are not lengths. To project the map, add --cell-size."
         )
     elif place.crs and not find_spec("rasterio"):
         if re.search(r"(?<!transverse.)(?<!oblique.)mercator|cylindrical|carree", place.crs, re.I):
@@ -53,14 +52,28 @@ def distortions(place: Georeference | None, shape: tuple[int, ...]) -> list[str]
             times = " to ".join(dict.fromkeys(f"{each:.2f}" for each in (low, high)))
             notes.append(
                 f"In this projection, map distances are {times} times those on the ground, and "
-                "dispersal_map_units is too. Project the map to a local one, such as its UTM zone."
+                "dispersal_map_units is too. Project the map to a local one, with --cell-size."
             )
     if not 1 / 1.05 < place.cell_width / place.cell_height < 1.05:
         notes.append(
             f"Cells are not square ({place.cell_width:g} by {place.cell_height:g}), yet a step "
-            "costs the same each way. Resample the map to square cells."
+            "costs the same each way. Resample the map to square cells, with --cell-size."
         )
     return notes
+
+
+def looks_like_degrees(place: Georeference, shape: tuple[int, ...]) -> bool:
+    east = place.west + shape[1] * place.cell_width
+    on_a_globe = place.west >= -181 and east <= 361 and abs(place.north) <= 91
+    return place.unit == "degree" or (not place.crs and on_a_globe and place.cell_width < 1)
+
+
+def is_stretched(place: Georeference, shape: tuple[int, ...]) -> bool:
+    if not place.crs:
+        return False
+    import_extra("rasterio", "maps", "Measuring a projection's cells on the ground")
+    stretch = _stretches(place, shape)
+    return bool(stretch.size and max(stretch.max(), 1 / stretch.min()) > _NOTABLE_DISTORTION)
 
 
 def _stretches(place: Georeference, shape: tuple[int, ...]) -> np.ndarray:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from model.parameters import MapReading
 from model.support.errors import InputError
 
 MOST_FILE_CELLS = 100_000_000
@@ -42,6 +43,11 @@ class Georeference:
             return "degree"
         units = re.findall(r'UNIT\["([^"]+)"', crs)
         return re.sub(r"^met(er|re)s?$|^m$", "metre", units[-1].lower()) if units else "map unit"
+
+    @property
+    def transform(self) -> tuple[float, ...]:
+        """As `rasterio.Affine` takes it."""
+        return self.cell_width, 0, self.west, 0, -self.cell_height, self.north
 
     def centres(self, x: np.ndarray, y: np.ndarray, height: int) -> tuple[np.ndarray, np.ndarray]:
         """Return the map coordinates of cells' centres, on a map of `height` cells."""
@@ -122,6 +128,10 @@ class Limits(NamedTuple):
     most_unpacked: int = MOST_UNPACKED
     trusted: bool = True  # to name the files beside it, as an upload or a download is not
     is_upload: bool = False
+
+    def for_reading(self, reading: MapReading) -> "Limits":
+        """How many cells a cell size gives is known only once the file has been read."""
+        return self._replace(coarsen=10**6 if reading.cell_size else reading.coarsen)
 
     def check(self, name: str, rows: int, columns: int) -> None:
         """Refuse a map that is too large, before its cells are read."""

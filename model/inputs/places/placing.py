@@ -64,6 +64,11 @@ def placings(reading: Reading, habitat: HabitatMap) -> list[Placing]:
             ):
                 moved[at] = site
         return [Placing(f"{words}, in the file's CRS", moved, sites)]
+    if habitat.file_crs and not (
+        could_be_degrees or reading.utm_zones
+    ):  # It has been projected since.
+        in_file = _moved(sites, horizontal(habitat.file_crs), habitat)
+        return [Placing(f"{words}, in the coordinates of the map's file", in_file, sites), as_given]
     if reading.utm_zones:
         return _from_utm(reading, habitat) or [as_given]
     if (

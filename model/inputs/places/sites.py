@@ -203,7 +203,8 @@ def checked_cell(
 
     in_file = habitat and habitat.open_in_file
     if cell and in_map_units and in_file and in_file.holds(site.x, site.y):
-        fault = "is open in the file, but --coarsen merges it into a cell that is mostly barrier"
+        option = "--cell-size" if habitat and habitat.reading.cell_size else "--coarsen"
+        fault = f"is open in the file, but {option} merges it into a cell that is mostly barrier"
         remedy = "Use smaller cells, or move the site away from the barrier."
     elif not fractional and is_open(locate(site.y, site.x, in_map_units)):
         remedy = "Are x and y swapped? x (east) comes first."

@@ -48,6 +48,9 @@ def variance_table(runs: pd.DataFrame, design: Design) -> pd.DataFrame:
     for rules, evidence in _evidence_by_rules(runs, design):
         with suppress(NotCovered), np.errstate(all="ignore"):
             for metric in _VARIANCE_OF:
-                shares = {k: f"{v[0]:.0%}" for k, v in evidence.variance_shares(metric).items()}
+                shares = {
+                    k: f"{np.clip(v[0], 0, 1):.0%}"
+                    for k, v in evidence.variance_shares(metric).items()
+                }
                 rows.append({"rules": rules, "metric": metric, **shares})
     return pd.DataFrame(rows)

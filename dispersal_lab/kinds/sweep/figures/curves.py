@@ -56,7 +56,7 @@ def metric_grid(runs: pd.DataFrame, design: Design, kind: str, against: str) -> 
                 line = table[(table["map"] == map_name) & (table["strategy"] == look["name"])]
                 line, few_points = line.sort_values("x"), line[line["few"]]
                 dense: Any = {"marker": ""} if len(line) > 25 else {"capsize": 2}
-                sd = line["sd"].fillna(0)
+                sd = drawing.bars(line["mean"], line["sd"], measure)
                 axes.errorbar(line["x"], line["mean"], sd, elinewidth=0.6, **pen(look) | dense)
                 axes.plot(
                     few_points["x"], few_points["mean"], ls="", mfc="white", zorder=3, **pen(look)

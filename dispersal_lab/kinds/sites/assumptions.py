@@ -1,0 +1,54 @@
+"""How candidates stand under each assumption, and which assumption moves their ranking."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from dispersal_lab.storage.design import Design
+
+_FEWEST_CANDIDATES = 20
+_RELIABLE = 0.3  # the rank correlation between two halves of the same runs
+
+
+def standings(scores: np.ndarray, among: np.ndarray) -> np.ndarray:
+    """Return the share of candidates that score no higher. Each has a row for each assumption."""
+    scores, among = np.nan_to_num(scores, nan=-1), np.sort(np.nan_to_num(among, nan=-1))
+    return (
+        np.array([np.searchsorted(b, a, "right") for a, b in zip(scores, among, strict=True)])
+        / among.shape[1]
+    )
+
+
+def rank_agreement(halves: np.ndarray, design: Design) -> pd.DataFrame:
+    """Return, for each swept parameter, the lowest rank correlation between two of its values.
+
+    `halves` holds the scores of each half of the animats: (assumptions, candidates, 2). Chance
+    alone lowers a correlation, so it is divided by that between the halves (Spearman's correction).
+    """
+    from scipy.stats import rankdata
+
+    ranks = rankdata(np.nan_to_num(halves, nan=-1), axis=1)
+    ranks -= ranks.mean(axis=1, keepdims=True)
+    sizes = np.linalg.norm(ranks, axis=1, keepdims=True)
+    ranks /= np.where(sizes, sizes, np.nan)
+
+    def across_halves(one: int, other: int) -> float:
+        return float((ranks[one] * ranks[other, :, ::-1]).sum() / 2)
+
+    conditions, rows = design.conditions(), []
+    reliable = {
+        index: own
+        for index in range(len(conditions))
+        if (own := across_halves(index, index)) >= _RELIABLE
+        and halves.shape[1] >= _FEWEST_CANDIDATES
+    }
+    for name in design.swept:
+        found: dict[tuple, list[float]] = {}
+        for a, b in combinations(reliable, 2):
+            if {**conditions[a], name: 0} == {**conditions[b], name: 0}:
+                agreement = across_halves(a, b) / np.sqrt(reliable[a] * reliable[b])
+                found.setdefault((conditions[a][name], conditions[b][name]), []).append(agreement)
+        lowest = min((np.mean(each) for each in found.values()), default=np.nan)
+        rows.append({"parameter": name, "rank_correlation": np.clip(lowest, -1, 1)})
+    return pd.DataFrame(rows).sort_values("rank_correlation", kind="stable", ignore_index=True)

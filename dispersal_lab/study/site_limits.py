@@ -1,0 +1,86 @@
+"""What a map's edge and its barriers could have done to a site's score."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from dispersal_lab.storage.design import Design
+from dispersal_lab.study.answer import MOST_LISTED
+from dispersal_lab.study.describing import distance_words
+from dispersal_lab.study.leaders import joined
+from model.parameters import Parameters
+from model.reach import range_of_walk, regions_of
+from model.setup import Setup
+from model.support.values import AUTO
+
+NOTABLE_EDGE_SHARE = 0.05
+NO_EDGES = (
+    "These results are from a release that did not count who met the map’s edge, so the edge could "
+    "have made any lead between sites. To find out, run its design.toml into it."
+)
+
+
+def with_reachable_cells(design: Design, setup: Setup, cells: Sequence[Sequence[int]]) -> Design:
+    """Add the room round each of these cells, and have runs on a real map note its edges."""
+    if not (setup.habitat and cells):
+        return design
+    regions, areas = regions_of(setup.habitat.strata)
+    reachable = areas[regions[tuple(np.array(cells).T)]].tolist()
+    return replace(design, reachable=reachable, largest_region=int(areas.max()), notes_edges=True)
+
+
+def margin_cells(design: Design, share: float = 0.95) -> float:
+    """Return how far this animal ranges from its site, under the widest of the assumptions."""
+    width, height = design.shape
+    walks = product(*map(design.values_of, ("longest_section", "rules")))
+    longest = max(
+        Parameters(longest_section=a, rules=b).section_limit((width, height)) for a, b in walks
+    )
+    steps, levy_mu = max(design.values_of("steps")), min(design.values_of("levy_mu"))
+    return range_of_walk(steps, levy_mu, longest, share) + max(design.values_of("release_radius"))
+
+
+def edge_sentences(edge_shares: pd.Series, design: Design) -> list[str]:
+    sentences = []
+    if edge_shares.max() >= NOTABLE_EDGE_SHARE:
+        sizes = design.varied.get("cell_size", [1])
+        cells = float(f"{margin_cells(design):.2g}")
+        length = float(f"{cells * design.cell_size[0] * max(sizes) / sizes[0]:.2g}")
+        margin = distance_words(length, design) + f" ({cells:,.0f} cells)" * design.has_map_units
+        sentences.append(
+            f"Up to {edge_shares.max():.0%} of a site’s animats met the map’s edge or missing "
+            "data. "
+            "The real land goes on, so their scores could be higher or lower, and no lead is "
+            "called "
+            f"clear that this could have made. To keep 95% of animats off the edge, leave {margin} "
+            "of map round each site."
+        )
+    if AUTO in design.values_of("longest_section"):
+        sentences.append(
+            "The longest straight run is half the map’s shorter side, so another crop gives "
+            "another animal. To fix it, add --longest-section 50."
+        )
+    return sentences
+
+
+def shut_in_sentences(sites: pd.DataFrame, design: Design) -> list[str]:
+    """Name the sites whose region is small, both for this map and for this animal."""
+    sites = sites.drop_duplicates("site")
+    small = sites[
+        sites["reachable_cells"] < min(design.largest_region / 2, margin_cells(design) ** 2)
+    ]
+    named = [
+        f"{row.site} has {row.reachable_cells:,} cells in reach"
+        for row in small.head(MOST_LISTED).itertuples()
+    ]
+    if not named:
+        return []
+    return [
+        f"{'A site is' if len(small) == 1 else f'{len(small)} sites are'} enclosed by barriers: "
+        f"{joined(named)}. Animats cannot leave, which can flatter their survival."
+        + " Their food never runs out, either: to test that, add --bite 0.1."
+        * (not any(design.values_of("bite")))
+    ]

@@ -1,0 +1,138 @@
+"""Laying square cells of a size in metres over a map, and projecting it if need be.
+
+The map is sampled on a grid about as fine as its own, whose blocks are then merged as usual.
+"""
+
+import math
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from model.inputs.maps.projections import is_stretched, looks_like_degrees
+from model.inputs.maps.raster import Georeference, Limits, horizontal
+from model.support.errors import InputError, import_extra
+
+
+class Resampling(NamedTuple):
+    place: Georeference  # of the fine grid
+    factor: int  # its cells to the side of a cell that is asked for
+    origins: np.ndarray | None  # for each of them the file's cell, counted from 1; 0 is outside
+    note: str = ""
+
+    def apply(self, cells: np.ndarray, outside: Any) -> np.ndarray:
+        if self.origins is None:
+            return cells
+        return np.concatenate([np.array([outside], cells.dtype), cells.ravel()])[self.origins]
+
+
+def resampling(
+    name: str, place: Georeference | None, shape: tuple[int, ...], metres: float, limits: Limits
+) -> Resampling:
+    if place is None or (not place.crs and looks_like_degrees(place, shape)):
+        raise InputError(
+            f"{name} has no coordinate system, so its cells have no size in metres. Export it with "
+            "one, or use --coarsen in place of --cell-size."
+        )
+    if place.unit == "degree" or is_stretched(place, shape):
+        return _projected(name, place, shape, metres, limits)
+    side = metres / metres_in(place)
+    factor = _factor(side, min(place.cell_width, place.cell_height))
+    fine = replace(place, cell_width=side / factor, cell_height=side / factor)
+    note = "It does not say what its units are, so they are taken as metres." * (not place.crs)
+    ratios = fine.cell_height / place.cell_height, fine.cell_width / place.cell_width
+    counts = [max(round(count / ratio), 1) for count, ratio in zip(shape, ratios, strict=True)]
+    _check_size(name, counts, factor, limits)
+    if np.allclose(ratios, 1, rtol=1e-9):
+        return Resampling(fine, factor, None, note)
+    rows, columns = (
+        ((np.arange(count) + 0.5) * ratio).astype(np.int32).clip(max=old - 1)
+        for count, ratio, old in zip(counts, ratios, shape, strict=True)
+    )
+    return Resampling(fine, factor, rows[:, None] * shape[1] + (columns + 1), note)
+
+
+def metres_in(place: Georeference) -> float:
+    """Return the length of the map's unit, which is taken as a metre if it is not known."""
+    if place.unit in ("metre", "map unit"):
+        return 1.0
+    rasterio = import_extra("rasterio", "maps", "Converting the map's units")
+    try:
+        return float(rasterio.CRS.from_wkt(horizontal(place.crs)).linear_units_factor[1])
+    except rasterio.errors.CRSError as error:
+        raise InputError(
+            f"The map's unit, {place.unit}, is not known. Project it to metres."
+        ) from error
+
+
+def _factor(side: float, native: float) -> int:
+    return max(math.ceil(side / native - 1e-6), 1)
+
+
+def _check_size(name: str, counts: Any, factor: int, limits: Limits) -> None:
+    rows, columns = (-(-count // factor) for count in counts)
+    is_large = rows * columns > limits.most_cells or max(rows, columns) > limits.longest_side
+    if is_large or math.prod(counts) > 2 * limits.most_file_cells:
+        raise InputError(
+            f"At this cell size {name} would have {rows:,} rows and {columns:,} columns. The limit "
+            f"is {limits.most_cells:,} cells. Raise --cell-size, or crop the map."
+        )
+    if min(rows, columns) < 2:
+        raise InputError(f"At this cell size {name} is under two cells wide. Lower --cell-size.")
+
+
+def _projected(
+    name: str, place: Georeference, shape: tuple[int, ...], metres: float, limits: Limits
+) -> Resampling:
+    rasterio = import_extra("rasterio", "maps", "Projecting a map")
+    from rasterio import warp
+
+    east, south = (
+        place.west + shape[1] * place.cell_width,
+        place.north - shape[0] * place.cell_height,
+    )
+    with rasterio.Env(PROJ_NETWORK="OFF"):
+        source = rasterio.CRS.from_wkt(horizontal(place.crs))
+        middle = [(place.west + east) / 2], [(south + place.north) / 2]
+        [longitude], [latitude] = warp.transform(source, "EPSG:4326", *middle)
+        for words in _local_systems((longitude + 180) % 360 - 180, latitude):
+            target = rasterio.CRS.from_string(words)
+            bounds = np.array(
+                warp.transform_bounds(source, target, place.west, south, east, place.north)
+            )
+            if not np.isfinite(bounds).all():
+                continue
+            # On whole multiples of the size, the cells do not shift with the crop.
+            low, high = np.floor(bounds[:2] / metres), np.ceil(bounds[2:] / metres)
+            columns, rows = (high - low).astype(int).tolist()
+            grid = Georeference(
+                float(low[0] * metres), float(high[1] * metres), metres, metres, target.to_wkt()
+            )
+            if rows and columns and not is_stretched(grid, (rows, columns)):
+                break
+        else:
+            raise InputError(f"{name} covers too much of the globe for square cells. Crop it.")
+        factor = _factor(metres, math.sqrt(np.prod(bounds[2:] - bounds[:2]) / math.prod(shape)))
+        _check_size(name, (rows * factor, columns * factor), factor, limits)
+        fine = replace(grid, cell_width=metres / factor, cell_height=metres / factor)
+        origins = np.zeros((rows * factor, columns * factor), np.int32)
+        numbers = np.arange(1, math.prod(shape) + 1, dtype=np.int32).reshape(shape)
+        old, new = (rasterio.Affine(*each.transform) for each in (place, fine))
+        warp.reproject(
+            numbers,
+            origins,
+            src_transform=old,
+            src_crs=source,
+            dst_transform=new,
+            dst_crs=target,
+            dst_nodata=0,
+        )
+    return Resampling(
+        fine, factor, origins, f"It is projected to {words}, and results are in those coordinates."
+    )
+
+
+def _local_systems(longitude: float, latitude: float) -> list[str]:
+    zone = (32601 if latitude >= 0 else 32701) + int((longitude + 180) // 6)
+    equal_area = f"+proj=laea +lat_0={latitude:.0f} +lon_0={longitude:.0f} +datum=WGS84"
+    return [*[f"EPSG:{zone}"] * (abs(latitude) < 80), equal_area]

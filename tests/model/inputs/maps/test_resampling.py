@@ -1,0 +1,72 @@
+"""--cell-size gives square cells on the ground, whatever the file's grid."""
+
+import numpy as np
+import pytest
+from rasterio.warp import transform
+
+from dispersal_lab import run, run_sites
+from input_files import tiff
+from model import InputError, read_landscape
+
+MIDDLE = (15.3, 61.2)  # Here a degree of longitude is half one of latitude.
+
+
+def disc(crs, cell):
+    """Save 200 x 200 cells round MIDDLE, good within 2 km of it on the ground."""
+    [x], [y] = transform("EPSG:4326", crs, *zip(MIDDLE))
+    offsets = (np.arange(200) - 99.5) * cell
+    east, north = np.meshgrid(x + offsets, y - offsets)
+    local = f"+proj=aeqd +lon_0={MIDDLE[0]} +lat_0={MIDDLE[1]}"
+    distance = np.hypot(*np.array(transform(crs, local, east.ravel(), north.ravel())))
+    place = cell, 0, x - 100 * cell, 0, -cell, y + 100 * cell
+    return tiff(np.uint8(1 + 2 * (distance < 2000)).reshape(200, 200), crs=crs, place=place), (x, y)
+
+
+@pytest.mark.parametrize("size", [25, 70, 200])
+@pytest.mark.parametrize(
+    ("crs", "cell"),
+    [
+        ("EPSG:4326", 0.0005),
+        ("EPSG:3857", 60),
+        ("EPSG:32633", 30),
+        ("+proj=utm +zone=33 +units=ft", 100),
+    ],
+)
+def test_a_disc_keeps_its_area_shape_and_place(crs, cell, size, caplog):
+    file, middle = disc(crs, cell)
+    habitat = read_landscape(file, cell_size=size)
+    good = np.argwhere(habitat.strata == 3)
+    assert len(good) * size**2 == pytest.approx(np.pi * 2000**2, rel=0.03)
+    assert (np.ptp(good, axis=0) + 1) * size == pytest.approx([4000, 4000], abs=1.5 * size)
+    assert "not square" not in caplog.text
+    options = {"landscape": habitat, "release_radius": 0, "steps": 1, "animats": 1}
+    for site in (middle, MIDDLE):
+        start = run(**options, site_coordinates=[site]).animats[["start_cell_x", "start_cell_y"]]
+        assert start.iloc[0].tolist() == pytest.approx(good.mean(axis=0), abs=0.8)
+
+
+def test_a_window_is_in_the_files_own_coordinates():
+    options = {
+        "landscape": disc("EPSG:4326", 0.0005)[0],
+        "cell_size": 100,
+        "steps": 1,
+        "replicates": 1,
+    }
+    found = run_sites(**options, within="15.3,61.2,15.32,61.21", candidates=20).candidates
+    assert found["longitude"].between(15.3, 15.32).all()
+    assert found["latitude"].between(61.2, 61.21).all()
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"cell_size": 0.01}, "Raise --cell-size"),
+        ({"cell_size": 1e5}, "Lower"),
+        ({"cell_size": 200, "coarsen": 2}, "one of"),
+    ],
+)
+def test_sizes_that_cannot_be_are_refused(options, words):
+    with pytest.raises(InputError, match=words):
+        read_landscape(tiff(), **options)
+    with pytest.raises(InputError, match="no coordinate system"):
+        read_landscape(np.ones((3, 3)), cell_size=5)
