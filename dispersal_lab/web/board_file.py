@@ -39,6 +39,7 @@ class Contents:
     hides_names: bool = False
     scored_in: str = ""
     """Marks the world and the model that gave the scores."""
+    bite: float = 0
 
 
 class BoardInUse(InputError):
@@ -92,7 +93,7 @@ class BoardFile:
 
     def write(self, contents: Contents) -> None:
         seeds = contents.final_seeds
-        if not (contents.entries or seeds or contents.hides_names):
+        if not (contents.entries or seeds or contents.hides_names or contents.bite):
             self.path.unlink(missing_ok=True)
             return
         stored = {"kind": _KIND, "format": _FORMAT} | vars(contents)
@@ -132,8 +133,14 @@ def _contents(stored: dict[str, Any]) -> Contents:
     by_number = {each.number: each for each in entries if each.number > 0}
     if len(by_number) < len(entries):
         raise ValueError
+    if type(bite := stored.get("bite", 0)) not in (int, float) or not 0 <= bite <= 1:
+        raise ValueError
     return Contents(
-        by_number, seeds, _typed(stored["hides_names"], bool), _typed(stored["scored_in"], str)
+        by_number,
+        seeds,
+        _typed(stored["hides_names"], bool),
+        _typed(stored["scored_in"], str),
+        bite,
     )
 
 

@@ -16,21 +16,24 @@ _RULES_NAME = re.compile(r"^\s*\w+(?=\s*(\([^():]*\))?\s*:)")
 def ranking(contents: Contents) -> dict[str, Any]:
     """Rank on the final landscapes once all are scored, and else in practice."""
     entries, final = list(contents.entries.values()), contents.final_seeds
+    bite = contents.bite
     waiting = sum(not (each.final or each.failed) for each in entries) if final else 0
     seeds = final if final and entries and not waiting else PRACTICE
     tried = [
         (_about(each, contents.hides_names), each.practice if seeds is PRACTICE else each.final)
         for each in entries
     ]
-    tried += [({"number": 0, "name": k, "rule": ""}, v) for k, v in papers_scores(seeds).items()]
+    tried += [
+        ({"number": 0, "name": k, "rule": ""}, v) for k, v in papers_scores(seeds, bite).items()
+    ]
     ranked = sorted(
-        ((about, scores, points(scores, seeds)) for about, scores in tried if scores),
+        ((about, scores, points(scores, seeds, bite)) for about, scores in tried if scores),
         key=lambda each: -each[2].mean(),
     )
     # The leader is picked after the fact, so every pair counts as a comparison.
     comparisons, top = len(ranked) * (len(ranked) - 1) // 2, ranked[0][2]
     rows: list[dict[str, Any]] = [
-        about | summary(scores, seeds) | {"level": not is_clear_lead(top - own, comparisons)}
+        about | summary(scores, seeds, bite) | {"level": not is_clear_lead(top - own, comparisons)}
         for about, scores, own in ranked
     ]
     for row in rows:
@@ -39,6 +42,7 @@ def ranking(contents: Contents) -> dict[str, Any]:
         "phase": "scoring" if waiting else "practice" if seeds is PRACTICE else "final",
         "closed": bool(final),
         "hidden": contents.hides_names,
+        "bite": bite,
         "waiting": waiting,
         "sentence": _sentence(rows) if entries else "No rule has been entered yet.",
         "rows": rows,
@@ -49,6 +53,8 @@ def ranking(contents: Contents) -> dict[str, Any]:
 def ranking_csv(shown: dict[str, Any]) -> str:
     table = pd.DataFrame(shown["rows"]).rename(columns={"level": "level_with_leader"})
     table["landscapes"] = "final" if shown["phase"] == "final" else "practice"
+    if shown["bite"]:
+        table["bite"] = shown["bite"]
     first = ["rank", "name", "rule", "fitness", "margin"]
     return csv_text(table[first + [name for name in table if name not in (*first, "number")]])
 

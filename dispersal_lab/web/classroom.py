@@ -23,14 +23,16 @@ from dispersal_lab.web.scoring import report_card
 from dispersal_lab.web.student_rules import student_strategy
 from dispersal_lab.web.uploads import read_upload
 from dispersal_lab.web.watched_runs import Year, Years
-from model.engines.running import RuleFailed
+from model.engines.running import RuleFailed, separate_runs
 from model.inputs.maps.habitat_map import HabitatMap
 from model.support.errors import InputError
 from model.support.values import Choice
 
 _MOST_UPLOADS = 60
 _LONGEST_ADDRESS = 300
-_ACTIONS = Choice(("remove", "clear", "close", "reopen", "hide_names", "show_names"))
+_ACTIONS = Choice(
+    ("remove", "clear", "close", "reopen", "hide_names", "show_names", "graze", "stop_grazing")
+)
 
 Asked = dict[str, Any]
 
@@ -75,15 +77,17 @@ class Classroom:
     def _year(self, asked: Asked) -> Year:
         setup, seed = self._offer_for(asked).setup_of(asked["settings"])
         with blaming("rule", RuleFailed):
-            return self._years.get(_key(asked, "settings"), setup, seed)
+            together = bool(asked.get("together"))
+            return self._years.get(_key(asked, "settings"), setup, seed, together=together)
 
     def on_run(self, asked: Asked) -> Pack:
         year = self._year(asked)
         # A Mesa year that was made again may not be the same, if a strategy is not seeded.
         first = max(int(asked.get("first", 0)), 0) if asked.get("token") == year.token else 0
         pack = self._years.advanced(year, first, self.offer.looks_of(year.setup))
-        pack.about["command"] = command_for(
-            year.setup, year.start.seed, uploaded=bool(asked.get("upload"))
+        pack.about["command"] = "\n".join(
+            command_for(setup, year.start.seed, uploaded=bool(asked.get("upload")))
+            for setup in separate_runs(year.setup, together=not year.is_apart)
         )
         return pack
 
@@ -132,7 +136,7 @@ class Classroom:
 
     def on_score(self, asked: Asked) -> Asked:
         with blaming("rule", RuleFailed):
-            return report_card(student_strategy(str(asked["rule"])))
+            return report_card(student_strategy(str(asked["rule"])), self.board.bite)
 
     def on_enter(self, asked: Asked) -> Asked:
         return self.board.enter(str(asked["tab"])[:40], str(asked["name"]), str(asked["rule"]))

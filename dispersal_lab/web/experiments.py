@@ -16,6 +16,7 @@ from model.support.values import Choice
 MOST_ANIMAT_STEPS = 3_000_000_000
 MOST_RUNS = 20_000
 _MESA_SLOWDOWN = 500
+_GRAZING_SLOWDOWN = 3
 
 
 VIEWS = {kind.view: kind for kind in all_kinds() if kind.view}
@@ -31,7 +32,10 @@ def plan_study(offer: Offer, view: str, settings: dict, choices: dict) -> Study:
     options, sweep = module.request(offer, settings, choices)
     method, setup = prepare(kind.name, None, options | {"engine": offer.engine}, sweep)
     steps = method.steps_per_replicate() * method.condition_count * method.design.replicates
-    steps *= _MESA_SLOWDOWN if method.design.engine == "mesa" or needing_mesa(setup) else 1
+    if method.design.engine == "mesa" or needing_mesa(setup):
+        steps *= _MESA_SLOWDOWN
+    elif setup.interacts or any(sweep.get("bite", ())):
+        steps *= _GRAZING_SLOWDOWN
     steps *= max(rule_cost(each) for each in setup.strategies)
     steps *= module.cost(setup)
     if (excess := max(steps / MOST_ANIMAT_STEPS, method.run_count / MOST_RUNS)) > 1:

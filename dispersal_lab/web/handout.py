@@ -17,7 +17,7 @@ from dispersal_lab.web.controls import OWN_MAP, Offer
 from dispersal_lab.web.experiments import plan_study
 from dispersal_lab.web.lessons import EVOLVE_REPLICATES, LESSONS, OPENING_SEED
 from dispersal_lab.web.packs import Pack, gzipped
-from dispersal_lab.web.watched_runs import Year
+from dispersal_lab.web.watched_runs import Year, has_rivals
 from model.inputs.strategies.strategy import BUILT_IN
 from model.parameters import PARAMETERS
 from model.support.errors import InputError
@@ -45,7 +45,11 @@ class _Store:
 
     def add(self, settings: dict[str, str]) -> None:
         setup, seed = self.offer.setup_of(settings)
-        year = Year(setup, seed, "fast")
+        for together in (False, True) if has_rivals(setup) else (False,):
+            self._add_year(settings, Year(setup, seed, "fast", together=together))
+
+    def _add_year(self, settings: dict[str, str], year: Year) -> None:
+        setup = year.setup
         while not year.complete:
             year.advance()
         pack, count = year.pack(0, self.offer.looks_of(setup)), setup.parameters.animats

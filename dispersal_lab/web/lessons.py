@@ -10,15 +10,18 @@ EVOLVE_REPLICATES = "5"
 
 RULES = {
     "The land": "Each cell is bad, medium or good, and gives food to whoever stands on it. Food "
-    "never runs out, but it shrinks toward midwinter and comes back in spring.",
+    "shrinks toward midwinter and comes back in spring. Without grazing, it never runs out.",
     "The budget": "Every step costs energy, and moving costs more than staying. An animat whose "
     "energy runs out dies.",
     "The walk": "All animats walk alike: mostly short straight runs, now and then a long one. "
-    "They avoid cells that they have just left, and they ignore each other.",
+    "They avoid cells that they have just left. The three below pay no attention to others.",
     "Random": "Goes wherever the walk leads.",
     "Smart": "Never steps from a better kind of cell onto a worse kind.",
     "Dreamer": "Looks for a perfect place that does not exist. Its hope fades with every move, and "
     "it settles once its own cell is worth more than that hope.",
+    "Grazing": "This is off unless Bite is above 0. Each animat then eats that share of its cell’s "
+    "food at every step, which leaves less for itself and for others. The cell turns pale, and "
+    "slowly grows back.",
     "The score": "After a year we count the survivors, how far they went (dispersal), their "
     "energy, and the quality of their last cell. An animat’s fitness is its energy times that "
     "quality.",
@@ -129,5 +132,20 @@ LESSONS = (
         "You can see the traps, and the animats cannot. Where does Smart die?",
         "Dreamer, which settles only where the food is good. Smart never leaves a patch that looks "
         "good, so most starve. Traps cost Smart more lives than they cost either other.",
+    ),
+    Lesson(
+        "Dreamer is fittest on a good map. Now animats eat their cells down. Who ends fittest?",
+        ("Random, which roams", "Smart, which keeps to good land", "Still Dreamer, which rests"),
+        1,
+        "watch",
+        _trials(
+            {
+                "No grazing": {"map": "good", "winter": "2", "bite": "0"},
+                "Bite 0.1": {"map": "good", "winter": "2", "bite": "0.1"},
+            }
+        ),
+        "Grazed cells turn pale. Follow a Dreamer: what happens to its food when it settles?",
+        "Smart, which keeps moving to fresh cells on good land. A Dreamer that rests eats its own "
+        "cell down, and must move on. It loses over half its fitness, the others under a third.",
     ),
 )

@@ -20,6 +20,8 @@ from model.support.values import MAPS
 WORLDS = list(product(MAPS, (2, 10)))
 PRACTICE = range(1000, 1015)
 """The seeds of the landscapes on which a rule can be tried again and again."""
+GRAZED_BITE = 0.1
+"""The bite of the board's grazed world. Each strategy is scored with the map to itself."""
 
 
 class Scores(NamedTuple):
@@ -30,14 +32,17 @@ class Scores(NamedTuple):
     fitness: np.ndarray
 
 
-def _worlds(strategy: Strategy | str) -> list[Setup]:
+def _worlds(strategy: Strategy | str, bite: float) -> list[Setup]:
     return [
-        make_setup({"map": name, "winter": winter, "strategy": strategy}) for name, winter in WORLDS
+        make_setup({"map": name, "winter": winter, "strategy": strategy, "bite": bite})
+        for name, winter in WORLDS
     ]
 
 
-def scores_of(strategy: Strategy | str, seeds: Sequence[int]) -> Scores:
-    totals = np.concatenate([replicate_totals(setup, seeds)[:, 0] for setup in _worlds(strategy)])
+def scores_of(strategy: Strategy | str, seeds: Sequence[int], bite: float = 0) -> Scores:
+    totals = np.concatenate(
+        [replicate_totals(setup, seeds)[:, 0] for setup in _worlds(strategy, bite)]
+    )
     metrics, shape = metrics_of(totals, Parameters.animats), (len(WORLDS), len(seeds))
     per_animat = (
         metrics[name] / Parameters.animats for name in ("survivors", "dispersal_sum", "fitness_sum")
@@ -45,19 +50,21 @@ def scores_of(strategy: Strategy | str, seeds: Sequence[int]) -> Scores:
     return Scores(*(each.reshape(shape) for each in per_animat))
 
 
-@lru_cache(maxsize=4)
-def papers_scores(seeds: range) -> dict[str, Scores]:
-    return {name.title(): scores_of(name, seeds) for name in BUILT_IN}
+@lru_cache(maxsize=8)
+def papers_scores(seeds: range, bite: float) -> dict[str, Scores]:
+    return {name.title(): scores_of(name, seeds, bite) for name in BUILT_IN}
 
 
-def points(scores: Scores, seeds: range) -> np.ndarray:
+def points(scores: Scores, seeds: range, bite: float) -> np.ndarray:
     """Return fitness by landscape, where 100 is the best of the paper's three in each world."""
-    best = np.max([each.fitness.mean(axis=1) for each in papers_scores(seeds).values()], axis=0)
+    best = np.max(
+        [each.fitness.mean(axis=1) for each in papers_scores(seeds, bite).values()], axis=0
+    )
     return 100 * (scores.fitness / best[:, None]).mean(axis=0)
 
 
-def summary(scores: Scores, seeds: range) -> dict[str, Any]:
-    by_landscape = points(scores, seeds)
+def summary(scores: Scores, seeds: range, bite: float) -> dict[str, Any]:
+    by_landscape = points(scores, seeds, bite)
     return {
         "survival": float(scores.survival.mean()),
         "dispersal": float(scores.dispersal.mean()),
@@ -66,12 +73,12 @@ def summary(scores: Scores, seeds: range) -> dict[str, Any]:
     }
 
 
-def report_card(strategy: Strategy) -> dict[str, Any]:
-    own, others = scores_of(strategy, PRACTICE), papers_scores(PRACTICE)
-    rows = [{"title": title} | summary(each, PRACTICE) for title, each in others.items()]
-    mine = {"title": strategy.title} | summary(own, PRACTICE)
+def report_card(strategy: Strategy, bite: float = 0) -> dict[str, Any]:
+    own, others = scores_of(strategy, PRACTICE, bite), papers_scores(PRACTICE, bite)
+    rows = [{"title": title} | summary(each, PRACTICE, bite) for title, each in others.items()]
+    mine = {"title": strategy.title} | summary(own, PRACTICE, bite)
     best = max(rows, key=lambda row: row["fitness"])["title"]
-    lead = points(own, PRACTICE) - points(others[best], PRACTICE)
+    lead = points(own, PRACTICE, bite) - points(others[best], PRACTICE, bite)
     if is_clear_lead(lead):
         fitness = f"Your rule is fitter than {best}, the best of the three."
     elif is_clear_lead(-lead):
@@ -81,7 +88,7 @@ def report_card(strategy: Strategy) -> dict[str, Any]:
     ahead = [
         title
         for title, other in others.items()
-        if is_clear_lead(points(other, PRACTICE) - points(own, PRACTICE))
+        if is_clear_lead(points(other, PRACTICE, bite) - points(own, PRACTICE, bite))
         and is_clear_lead((other.dispersal - own.dispersal).mean(axis=0))
     ]
     front = (
@@ -90,10 +97,11 @@ def report_card(strategy: Strategy) -> dict[str, Any]:
         if ahead
         else "It is on the Pareto front: none clearly beats it in both fitness and dispersal."
     )
-    refusals = refusals_of((world, PRACTICE[0]) for world in _worlds(strategy))
+    refusals = refusals_of((world, PRACTICE[0]) for world in _worlds(strategy, bite))
     assert strategy.written
     return {
         "sentence": f"{fitness} {front}",
+        "bite": bite,
         "rows": [mine, *rows],
         "landscapes": len(WORLDS) * len(PRACTICE),
         "readAs": strategy.written.condition,

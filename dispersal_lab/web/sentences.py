@@ -22,6 +22,11 @@ _SUBJECTS = {
     "season": ("the season", _OF_A_NUMBER, _SHARES),
     "age": ("my age in steps", _OF_A_NUMBER, _numbers(25, 50, 100, 150, 250, 500, 750)),
     "moves": ("my number of moves", _OF_A_NUMBER, _numbers(10, 25, 50, 100, 200, 400)),
+    "crowd": (
+        "the number of others on my cell",
+        _OF_A_NUMBER | {"is": "=="},
+        _numbers(0, 1, 2, 3, 5),
+    ),
     "chance": ("a random number", _OF_A_NUMBER, _SHARES),
 }
 # As lists, since a browser would put keys that are numbers first.

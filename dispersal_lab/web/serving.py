@@ -58,6 +58,8 @@ def open_classroom(classroom: Classroom, teacher: Teacher) -> None:
     replicate_totals(setup, [0])
     replicate_totals(setup.only(student_strategy("chance < 0.5")), [0])
     replicate_totals(setup.varied(traps=0.5), [0])
+    run_once(setup.varied(bite=0.1), 0, series=True, tracks=1, events=True)
+    replicate_totals(setup.varied(bite=0.1), [0])
 
 
 @cache  # Solara may run server.py more than once.

@@ -5,6 +5,7 @@ import threading
 import time
 from collections import OrderedDict
 from collections.abc import Iterator
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -15,24 +16,30 @@ from dispersal_lab.web.packs import Pack
 from model.engines import running
 from model.engines.fast import engine as fast
 from model.engines.fast.stepping import Uncertain
-from model.engines.recording import MOVED, REFUSED, STOPS, new_recording, unpacked
+from model.engines.recording import MOVED, REFUSED, STOPS, Recording, new_recording, unpacked
 from model.inputs.maps.habitat_map import north_up
 from model.inputs.strategies.strategy import BUILT_IN_RULES
 from model.metrics import MEASURES
 from model.season import season_table
-from model.setup import Setup, start_of
+from model.setup import Setup, Start, start_of
 
 STATES = {stop or "moved": place for place, stop in enumerate(STOPS)} | {"dead": 5, "settled": 8}
 """What an animat last did, or what stopped it. A settled Dreamer adds "settled" to that."""
 
 _SECONDS_PER_SLICE = 0.15
-_MOST_KEPT_POINTS = 12_500_000  # animat-steps of Mesa years, at 28 bytes each
+_MOST_KEPT_BYTES = 350_000_000  # of Mesa years
 _MOST_KEPT = 40
 
 
+def has_rivals(setup: Setup) -> bool:
+    """Whether sharing a map changes the strategies' results."""
+    return setup.interacts and len(setup.strategies) > 1
+
+
 class Year:
-    def __init__(self, setup: Setup, seed: int, engine: str) -> None:
+    def __init__(self, setup: Setup, seed: int, engine: str, *, together: bool = False) -> None:
         self.setup, self.start = setup, start_of(setup, seed)
+        self.is_apart = has_rivals(setup) and not together
         self.last, self.complete, self.token = -1, False, ""
         self._steps: Iterator[int] | None = None
         self._failure: Exception | None = None
@@ -43,18 +50,33 @@ class Year:
             running.run_once(setup.only(*strangers), seed, events=True)
         if engine == "fast" and not running.needing_mesa(setup):
             try:
-                fast.live(self.start, self.recordings)
+                for start, recordings in self._runs():
+                    fast.live(start, recordings)
             except Uncertain:
                 running.refuse_if_fast_only(setup)
+                self.start = start_of(setup, seed)
                 self._begin_recording()
             else:
                 self.last, self.complete = running.last_step(setup, self.start.cohorts), True
 
     def _begin_recording(self) -> None:
         steps, animats = self.setup.parameters.steps, self.setup.parameters.animats
+        sensed = animats * self.setup.interacts
         self.recordings = [
-            new_recording(steps, series=True, tracks=animats, events=animats)
+            new_recording(steps, series=True, tracks=animats, events=animats, sensed=sensed)
             for _ in self.start.cohorts
+        ]
+
+    def _runs(self) -> list[tuple[Start, list[Recording]]]:
+        """Return one run of all the strategies, or a run of each."""
+        if not self.is_apart:
+            return [(self.start, self.recordings)]
+        alone = (self.setup.only(each) for each in self.setup.strategies)
+        return [
+            (self.start._replace(setup=setup, cohorts=[cohort]), [recording])
+            for setup, cohort, recording in zip(
+                alone, self.start.cohorts, self.recordings, strict=True
+            )
         ]
 
     def advance(self) -> None:
@@ -64,7 +86,8 @@ class Year:
         if self._failure:
             raise self._failure
         if self._steps is None:
-            self._steps, self.token = stepping(self.start, self.recordings), secrets.token_hex(8)
+            abreast = zip_longest(*(stepping(*run) for run in self._runs()), fillvalue=0)
+            self._steps, self.token = map(max, abreast), secrets.token_hex(8)
         deadline = time.perf_counter() + _SECONDS_PER_SLICE
         try:
             while not self.complete and time.perf_counter() < deadline:
@@ -100,6 +123,10 @@ class Year:
                 "looks": looks,
                 "dreaming": [self._dreams(index) for index in range(len(looks))],
                 "sites": self.setup.sites,
+                "bite": parameters.bite,
+                "regrowth": parameters.regrowth,
+                "hasRivals": has_rivals(self.setup),
+                "isShared": has_rivals(self.setup) and not self.is_apart,
             }
             arrays |= {
                 "ground": north_up(self.start.landscape.as_pictured()),
@@ -126,6 +153,8 @@ class Year:
         if self._dreams(index):
             moves = self._moves_made(stops)[:, first:]
             food = quality[:, first:] * self._seasons()[first : last + 1]
+            if recording.sensed.size:
+                food *= recording.sensed[:, first : last + 1, 0]
             dreams: Any = cohort["dream"][:, None]
             content = rules.is_content(rules.hope(dreams, moves), food)
             states += np.uint8(STATES["settled"]) * (content & (states != MOVED))
@@ -159,11 +188,15 @@ class Year:
         stops, target, quality = unpacked(recording.events[animat, : last + 1])
         age, season = np.arange(last + 1), self._seasons()[: last + 1]
         before, moves = np.maximum(age - 1, 0), self._moves_made(stops)
+        stock, crowd = np.ones(last + 1), np.zeros(last + 1)
+        if recording.sensed.size:  # Nothing is sensed at release.
+            stock[1:], crowd[1:] = recording.sensed[animat, 1 : last + 1].T
         percepts = {
             "target": target,
             "stratum": self.start.landscape.strata[x.astype(int), y.astype(int)][before],
             "energy": energy[before],
-            "food": quality[before] * season,
+            "food": quality[before] * season * stock,
+            "crowd": crowd,
             "season": season,
             "age": age,
             "moves": moves[before],
@@ -187,12 +220,13 @@ class Years:
         self._kept: OrderedDict[str, Year] = OrderedDict()
         self._keeping, self._stepping = threading.Lock(), threading.Lock()
 
-    def get(self, key: str, setup: Setup, seed: int) -> Year:
+    def get(self, key: str, setup: Setup, seed: int, *, together: bool) -> Year:
+        key += " together" * (together and has_rivals(setup))
         with self._keeping:
             if key in self._kept:
                 self._kept.move_to_end(key)
                 return self._kept[key]
-        year = Year(setup, seed, self._engine)
+        year = Year(setup, seed, self._engine, together=together)
         if year.complete:
             return year
         with self._keeping:
@@ -202,8 +236,9 @@ class Years:
         return year
 
     def _is_full(self) -> bool:
-        points = sum(each.events.size for year in self._kept.values() for each in year.recordings)
-        return len(self._kept) > _MOST_KEPT or points > _MOST_KEPT_POINTS
+        recordings = (each for year in self._kept.values() for each in year.recordings)
+        size = sum(array.nbytes for each in recordings for array in each)
+        return len(self._kept) > _MOST_KEPT or size > _MOST_KEPT_BYTES
 
     def advanced(self, year: Year, first: int, looks: list[Look]) -> Pack:
         if year.complete:

@@ -27,6 +27,8 @@ VARIABLES = {
     "levy_mu": "1.2, 2, 3",
     "traps": "0, 0.25, 0.5, 0.75",
     "dream_sd": "0, 1, 2, 3",
+    "bite": "0, 0.01, 0.1, 0.3",
+    "regrowth": "0.001, 0.01, 0.1",
 }
 """What an experiment can vary, and the values that it suggests."""
 MEASURED = {name: metric_words(name) for name in metric_names()[1:]}

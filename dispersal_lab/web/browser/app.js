@@ -38,6 +38,9 @@ const App = {
     together() {
       return this.layout ? this.layout === "together" : this.isNarrow;
     },
+    asksToShare() {
+      return this.layout === "together";
+    },
     lesson() {
       return this.offer.lessons[this.lessonNumber - 1] ?? null;
     },
@@ -88,7 +91,7 @@ const App = {
     record() {
       history.replaceState(null, "", this.address);
       if (this.lesson) return;
-      this.own = { settings: this.accepted, choices: this.choices };
+      this.own = { settings: this.accepted, choices: this.choices, layout: this.layout };
       remember("own", this.own);
     },
     async followAddress() {
@@ -148,13 +151,14 @@ const App = {
     turnTo(view, lessonNumber) {
       const wasInLesson = !!this.lesson;
       Object.assign(this, { view, lessonNumber });
-      if (this.lesson) this.startFrom({ settings: this.trialSettings(Object.keys(this.lesson.trials)[0]) });
+      if (this.lesson) this.startFrom({ settings: this.trialSettings(Object.keys(this.lesson.trials)[0]), layout: this.layout });
       else if (wasInLesson) this.startFrom(this.own);
       history.pushState(null, "", this.address);
       scrollTo(0, 0);
     },
     // These settings are known to be sound, so the address can hold them at once.
-    startFrom({ settings, choices }) {
+    startFrom({ settings, choices, layout = "" }) {
+      this.layout = layout;
       this.accepted = { ...defaultSettings(this.offer), ...settings };
       this.choices = { ...defaultChoices(this.offer), ...choices };
       this.$refs.watch.afresh();
@@ -164,7 +168,9 @@ const App = {
     trialSettings(label) {
       return { ...defaultSettings(this.offer), map: this.offer.fields.map.default, strategy: this.offer.builtIn, ...this.lesson.trials[label] };
     },
-    trialOf(settings) {
+    // In a lesson, grazers have the map to themselves.
+    trialOf(settings, isShared = this.asksToShare) {
+      if (isShared && Number(settings.bite)) return undefined;
       if (this.view === "evolve" && JSON.stringify(this.choices) !== JSON.stringify(defaultChoices(this.offer))) return undefined;
       const same = (label) => Object.entries(this.trialSettings(label)).every(([name, value]) => settings[name] === value);
       return Object.keys(this.lesson?.trials ?? {}).find(same);
@@ -179,12 +185,13 @@ const App = {
     },
     async runTrial(label) {
       if (this.view === "evolve") this.choices = defaultChoices(this.offer);
+      if (this.asksToShare && Number(this.lesson.trials[label].bite)) this.layout = "";
       if (!(await this.apply(this.trialSettings(label)))) return;
       await this.$nextTick();
       if (this.trialOf(this.settings) === label) (this.study() ?? this.$refs.watch).begin();
     },
-    sawTrial(settings) {
-      const label = this.trialOf(settings);
+    sawTrial(settings, isShared) {
+      const label = this.trialOf(settings, isShared);
       if (label && !this.mustGuess) this.noteProgress({ seen: [...this.lessonProgress.seen, label] });
     },
     noteProgress(changes) {

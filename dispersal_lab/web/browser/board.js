@@ -1,7 +1,7 @@
 // The class board, large enough for a projector.
 
 import { Message } from "./controls.js";
-import { amount, download, percent } from "./format.js";
+import { amount, download, percent, world } from "./format.js";
 
 const POLL_MS = 2000;
 
@@ -12,6 +12,7 @@ export const Board = {
   computed: {
     state() {
       const { phase, waiting } = this.board;
+      if (phase === "changing") return `Scoring again in the other world: ${waiting} to go…`;
       if (phase === "final") return "Final scores, on new landscapes that nobody could practise on.";
       return phase === "scoring" ? `Scoring on new landscapes: ${waiting} to go…` : "Practice scores. The final ones will use new landscapes.";
     },
@@ -20,7 +21,7 @@ export const Board = {
     this.isOpen = true;
     while (this.isOpen) {
       await this.ask("board", {});
-      await new Promise((resume) => setTimeout(resume, this.board?.phase === "scoring" ? POLL_MS / 4 : POLL_MS));
+      await new Promise((resume) => setTimeout(resume, ["scoring", "changing"].includes(this.board?.phase) ? POLL_MS / 4 : POLL_MS));
     }
   },
   beforeDestroy() {
@@ -29,6 +30,7 @@ export const Board = {
   methods: {
     amount,
     percent,
+    world,
     async ask(name, question) {
       try {
         const reply = await this.lab.source.ask(name, question, () => this.isOpen);
@@ -40,8 +42,10 @@ export const Board = {
     },
     // The view comes first, so that Back returns to the rule that the tab had.
     show(row, view) {
-      this.lab.go(view);
-      this.lab.change({ rule: row.rule });
+      const { lab, board: { bite } } = this;
+      lab.go(view);
+      if (bite || /\bcrowd\b/i.test(row.rule)) lab.layout = "apart";
+      lab.change({ rule: row.rule, bite: String(bite), regrowth: lab.offer.fields.regrowth.default });
     },
     manage(action, number) {
       Object.assign(this, { error: "", isClearing: false });
@@ -52,11 +56,12 @@ export const Board = {
     <div v-if="board" class="board">
       <Message :text="error" />
       <h2>{{ board.sentence }}</h2>
-      <p role="status">{{ state }}</p>
+      <p role="status">{{ state }} <span class="world">The scores are for {{ world(board.bite) }}.</span></p>
       <div class="buttons">
         <template v-if="board.teacher">
           <button v-if="board.closed" @click="manage('reopen')">Reopen the board</button>
           <button v-else class="go" @click="manage('close')">Final scores</button>
+          <button :disabled="board.closed || board.phase === 'changing'" @click="manage(board.bite ? 'stop_grazing' : 'graze')">{{ board.bite ? "Use the paper’s world" : "Use a grazed world" }}</button>
           <button @click="manage(board.hidden ? 'show_names' : 'hide_names')">{{ board.hidden ? "Show names" : "Hide names" }}</button>
           <button v-if="isClearing" @click="manage('clear')">Really remove every entry</button>
           <button @click="isClearing = !isClearing">{{ isClearing ? "Keep them" : "Clear the board" }}</button>

@@ -84,14 +84,14 @@ export const Evolve = {
     <Study ref="study" view="evolve" action="Run generations" :choices="choices"
       intro="Each year’s survivors compete for breeding territories, and the fitter have more young. The strategies start in equal numbers. Which takes over? This goes beyond the paper, which stops after one year.">
       <template #settings="{ faultIn }">
-        <Setting v-for="name in ['map', 'winter', 'dream']" :key="name" :name="name" />
+        <Setting v-for="name in ['map', 'winter', 'dream', 'bite']" :key="name" :name="name" />
         <details>
           <summary>Life cycle</summary>
           <Field v-for="name in names" :key="name" :field="lab.offer.fields[name]" :value="choices[name]" :options="name === 'traits' ? traits : null"
             :fault="faultIn(name)" @change="lab.choose({ [name]: $event })" />
           <Field :field="lab.offer.fields.replicates" :value="choices.replicates" :fault="faultIn('replicates')" @change="lab.choose({ worlds: $event })" />
         </details>
-        <p class="note">The seed and all other settings are those of the Watch view.</p>
+        <p class="note">The seed and all other settings are those of the Watch view. The strategies share one map. With a bite above 0 they compete for its food, which is full again each year.</p>
       </template>
       <template #default="{ result, asked }"><Generations :result="result" :asked="asked" /></template>
     </Study>`,

@@ -46,8 +46,8 @@ export const Experiment = {
         <Field :field="fields.values" :value="choices.values" :fault="faultIn('values')" @change="lab.choose({ values: $event })" />
         <Field :field="fields.measure" :value="measure" @change="lab.choose({ measure: $event })" />
         <Field :field="lab.offer.fields.replicates" :value="choices.replicates" :slider="true" :fault="faultIn('replicates')" @change="lab.choose({ replicates: $event })" />
-        <Setting v-for="name in ['map', 'winter', 'dream'].filter((each) => each !== choices.vary)" :key="name" :name="name" />
-        <p class="note">The seed and all other settings are those of the Watch view.</p>
+        <Setting v-for="name in ['map', 'winter', 'dream', 'bite'].filter((each) => each !== choices.vary)" :key="name" :name="name" />
+        <p class="note">The seed and all other settings are those of the Watch view. Each strategy has the map to itself, so they do not compete for food.</p>
       </template>
       <template #default="{ result }">
         <h2 class="sentence">{{ result.measures[measure].sentence }}</h2>

@@ -5,6 +5,8 @@ const short = new Intl.NumberFormat("en", { notation: "compact", maximumSignific
 const grouped = new Intl.NumberFormat("en", { maximumSignificantDigits: 6 });
 
 export const compact = (value) => short.format(value);
+export const world = (bite) => (bite ? `a grazed world (bite ${bite}), where each rule has the map to itself` : "the paper’s world, where food never runs out");
+
 export const percent = (share) => `${Math.round(100 * share)}%`;
 export const exact = (value) => (typeof value === "number" ? grouped.format(value) : value);
 export const capital = (text) => text[0].toUpperCase() + text.slice(1);

@@ -1,7 +1,7 @@
 // The Invent view's own panel: type a rule, see its score, and enter it on the board.
 
 import { Field } from "./controls.js";
-import { amount, percent } from "./format.js";
+import { amount, percent, world } from "./format.js";
 import { recall, remember } from "./memory.js";
 import { Sentence } from "./sentence.js";
 
@@ -11,9 +11,18 @@ export const Invent = {
   props: ["visible"],
   data() {
     const first = Object.values(this.lab.offer.language.examples)[0];
-    return { text: this.lab.settings.rule || first, card: null, failure: "", name: recall("name", ""), news: "", nameFault: "" };
+    // `draft` is what was written and not yet tried. Nothing but its writer replaces it.
+    return { draft: recall("draft"), tried: this.lab.settings.rule || first, card: null, failure: "", name: recall("name", ""), news: "", nameFault: "" };
   },
   computed: {
+    text: {
+      get() {
+        return this.draft ?? this.tried;
+      },
+      set(text) {
+        this.draft = text;
+      },
+    },
     fault() {
       return this.lab.faultIn("rule") || this.failure;
     },
@@ -37,16 +46,24 @@ export const Invent = {
   },
   watch: {
     "lab.settings.rule"(rule) {
-      if (rule) this.text = rule;
+      if (rule) this.tried = rule;
+    },
+    draft(draft) {
+      remember("draft", draft || null);
     },
     toScore: "score",
   },
   methods: {
     amount,
     percent,
+    world,
     async tryIt() {
       this.news = "";
-      if (await this.lab.change({ rule: this.text.trim() })) this.$emit("tried");
+      const { text } = this;
+      if (!(await this.lab.change({ rule: text.trim() }))) return;
+      if (this.draft === text && text.trim()) Object.assign(this, { draft: null, tried: text.trim() });
+      this.$emit("tried");
+      this.followBoard();
     },
     startFrom(event) {
       this.text = event.target.value;
@@ -54,7 +71,8 @@ export const Invent = {
       this.$refs.box.focus();
     },
     async score(rule) {
-      if (!rule || rule === this.card?.rule) return;
+      if (!rule) return;
+      if (rule === this.card?.rule) return this.followBoard();
       Object.assign(this, { card: null, failure: "" });
       try {
         const card = await this.lab.source.ask("score", { rule }, () => rule === this.toScore);
@@ -63,11 +81,20 @@ export const Invent = {
         this.failure = error.message;
       }
     },
+    // The teacher may have changed the board's world since the card was made.
+    async followBoard() {
+      const { card } = this;
+      const board = card && (await this.lab.source.ask("board", {}, () => card === this.card).catch(() => null));
+      if (!board || board.bite === card.bite) return;
+      this.card = null;
+      this.score(this.toScore);
+    },
     async enter() {
       remember("name", this.name);
       Object.assign(this, { news: "", nameFault: "" });
       try {
         this.news = (await this.lab.source.ask("enter", { name: this.name, rule: this.card.rule })).message;
+        this.followBoard();
       } catch (error) {
         this[error.field === "name" ? "nameFault" : "news"] = error.message;
       }
@@ -94,6 +121,7 @@ export const Invent = {
         <p v-if="isRespelt" class="read-as">It is read as <code>{{ card.readAs }}</code></p>
         <p class="refusals" :class="{ doubtful: card.isDoubtful }">{{ card.refusals }} {{ card.doubts.join(" ") }}</p>
         <p role="status">{{ isCurrent ? card.sentence : "This score is for: " + card.rule }}</p>
+        <p class="note world">Scored as on the board: in {{ world(card.bite) }}.</p>
         <table>
           <thead><tr><th scope="col">Strategy</th><th scope="col">Survival</th><th scope="col">Dispersal</th><th scope="col">Fitness</th></tr></thead>
           <tbody>

@@ -7,9 +7,9 @@ export const Loads = {
   data: () => ({ year: null, arrived: null, loading: false }),
   methods: {
     // Resolves to whether the year has begun to arrive. `fail` gets any error, now or later.
-    async load(settings, fail) {
+    async load(settings, together, fail) {
       const asking = (this.asking = { settings });
-      const ask = (more) => this.lab.source.ask("run", { settings, ...more }, () => asking === this.asking);
+      const ask = (more) => this.lab.source.ask("run", { settings, together, ...more }, () => asking === this.asking);
       const failed = (error) => {
         if (asking !== this.asking) return;
         this.loading = false;

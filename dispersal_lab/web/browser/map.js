@@ -1,6 +1,7 @@
 // One step of a year, on a canvas.
 
 import { Repaints, paintGround, sprite, stamp } from "./painting.js";
+import { Pasture } from "./pasture.js";
 import { PLACE } from "./year.js";
 
 const TRAIL_STEPS = 14;
@@ -12,6 +13,11 @@ export const MapView = {
   computed: {
     picture() {
       return [this.year, this.looks, this.step, this.trails, this.followed];
+    },
+    pasture() {
+      const { year, looks } = this;
+      const first = year.looks.indexOf(looks[0]) * year.animats;
+      return year.bite ? new Pasture(year, first, first + looks.length * year.animats) : null;
     },
     label() {
       return `Map of ${this.looks.map((look) => look.title).join(", ")} animats`;
@@ -29,6 +35,8 @@ export const MapView = {
       if (!scene) return;
       Object.assign(scene.pen, { globalAlpha: DEEPEST_FADE * (1 - year.seasons[this.step]), fillStyle: offer.winterColour });
       scene.pen.fillRect(0, 0, canvas.width, canvas.height);
+      scene.pen.globalAlpha = 1;
+      if (this.pasture) scene.pen.drawImage(this.pasture.veilAt(this.step), 0, 0, canvas.width, canvas.height);
       scene.at = (step, index) => scene.pixel(year.places[step][PLACE * index], year.places[step][PLACE * index + 1]);
       for (const look of this.looks) this.paintAnimats(scene, look, ["cross"]);
       for (const look of this.trails ? this.looks : []) this.paintTrails(scene, look);

@@ -7,6 +7,7 @@ import { MapView } from "./map.js";
 import { LabMarker } from "./marker.js";
 import { GroundKey } from "./painting.js";
 import { LiveCharts, Scoreboard } from "./panels.js";
+import { GrazingKey } from "./pasture.js";
 import { Transport } from "./transport.js";
 
 const SPEEDS = [3, 10, 30, 60, 150, 300]; // steps a second
@@ -14,7 +15,7 @@ const SEASONS = ["Summer", "Autumn", "Winter", "Spring"];
 const PANELS = { charts: "Charts", follow: "Follow an animat", scores: "Scoreboard" };
 
 export const Player = {
-  components: { Followed, GroundKey, LabMarker, LiveCharts, MapView, Message, Scoreboard, Transport },
+  components: { Followed, GrazingKey, GroundKey, LabMarker, LiveCharts, MapView, Message, Scoreboard, Transport },
   inject: ["lab"],
   // `arrived` is { last, complete }: a year on Mesa grows, unseen by Vue.
   props: { year: Object, arrived: Object, earlier: { default: () => [] }, disabled: Boolean, placing: Boolean },
@@ -26,8 +27,17 @@ export const Player = {
     isOver() {
       return this.arrived.complete && this.step === this.end;
     },
+    // Rivals are drawn as they were run. They share a map only if asked to, so a link is one run on any screen.
+    together() {
+      return this.year.hasRivals ? this.year.isShared : this.lab.together;
+    },
+    sharing() {
+      if (!this.year.hasRivals) return "";
+      if (!this.together) return "Each strategy is alone on its own copy of the map.";
+      return `The strategies share one map, and ${this.year.bite ? "compete for its food" : "count in each other’s crowd"}.`;
+    },
     groups() {
-      return this.lab.together ? [this.year.looks] : this.year.looks.map((look) => [look]);
+      return this.together ? [this.year.looks] : this.year.looks.map((look) => [look]);
     },
     dreamer() {
       return this.year.looks.find((_, i) => this.year.dreaming[i]);
@@ -75,7 +85,7 @@ export const Player = {
     async fetchStory() {
       if (this.asking) return;
       const { year, followed } = this;
-      const asking = (this.asking = { settings: year.settings, token: year.token, animat: followed });
+      const asking = (this.asking = { settings: year.settings, together: year.isShared, token: year.token, animat: followed });
       try {
         const story = await this.lab.source.ask("story", asking, () => asking === this.asking && year === this.year);
         if (story) this.story = Object.freeze(story);
@@ -97,7 +107,7 @@ export const Player = {
       <Transport ref="transport" :step="step" :known="arrived.last" :end="end" :speeds="speeds" unit="Step" :disabled="disabled" @seek="step = $event">
         <span class="season">{{ season }}</span>
       </Transport>
-      <div class="stage" :class="{ together: lab.together, placing }">
+      <div class="stage" :class="{ together, placing }">
         <div>
           <div class="maps" :style="{ '--columns': Math.min(groups.length, 4) }">
             <figure v-for="group in groups" :key="group[0].name">
@@ -108,10 +118,12 @@ export const Player = {
             </figure>
           </div>
           <GroundKey :ground="year.ground">
+            <GrazingKey v-if="year.bite" />
             <span>× died</span>
             <span v-if="dreamer"><LabMarker :look="dreamer" /> searching <LabMarker :look="dreamer" :hollow="true" /> settled</span>
             <label><input v-model="trails" type="checkbox"> Trails</label>
-            <label><input type="checkbox" :checked="lab.together" @change="lab.layout = $event.target.checked ? 'together' : 'apart'"> Together on one map</label>
+            <label><input type="checkbox" :checked="year.hasRivals ? lab.asksToShare : together" @change="lab.layout = $event.target.checked ? 'together' : 'apart'"> Together on one map</label>
+            <b v-if="sharing" class="sharing" role="status">{{ sharing }}</b>
           </GroundKey>
         </div>
         <div class="panel">

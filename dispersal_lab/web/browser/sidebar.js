@@ -5,20 +5,21 @@ import { LabMarker } from "./marker.js";
 import { Share } from "./share.js";
 import { Upload } from "./upload.js";
 
-const UP_FRONT = ["map", "winter", "dream", "animats"];
+const UP_FRONT = ["map", "winter", "dream", "animats", "bite"];
 
 export const Sidebar = {
   components: { Field, LabMarker, Setting, Share, Upload },
   inject: ["lab"],
   props: ["placing", "command"],
-  data: () => ({ hasShownTraps: false }),
+  data: () => ({ hasShownTraps: false, hasShownRegrowth: false }),
   computed: {
     upFront() {
       return this.lab.offer.menu ? Object.keys(this.lab.offer.menu) : [...UP_FRONT, ...this.ideas, "seed"];
     },
     // A change to the paper's world must not stay out of sight.
     ideas() {
-      return Number(this.lab.accepted.traps) > 0 || this.hasShownTraps ? ["traps"] : [];
+      const { bite, traps } = this.lab.accepted;
+      return [(Number(bite) > 0 || this.hasShownRegrowth) && "regrowth", (Number(traps) > 0 || this.hasShownTraps) && "traps"].filter(Boolean);
     },
     advanced() {
       const { offer, settings } = this.lab;
@@ -33,7 +34,7 @@ export const Sidebar = {
   },
   watch: {
     command() {
-      this.hasShownTraps = this.ideas.length > 0;
+      Object.assign(this, { hasShownTraps: this.ideas.includes("traps"), hasShownRegrowth: this.ideas.includes("regrowth") });
     },
   },
   methods: {

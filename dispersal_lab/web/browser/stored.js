@@ -22,9 +22,12 @@ function find(entries, settings) {
   return entry;
 }
 
+// Where strategies affect each other, a run is held twice: shared, and with each alone.
+const runsFor = (together) => stored.runs.filter(({ pack: { about } }) => !about.hasRivals || about.isShared === together);
+
 const ANSWERS = {
-  run: ({ settings }) => unpacked(find(stored.runs, settings).pack),
-  story: ({ settings, animat }) => unpacked(find(stored.runs, settings).stories[animat]),
+  run: ({ settings, together }) => unpacked(find(runsFor(together), settings).pack),
+  story: ({ settings, together, animat }) => unpacked(find(runsFor(together), settings).stories[animat]),
   study: ({ settings }) => ({ phase: "finished", result: find(stored.studies, settings).result }),
 };
 

@@ -18,10 +18,13 @@ export const Watch = {
   data: () => ({ played: [], placing: false, notice: "", yearKey: "" }),
   computed: {
     isCurrent() {
-      return this.yearKey === this.lab.runKey;
+      return this.yearKey === this.lab.runKey && this.fitsLayout;
+    },
+    fitsLayout() {
+      return !this.year?.hasRivals || this.year.isShared === this.lab.asksToShare;
     },
     earlier() {
-      const labelled = this.played.map((year) => ({ year, label: this.difference(year.settings) }));
+      const labelled = this.played.map((year) => ({ year, label: this.difference(year) }));
       const distinct = labelled.filter(({ label }, i) => label && labelled.findIndex((other) => other.label === label) === i);
       return distinct.slice(0, MOST_EARLIER);
     },
@@ -31,6 +34,10 @@ export const Watch = {
     },
   },
   watch: {
+    // A run that is on its way is checked when it arrives.
+    "lab.asksToShare"() {
+      if (!this.fitsLayout && !this.loading && !this.lab.fault) this.restart();
+    },
     view() {
       this.$refs.player?.pause();
       this.placing = false;
@@ -38,12 +45,12 @@ export const Watch = {
   },
   methods: {
     async restart() {
-      const { settings, runKey } = this.lab;
+      const { settings, runKey, asksToShare } = this.lab;
       this.notice = "";
       this.rewind();
-      const hasArrived = await this.load(settings, (error) => (this.lab.fault = { message: error.message, field: error.field, span: error.span }));
+      const hasArrived = await this.load(settings, asksToShare, (error) => (this.lab.fault = { message: error.message, field: error.field, span: error.span }));
       if (hasArrived) this.yearKey = runKey;
-      return hasArrived;
+      return hasArrived && !this.fitsLayout ? this.restart() : hasArrived;
     },
     rewind() {
       this.$refs.player?.rewind();
@@ -61,13 +68,15 @@ export const Watch = {
     notePlayed() {
       if (this.played[0] !== this.year) this.played = [this.year, ...this.played].slice(0, MOST_EARLIER + 1);
     },
-    difference(settings) {
+    difference({ settings, hasRivals, isShared }) {
       const { offer: { fields }, lesson } = this.lab;
       const changed = Object.keys(settings).filter((name) => settings[name] !== this.year.settings[name]);
-      if (!changed.length) return "";
-      const trial = lesson && this.lab.trialOf(settings);
+      const sharedOtherwise = hasRivals && (!this.year.hasRivals || isShared !== this.year.isShared);
+      if (!changed.length && !sharedOtherwise) return "";
+      const trial = lesson && this.lab.trialOf(settings, isShared);
       const words = changed.map((name) => `${(fields[name]?.label ?? name).toLowerCase()} ${settings[name] || "none"}`);
-      return trial || words.slice(0, MOST_NAMED).join(", ") + (words.length > MOST_NAMED ? " and more" : "");
+      const named = trial || words.slice(0, MOST_NAMED).join(", ") + (words.length > MOST_NAMED ? " and more" : "");
+      return [named, sharedOtherwise && (isShared ? "together on one map" : "each alone")].filter(Boolean).join(", ");
     },
     place([x, y]) {
       const [width, height] = this.year.shape;
@@ -75,9 +84,9 @@ export const Watch = {
       if (!this.notice) this.lab.change({ sites: [this.year.settings.sites, `${x},${y}`].filter(Boolean).join(";") });
     },
     async save() {
-      const { settings, token } = this.year;
+      const { settings, token, isShared } = this.year;
       try {
-        download("series.csv", (await this.lab.source.ask("series", { settings, token, step: this.$refs.player.step })).text);
+        download("series.csv", (await this.lab.source.ask("series", { settings, token, together: isShared, step: this.$refs.player.step })).text);
       } catch (error) {
         this.notice = error.message;
       }
@@ -90,7 +99,7 @@ export const Watch = {
       <div ref="work" class="work">
         <Message :text="notice" />
         <Player v-if="year" ref="player" :class="{ superseded: !isCurrent }" :year="year" :arrived="arrived" :earlier="earlier" :disabled="isBlocked" :placing="placing"
-          @played="notePlayed" @finished="lab.sawTrial(year.settings)" @place="place" @forget="played = []" />
+          @played="notePlayed" @finished="lab.sawTrial(year.settings, year.isShared)" @place="place" @forget="played = []" />
       </div>
     </div>`,
 };

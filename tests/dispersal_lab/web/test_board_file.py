@@ -41,6 +41,31 @@ def entries(held):
     return [(row["name"], row["rule"]) for row in held.shown()["rows"] if row["number"]]
 
 
+def test_a_grazed_world_scores_the_entries_again_and_is_kept(kept):
+    plain, rule = kept.shown(), "target < stratum or food > 65 * season"
+    kept.graze()
+    wait_until(lambda: kept.shown()["phase"] == "practice")
+    assert kept.shown()["bite"] == 0.1
+    assert entries(kept) == [("Zoe", f"Zoe: {SMART}")]
+    number = kept.numbers_of("a")[0]
+    before, after = (
+        next(row for row in each["rows"] if row["number"] == number)
+        for each in (plain, kept.shown())
+    )
+    assert after["survival"] < before["survival"]
+    kept.enter("b", "Ben", rule)
+    again = restarted(kept)
+    assert again.shown() == kept.shown()
+    card = Classroom(Offer(), board=again).on_score({"rule": rule})
+    assert (card["bite"], card["rows"][0]["fitness"]) == (0.1, again.shown()["rows"][0]["fitness"])
+    again.remove(again.numbers_of("b")[0])
+    again.stop_grazing()
+    wait_until(lambda: again.shown() == plain)
+    again.close()
+    with pytest.raises(InputError, match="Reopen"):
+        again.graze()
+
+
 def test_a_restart_during_final_scoring_gives_the_same_final_scores(kept):
     again = restarted(kept)
     assert again.shown() == kept.shown()

@@ -97,6 +97,58 @@ def test_both_engines_send_the_same_year():
     )
 
 
+GRAZED = {"bite": "0.2", "size": "8", "animats": "6", "steps": "60", "dream": "300", "seed": "3"}
+
+
+@pytest.mark.parametrize("together", [False, True])
+@pytest.mark.parametrize("bite", ["0", "0.2"])
+def test_the_commands_and_the_csv_are_true_to_who_shared_the_map(dispersal, bite, together):
+    classroom = Classroom(Offer())
+    settings = GRAZED | {"bite": bite, "rule": "crowd == 0"}
+    asked = {"settings": settings, "together": together, "step": 60}
+    commands = classroom.on_run(asked).about["command"].splitlines()
+    assert len(commands) == (1 if together else 4)
+    for index, command in enumerate(commands):
+        dispersal(*shlex.split(command)[1:], "--out", f"r{index}")
+    made = [Path(f"r{i}/series.csv").read_text().splitlines() for i in range(len(commands))]
+    text = classroom.on_series(asked)["text"]
+    assert text.splitlines()[1:] == [row for rows in made for row in rows[1:]]
+    assert text != classroom.on_series(asked | {"together": not together})["text"]
+
+
+@pytest.mark.parametrize("together", [False, True])
+def test_a_grazers_story_explains_its_steps_on_both_engines(together):
+    setup, seed = Offer().setup_of(GRAZED | {"rule": "crowd > 0 or food > 40"})
+    fast, mesa = (Year(setup, seed, engine, together=together) for engine in ("fast", "mesa"))
+    while not mesa.complete:
+        mesa.advance()
+    sent, crowded, settled = fast.pack(0, [{}] * 4).arrays, 0, 0
+    np.testing.assert_equal(mesa.pack(0, [{}] * 4).arrays, sent)
+    for animat in range(6):
+        dreamer, own = (fast.story(index, animat).arrays for index in (2, 3))
+        np.testing.assert_equal([mesa.story(i, animat).arrays for i in (2, 3)], [dreamer, own])
+        states = sent["moves3"][animat, 1 : len(own["food"])] // 9
+        refuses = ((own["crowd"] > 0) | (own["food"] > 40))[1:]
+        assert refuses[states == 4].all()
+        assert not refuses[states == 0].any()
+        states = sent["moves2"][animat, 1 : len(dreamer["food"])] // 9
+        is_content, stayed = (dreamer["hope"] < dreamer["food"])[1:], ~np.isin(states, (0, 5))
+        assert ((states >= 8) == is_content)[stayed].all()
+        crowded, settled = crowded + own["crowd"].sum(), settled + (states >= 8).sum()
+    assert crowded
+    assert settled
+
+
+def test_a_grazed_experiment_counts_three_times():
+    settings, choices = {"animats": "500", "steps": "3000"}, {"replicates": "200"}
+    plan_study(Offer(), "experiment", settings, choices | {"vary": "winter", "values": "2, 4"})
+    for more, vary, values in (({"bite": "0.1"}, "winter", "2, 4"), ({}, "bite", "0, 0.1")):
+        with pytest.raises(InputError, match=r"1\.8 times"):
+            plan_study(
+                Offer(), "experiment", settings | more, choices | {"vary": vary, "values": values}
+            )
+
+
 def test_a_story_holds_what_the_rule_perceived():
     names = [
         "energy",

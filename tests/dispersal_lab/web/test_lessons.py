@@ -9,6 +9,9 @@ import pytest
 from dispersal_lab import run_evolution, run_study
 from dispersal_lab.study.leaders import leads
 from dispersal_lab.web.lessons import LESSON_SEED, LESSONS, OPENING_SEED
+from dispersal_lab.web.scoring import GRAZED_BITE, PRACTICE, points, scores_of
+from dispersal_lab.web.student_rules import student_strategy
+from model.engines.recording import MOVED, REFUSED, unpacked
 from model.engines.running import replicate_totals, run_once
 from model.metrics import metrics_of
 from model.setup import make_setup
@@ -89,6 +92,38 @@ def test_traps_cost_smart_most_and_dreamer_ends_fittest():
     assert holds(most["fitness_mean"].idxmax(axis=1) == "dreamer")
     assert holds((none["survival"] - most["survival"]).idxmax(axis=1) == "smart")
     assert holds(most["survival"]["smart"] < 0.5, share=0.8)
+
+
+def test_grazing_takes_the_lead_from_dreamer_and_gives_it_to_smart():
+    plain, grazed = (each["fitness_mean"] for each in trials(7))
+    for fitness, winner in ((plain, "dreamer"), (grazed, "smart")):
+        lead = fitness[winner] - fitness.drop(columns=winner).max(axis=1)
+        assert (lead > 3 * fitness.std().max()).all()
+    lost = 1 - grazed / plain
+    assert holds(lost["dreamer"] > 1 / 2, share=1)
+    assert holds(lost[["random", "smart"]].max(axis=1) < 1 / 3, share=1)
+
+
+def test_a_grazing_dreamer_eats_its_cell_down_and_moves_on():
+    setup = make_setup(settings_of(7)[1] | {"strategy": "dreamer"})
+    for seed in SEEDS[:12]:
+        [recording] = run_once(setup, seed, events=True).recordings
+        stops, stock = unpacked(recording.events)[0], recording.sensed[..., 0]
+        rests = stops[:, :-1] == REFUSED
+        assert (stock[:, 1:] < stock[:, :-1])[rests].mean() > 0.99
+        moves_on = rests & (stops[:, 1:] == MOVED)
+        assert np.median(moves_on.sum(axis=1)) > 20
+
+
+def test_the_grazed_board_needs_another_rule():
+    old, new = (
+        student_strategy(f"target < stratum or {rest}")
+        for rest in ("(age > 150 and food >= 95 * season)", "food > 65 * season")
+    )
+    for bite, expected in ((0, [130, 115]), (GRAZED_BITE, [98, 110])):
+        scores = [points(scores_of(each, PRACTICE, bite), PRACTICE, bite) for each in (old, new)]
+        assert np.mean(scores, axis=1) == pytest.approx(expected, abs=3)
+        assert (np.sign(scores[1] - scores[0]) == (1 if bite else -1)).all()
 
 
 def test_the_page_opens_on_a_typical_run():

@@ -5,6 +5,7 @@ import os
 import re
 import sys
 from pathlib import Path
+from urllib.parse import urlencode
 
 import pandas as pd
 import psutil
@@ -30,6 +31,7 @@ from helpers import (
     wait_until,
 )
 from input_files import write_grid
+from model import DispersalModel
 from tabs import PlaywrightTab, firefox, webkit
 
 expect.set_options(timeout=90_000)
@@ -249,6 +251,48 @@ def test_the_player_has_every_animat_where_the_model_does(visit, rules):
     for index, (_, track) in enumerate(tracks.groupby("id", sort=False)):
         shown = [places[step][3 * index : 3 * index + 2] for step in track["step"]]
         assert shown == track[["x", "y"]].to_numpy().tolist()
+
+
+STOCKS = """(canvas) => {
+  const { pasture } = canvas.__vue__;
+  return Array.from(pasture.lack, (_, cell) => pasture.stockOf(cell));
+}"""
+
+
+def test_grazed_cells_are_the_models_alone_and_together(visit):
+    options = {"bite": 0.3, "regrowth": 0.05, "size": 12, "animats": 9, "steps": 60, "seed": 4}
+    options |= {"map": "bad", "initial_energy": 60}
+    page = visit("?" + urlencode(options))
+    for strategy, words in (("dreamer", "alone"), ("all", "compete")):
+        page.get_by_label("Together on one map").set_checked(strategy == "all")
+        expect(page.locator(".sharing")).to_contain_text(words)
+        model, stocks = DispersalModel(strategy=strategy, **options), {}
+        for step in range(1, 41):
+            model.step()
+            stocks[step] = [model.stock_at((x, y)) for y in range(11, -1, -1) for x in range(12)]
+        assert any(each.death_step for each in model.released["dreamer"])
+        for step in (20, 40, 1):
+            field(page, "Timeline").fill(str(step))
+            assert page.locator("canvas").last.evaluate(STOCKS) == pytest.approx(stocks[step])
+    expect(page.locator(".faded-key")).to_contain_text("Faded: each alone.")
+    assert "layout=together" in page.url
+    assert axe_findings(page) == []
+
+
+def test_switching_is_free_without_grazing_and_a_draft_is_kept(visit):
+    page, requests = visit("?rule=age>5&steps=20"), []
+    page.on("request", requests.append)
+    page.get_by_label("Together on one map").check()
+    expect(page.locator("canvas")).to_have_count(1)
+    assert requests == []
+    press(page, "Invent")
+    page.locator("#rule").fill("crowd > 1")
+    for button in ("Learn", "Start lesson 7", "Invent"):
+        press(page, button)
+    expect(page.locator("#rule")).to_have_value("crowd > 1")
+    page.reload()
+    expect(page.locator("#rule")).to_have_value("crowd > 1")
+    expect(page.get_by_label("Subject of condition 1")).to_have_value("crowd")
 
 
 def test_following_a_dreamer(visit):
