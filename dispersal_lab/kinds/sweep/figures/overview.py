@@ -43,7 +43,7 @@ def overview(runs: pd.DataFrame, design: Design) -> NamedFigure:
                 line = line.assign(x=line[against].map(places) if is_swept else place).sort_values(
                     "x"
                 )
-                margin = (line["high"] - line["mean"]).fillna(0)
+                margin = drawing.bars(line["mean"], line["high"] - line["mean"], metric)
                 style = pen(look) | {"elinewidth": 0.8, "markevery": len(line) // 25 + 1}
                 axes.errorbar(line["x"], line["mean"], margin, **style)
         label_metric(row[0], metric)
