@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from model.inputs.maps.habitat_map import north_up
+from model.inputs.maps.projections import has_lost_origin
 from model.inputs.maps.raster import Georeference, horizontal
 from model.support.errors import import_extra, silenced
 
@@ -152,6 +153,8 @@ def _line(points: np.ndarray, on_a_globe: bool) -> dict[str, Any]:
 
 def longitude_and_latitude(x: Any, y: Any, place: Georeference | None) -> dict[str, np.ndarray]:
     """Return those two columns, or none if the map's CRS is not known."""
+    if not place or has_lost_origin(place.crs):
+        return {}
     with silenced():
         points, is_known = in_degrees(np.column_stack([x, y]).astype(float), place, "")
     return {"longitude": points[:, 0], "latitude": points[:, 1]} if is_known else {}

@@ -54,6 +54,12 @@ def distortions(place: Georeference | None, shape: tuple[int, ...]) -> list[str]
                 f"In this projection, map distances are {times} times those on the ground, and "
                 "dispersal_map_units is too. Project the map to a local one, with --cell-size."
             )
+    if has_lost_origin(place.crs):
+        notes.append(
+            "Its conic projection is centred on longitude 0 and latitude 0, so the file has "
+            "probably "
+            "lost its true origin. Do not trust longitudes and latitudes until its CRS is mended."
+        )
     if not 1 / 1.05 < place.cell_width / place.cell_height < 1.05:
         notes.append(
             f"Cells are not square ({place.cell_width:g} by {place.cell_height:g}), yet a step "
@@ -66,6 +72,14 @@ def looks_like_degrees(place: Georeference, shape: tuple[int, ...]) -> bool:
     east = place.west + shape[1] * place.cell_width
     on_a_globe = place.west >= -181 and east <= 361 and abs(place.north) <= 91
     return place.unit == "degree" or (not place.crs and on_a_globe and place.cell_width < 1)
+
+
+def has_lost_origin(crs: str) -> bool:
+    """Some exports keep a conic projection's parallels, and set its origin to 0."""
+    origin = re.findall(
+        r'(?i)"(?:l\w+_of_(?:center|origin)|central_meridian|false_\w+)",([^]]+)]', crs
+    )
+    return "conic" in crs.lower() and len(origin) == 4 and not any(map(float, origin))
 
 
 def is_stretched(place: Georeference, shape: tuple[int, ...]) -> bool:

@@ -70,3 +70,11 @@ def test_sizes_that_cannot_be_are_refused(options, words):
         read_landscape(tiff(), **options)
     with pytest.raises(InputError, match="no coordinate system"):
         read_landscape(np.ones((3, 3)), cell_size=5)
+
+
+def test_a_projection_that_lost_its_origin_gives_no_longitudes(caplog):
+    file = tiff(
+        crs="+proj=aea +lat_1=29.5 +lat_2=45.5", place=(30, 0, 1_580_000, 0, -30, 1_970_000)
+    )
+    assert "longitude" not in run_sites(landscape=file, candidates=2, steps=1, replicates=1).sites
+    assert "lost its true origin" in caplog.text
