@@ -75,7 +75,7 @@ class Animat(GridAgent):
 
     def _is_killed(self) -> bool:
         risk = self.model.has_risk and self.model.risk_at(self.pos)
-        return bool(risk) and stream.luck(self._key, self.model.steps) < risk
+        return self.run_over or (bool(risk) and stream.luck(self._key, self.model.steps) < risk)
 
     def _random_bits(self) -> int:
         return stream.draw(self._key, self.model.steps)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import mesa
 
+from agents import stream
 from agents.kabanimat import WALKS
 from agents.walk import Cell
 
@@ -60,6 +61,9 @@ class GridAgent(mesa.Agent):
     pos: Cell
     met_edge = False
     """Whether the map's edge, or missing data, has ever stopped it."""
+    roads_crossed: tuple[int, ...] = ()
+    """The stretch of road of each crossing that it has made."""
+    run_over = False
 
     def __init__(
         self,
@@ -109,6 +113,14 @@ class GridAgent(mesa.Agent):
         self.cell_quality = self.model.quality_at(self.pos)
 
     def _enter_cell(self, cell: Cell) -> None:
+        for nth, stretch in enumerate(self.model.grid.lines.across(self.pos, cell)):
+            self.roads_crossed += (stretch,)
+            if (
+                stream.road_luck(self._key, self.model.steps, nth)
+                < self.model.parameters.crossing_risk
+            ):
+                self.run_over = True
+                break
         self._last_cell = cell
         self.model.grid.carry(self, cell)
 

@@ -48,3 +48,8 @@ def chance(bits: Any) -> Any:
 def luck(key: Any, step: Any) -> Any:
     """Return the number that a step's risk must exceed to kill. No rule can see it."""
     return unit(draw(key ^ 0xD1B54A32D192ED03, step))
+
+
+def road_luck(key: Any, step: Any, crossing: Any) -> Any:
+    """Return the same for each road that a step crosses."""
+    return unit(draw(draw(key ^ 0x8CB92BA72F3D8DD7, step), crossing))

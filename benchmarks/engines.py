@@ -12,7 +12,8 @@ from dispersal_lab.kinds.sweep.options import PAPER_SWEEP
 from model.engines.fast import engine
 from model.engines.recording import new_recording
 from model.engines.running import replicate_totals
-from model.setup import Setup, make_setup, start_of
+from model.options import make_setup
+from model.setup import Setup, start_of
 
 
 def kernel(setup: Setup, seeds: range) -> tuple[float, int]:

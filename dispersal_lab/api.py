@@ -104,6 +104,18 @@ def run_sites(design: Location = None, **options: Any) -> Results:
     return _run("sites", design, **options)
 
 
+def run_comparison(design: Location = None, **options: Any) -> Results:
+    """Compare scenarios with a baseline. Takes what `run_study` does, and `scenarios`.
+
+    Its tables are `differences`, `runs`, `summary`, and perhaps `connectivity` and `crossings`.
+
+    >>> results = run_comparison(scenarios={"harsh": {"winter": 10}}, replicates=2, steps=50)
+    >>> set(results.differences["scenario"])
+    {'harsh'}
+    """
+    return _run("compare", design, **options)
+
+
 def _run(
     kind: str,
     design: Location,

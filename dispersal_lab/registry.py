@@ -17,6 +17,7 @@ FOLDERS = {
     "invasion": "invasion",
     "sensitivity": "sensitivity",
     "sites": "sites",
+    "compare": "compare",
 }
 """Each kind's name, as it is stored, and its folder in kinds/."""
 
@@ -65,3 +66,12 @@ def kind_named(name: str) -> Kind:
 
 def all_kinds() -> list[Kind]:
     return [kind_named(name) for name in FOLDERS]
+
+
+class Pairs(dict[str, str]):
+    """What a repeatable NAME=VALUE flag gave: the last value of each name, and all in order."""
+
+    in_order: tuple[tuple[str, str], ...] = ()
+
+    def add(self, name: str, value: str) -> None:
+        self[name], self.in_order = value, (*self.in_order, (name, value))

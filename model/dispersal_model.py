@@ -8,10 +8,11 @@ from agents.walk import Cell
 from model.collector import Collector, bury_removed, measure
 from model.grid import HabitatGrid
 from model.old_pickles import upgraded_model
+from model.options import read_start
 from model.pasture import Pasture
 from model.release import Newcomer, origins
 from model.season import season
-from model.setup import Start, read_start
+from model.setup import Start
 from model.support.mesa_versions import PortableModel
 
 
@@ -41,7 +42,7 @@ class DispersalModel(PortableModel):
         self._setup, self.seed = start.setup, start.seed
         self.parameters = start.setup.parameters
         self._season = (0, 1.0)  # a step, and the season at it
-        self.grid = HabitatGrid(start.landscape)
+        self.grid = HabitatGrid(start.landscape, start.setup.lines)
         self._sow()
         self.has_risk = start.setup.has_risk
 

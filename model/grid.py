@@ -10,6 +10,7 @@ from agents.animat import Animat
 from agents.grid_agent import GridAgent
 from agents.walk import Cell
 from model.landscape import Landscape
+from model.lines import FENCE, NO_LINES, Lines
 from model.support.errors import InputError, shown
 from model.support.values import MOST_ENERGY, Number
 
@@ -20,19 +21,22 @@ _STRATUM = Number(rules.BARRIER, rules.GOOD, whole=True)
 class HabitatGrid(MultiGrid):
     """Keeps what animats know of their cell true, whoever moves them."""
 
-    def __init__(self, landscape: Landscape) -> None:
+    lines = NO_LINES
+
+    def __init__(self, landscape: Landscape, lines: Lines = NO_LINES) -> None:
+        self.lines = lines
         self.strata = _layer("stratum", landscape.strata)
         self.quality = _layer("quality", landscape.quality)
         traps = [] if landscape.traps is None else [_layer("trap", landscape.traps)]
         super().__init__(*landscape.strata.shape, False, [self.strata, self.quality, *traps])
 
     def obstacle(self, cell: Cell, target: Cell) -> str | None:
-        """Return "edge" or "barrier" if either is in the way from a cell to its neighbour."""
+        """Return "edge" or "barrier" if either is in the way of a step. A fence is a barrier."""
         (x, y), stratum = target, self.strata.data.item
         if not (0 <= x < self.width and 0 <= y < self.height):
             return "edge"
         barred = rules.is_barred(stratum(target), stratum(x, cell[1]), stratum(cell[0], y))
-        return "barrier" if barred else None
+        return "barrier" if barred or FENCE in self.lines.across(cell, target) else None
 
     def set_cell(self, cell: Any, quality: Any, stratum: Any) -> None:
         cell = self.checked(cell)

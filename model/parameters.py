@@ -124,6 +124,9 @@ class Parameters(Settings):
         "",
         "The share of what a grazed cell lacks that grows back at each step.",
     )
+    crossing_risk: float = setting(
+        0.1, Number(0, 1), "", "Chance of being killed at each crossing of a road."
+    )
 
     def risks(self) -> tuple[float, ...]:
         """Return the risk of each stratum, from the barrier's 0."""
@@ -229,7 +232,17 @@ INPUTS = {
     **{name: each.help for name, each in MAP_READING.items()},
     "sites": "Release around these cells, from the south-west corner: 'x,y;x,y' or a table.",
     "site_coordinates": "Release around these map coordinates, or longitudes and latitudes: "
-    "'x,y;x,y', a table, or a GIS file of points (FILE:LAYER picks a layer).",
+    "'x,y;x,y', a table, or a GIS file of points or polygons (FILE:LAYER picks a layer).",
+    "paint": (
+        "Turn the polygons of a GIS file into a class, as in corridor.geojson=good. Repeat it for "
+        "more."
+    ),
+    "fence": "Lines in a GIS file that no animat can cross. Repeat it for more.",
+    "road": "Lines in a GIS file that kill with the chance crossing_risk. Repeat it for more.",
+    "patches": (
+        "Measure connections between these: named polygons, a raster of ids, or auto for "
+        "connected good habitat (auto:50 for 50 cells or more)."
+    ),
     "site_weights": "A column of the sites' table that gives each site's share of the animats.",
     "encoding": "The encoding of the sites' file, such as cp1251, gbk or cp932, if not Unicode.",
 }

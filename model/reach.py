@@ -9,26 +9,32 @@ from scipy import ndimage
 from agents.rules import BARRIER
 from agents.stream import draw, unit
 from agents.walk import Cell
+from model.lines import FENCE, Lines, open_sides
 
 _SECTIONS = 1_000_000  # that are drawn to measure a walk
 
 
-def regions_of(strata: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Number the regions that barriers divide, from 1. Return those numbers, and their areas."""
-    regions = ndimage.label(strata != BARRIER)[0]
+def regions_of(strata: np.ndarray, lines: Lines) -> tuple[np.ndarray, np.ndarray]:
+    """Number the regions that barriers and fences divide, from 1. Also return their areas."""
+    if (lines.crossed == FENCE).any():
+        with_sides = np.zeros(np.multiply(strata.shape, 2), bool)
+        with_sides[::2, ::2] = strata != BARRIER
+        with_sides[1::2, ::2], with_sides[::2, 1::2] = open_sides(lines)
+        regions = ndimage.label(with_sides)[0][::2, ::2]
+    else:
+        regions = ndimage.label(strata != BARRIER)[0]
     areas = np.bincount(regions.ravel())
     areas[0] = 0
     return regions, areas
 
 
-def room_to_spread(strata: np.ndarray, sites: Sequence[Cell], front: float) -> float:
+def room_to_spread(regions: np.ndarray, sites: Sequence[Cell], front: float) -> float:
     """Return how far from its site a front can run along an axis, on land that it can reach.
 
     The share `front` of a full population lies behind its front, so a thin spit adds no room.
     """
     from scipy.spatial import KDTree
 
-    regions = regions_of(strata)[0]
     cells = np.argwhere(np.isin(regions, [regions[site] for site in sites]))
     cells, tree = cells[:: len(cells) // 200_000 + 1], KDTree(sites)
     farthest = tree.query(cells + 0.5, p=np.inf)[0].max() + 0.5

@@ -1,6 +1,7 @@
 """Releasing animats, and the record that holds each one from release to its fate."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,6 +28,8 @@ ANIMAT = np.dtype(
         ("moves", np.int64),
         ("death_step", np.int64),  # 0 for a survivor, or DEAD_AT_RELEASE
         ("met_edge", np.int64),  # or missing data; 0 unless the setup notes edges
+        ("crossings", np.int64),  # of roads
+        ("run_over", np.int64),
     ],
     align=True,
 )
@@ -70,14 +73,16 @@ def plan_release(
     sites: tuple[Cell, ...],
     strata: np.ndarray | None = None,
     weights: tuple[float, ...] = (),
+    areas: tuple[np.ndarray | None, ...] = (),
 ) -> ReleasePlan:
-    """Return where animats may start: a disc round each site, or else the whole map.
+    """Return where animats may start: each site's area or a disc round it, or else the whole map.
 
     Given the `strata`, a disc does not reach across a barrier.
     """
     zones = [_disc(site, parameters.release_radius, shape) for site in sites]
     if strata is not None:
         zones = [on_same_side(*each, strata) for each in zip(zones, sites, strict=True)]
+    zones = [zone if area is None else area for zone, area in zip_longest(zones, areas)]
     zones = zones or [np.arange(shape[0] * shape[1], dtype=np.int32)]
     zone_of = site_of_each(parameters.animats, len(zones), weights)
     return ReleasePlan(

@@ -4,34 +4,25 @@ A setup is all that a run needs but its seed: checked, loaded, and able to trave
 """
 
 import math
-import secrets
-from collections import defaultdict
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from agents.stream import draw, label
 from agents.walk import Cell
-from model.inputs.maps.classes import read_rule
-from model.inputs.maps.from_memory import is_class_table
-from model.inputs.maps.habitat_map import HabitatMap, read_landscape
+from model.inputs.maps.editing import UNPAINTED
+from model.inputs.maps.habitat_map import HabitatMap
 from model.inputs.maps.raster import Georeference
+from model.inputs.places.drawing import Drawing
 from model.inputs.places.site_inputs import SiteInput
 from model.inputs.places.site_tables import Site
-from model.inputs.places.sites import checked_cell, distinct_names, read_sites
-from model.inputs.strategies.strategy import Strategy, read_strategies
+from model.inputs.places.sites import checked_cell
+from model.inputs.strategies.strategy import Strategy
 from model.landscape import Landscape, Recipe, generated_recipe, given_recipe, make_landscape
+from model.lines import Lines
 from model.parameters import (
-    MAP_MAKING,
-    MAP_READING,
-    OPTIONS,
-    PARAMETERS,
-    SEED,
-    SEEDS,
     Parameters,
     check_run_size,
 )
@@ -45,7 +36,7 @@ from model.release import (
     site_of_each,
 )
 from model.support.errors import InputError, unknown
-from model.support.values import CONSTANT, is_constant, known_names
+from model.support.values import CONSTANT, is_constant
 from model.traps import with_traps
 
 if TYPE_CHECKING:
@@ -66,13 +57,20 @@ class Setup:
     site_inputs: tuple[SiteInput, ...] = ()
     site_reading: tuple[tuple[str, str], ...] = ()
     notes_edges: bool = False  # whether fates say who met the map's edge or missing data
-    other_grids: tuple[HabitatMap, ...] = ()  # the map at the further cell sizes of a search
+    drawing: Drawing = Drawing()  # noqa: RUF009 (It cannot change.)
+    zones: tuple[np.ndarray | None, ...] = ()  # the flat indices of each site that is an area
+    starts_like: "Setup | None" = None  # Animats start where they would there, if they can.
+    scenarios: tuple[tuple[str, "Setup"], ...] = ()  # of a comparison
+    search_area: tuple[np.ndarray, SiteInput] | None = None  # of a search, if it is a polygon
+    other_grids: tuple["Setup", ...] = ()  # the same at the further cell sizes of a search
 
     def __post_init__(self) -> None:
         parameters = self.parameters
         check_run_size(parameters)
         for index, cell in enumerate(self.sites, 1):
             checked_cell(Site("", *cell, str(index)), self.shape, self.habitat, in_map_units=False)
+        if not self.habitat and (drawn := self.drawing.shape()) not in (None, self.shape):
+            raise InputError(f"The drawing is for a map of size {drawn}. With it, give one size.")
         zone = min((2 * parameters.release_radius + 1) ** 2, self.shape[0] * self.shape[1])
         if zone * len(self.sites) > _MOST_ZONE_CELLS:
             raise InputError("release_radius is too large for so many sites. Lower it.")
@@ -117,6 +115,10 @@ class Setup:
         formulas = (each.formula for each in self.strategies if each.formula)
         return bool(self.parameters.bite) or any("crowd" in each.percepts for each in formulas)
 
+    @property
+    def lines(self) -> Lines:
+        return self.drawing.traced.lines
+
     def is_unknown(self, cell: Cell) -> bool:
         """Say whether a cell is off the map, or has no data."""
         (x, y), (width, height) = cell, self.shape
@@ -149,7 +151,9 @@ class Setup:
         return replace(self, strategies=strategies)
 
     def release_plan(self) -> ReleasePlan:
-        return plan_release(self.parameters, self.shape, self.sites, weights=self.site_weights)
+        return plan_release(
+            self.parameters, self.shape, self.sites, weights=self.site_weights, areas=self.zones
+        )
 
     def site_of_each(self) -> np.ndarray:
         return site_of_each(self.parameters.animats, len(self.sites), self.site_weights)
@@ -161,7 +165,9 @@ class Setup:
         key, start, dream, levy_mu = given
         if start is None:
             enough = replace(self.parameters, animats=index + 1)
-            plan = plan_release(enough, self.shape, self.sites, weights=self.site_weights)
+            plan = plan_release(
+                enough, self.shape, self.sites, weights=self.site_weights, areas=self.zones
+            )
             strata = np.ascontiguousarray(grid.strata.data, np.uint8)
             cohort = release(plan, strata, np.uint64(seed), np.uint64(label(name)))
             start = origins(cohort[-1:])[0].start
@@ -169,58 +175,6 @@ class Setup:
         key = draw(draw(seed, label(name)), index) if key is None else int(key)
         dream = dreams(self.parameters, np.array([key], np.uint64))[0] if dream is None else dream
         return Newcomer(key, grid.checked(start, to_stand_on=True), float(dream), float(levy_mu))
-
-
-def make_setup(options: Mapping[str, Any], folders: Mapping[str, Path] | None = None) -> Setup:
-    """Check options by name, and load what they refer to.
-
-    `folders` says, by option, what its path is relative to, if not the working folder.
-    """
-    folder = defaultdict(Path, folders or {})
-    given = {
-        k: v for k, v in known_names(options, OPTIONS, constants=True).items() if v is not None
-    }
-    parameters = Parameters(**{name: given[name] for name in given if name in PARAMETERS})
-    strategies = read_strategies(
-        given.get("strategy", "all"), folder["strategy"], given.get("refuse_when", ())
-    )
-    setup = _with_sites(Setup(parameters, strategies, habitat_of(given, folder)), given, folder)
-    return setup.varied(**{name: value for name, value in given.items() if is_constant(name)})
-
-
-def _with_sites(setup: Setup, given: dict[str, Any], folder: Mapping[str, Path]) -> Setup:
-    read = [
-        read_sites(option, given, folder[option], setup.shape, setup.habitat)
-        for option in ("sites", "site_coordinates")
-        if option in given
-    ]
-    how = tuple((name, str(given[name])) for name in ("site_weights", "encoding") if name in given)
-    if how and not any(each.given.sources for each in read):
-        raise InputError(f"{how[0][0]} applies to a table or file of sites. Give one, or drop it.")
-    return replace(
-        setup,
-        sites=tuple(cell for each in read for cell in each.cells),
-        site_names=distinct_names([name for each in read for name in each.names]),
-        site_weights=tuple(weight for each in read for weight in each.weights),
-        site_inputs=tuple(each.given for each in read),
-        site_reading=how,
-    )
-
-
-def habitat_of(given: Mapping[str, Any], folder: Mapping[str, Path]) -> HabitatMap | None:
-    landscape = given.get("landscape")
-    reading = {name: given[name] for name in ("classes", *MAP_READING) if name in given}
-    if landscape is not None and (unused := [name for name in MAP_MAKING if name in given]):
-        raise InputError(f"{unused[0]} is for generated maps. With a landscape, leave it out.")
-    if landscape is None or isinstance(landscape, HabitatMap):
-        for name in reading:
-            raise InputError(f"{name} applies to a landscape file. Give one, or drop it.")
-        return landscape
-    if not is_class_table(reading.get("classes")):
-        reading["classes"] = read_rule(reading.get("classes"), folder["classes"])
-    if isinstance(landscape, str | Path):
-        landscape = folder["landscape"] / Path(landscape).expanduser()
-    return read_landscape(landscape, **reading)
 
 
 def recipe_for(setup: Setup) -> Recipe:
@@ -231,6 +185,11 @@ def recipe_for(setup: Setup) -> Recipe:
 
 def landscape_for(setup: Setup, seed: int) -> Landscape:
     landscape = Landscape(*make_landscape(recipe_for(setup), np.uint64(seed)))
+    if not setup.habitat and (paint := setup.drawing.paint) is not None:
+        strata = np.where(paint == UNPAINTED, landscape.strata, paint)
+        landscape = Landscape(
+            *make_landscape(given_recipe(setup.parameters, strata, None), np.uint64(seed))
+        )
     return with_traps(landscape, setup.parameters, seed)
 
 
@@ -245,7 +204,22 @@ def cohorts_for(
     ]
     for cohort in cohorts:
         cohort["dream"] = dreams(setup.parameters, cohort["key"])
+    if setup.starts_like:
+        _keep_starts(cohorts, setup, landscape, seed)
     return cohorts
+
+
+def _keep_starts(cohorts: list[np.ndarray], setup: Setup, landscape: Landscape, seed: int) -> None:
+    assert setup.starts_like
+    other = replace(setup.starts_like, parameters=setup.parameters, strategies=setup.strategies)
+    strata = other.habitat.strata if other.habitat else landscape_for(other, seed).strata
+    allowed = np.array([False, *setup.parameters.release_strata()])
+    for ours, theirs in zip(
+        cohorts, cohorts_for(other, landscape._replace(strata=strata), seed), strict=True
+    ):
+        can = allowed[landscape.strata[theirs["start_x"], theirs["start_y"]]]
+        for axis in ("start_x", "start_y"):
+            ours[axis][can] = theirs[axis][can]
 
 
 class Start(NamedTuple):
@@ -262,27 +236,13 @@ def start_of(setup: Setup, seed: int) -> Start:
     return Start(setup, seed, landscape, cohorts_for(setup, landscape, seed))
 
 
-def read_start(rng: Any, arguments: dict[str, Any]) -> Start:
-    """Return the start that a DispersalModel's arguments describe."""
-    from model.support.mesa_versions import scenario_values
-
-    options = dict(arguments)
-    options |= options.pop("set", None) or {}
-    scenario = scenario_values(options.pop("scenario", None))
-    # `seed` stays out of the model's signature: Mesa 3.5's batch_run would replace it with None.
-    seeds = [each for each in (rng, options.pop("seed", None)) if each is not None]
-    if len(seeds) > 1:
-        raise InputError("Give rng or seed, not both: they mean the same.")
-    seed = (
-        seeds[0] if seeds else scenario.get("seed", scenario.get("rng", secrets.randbelow(SEEDS)))
-    )
-    if isinstance(seed, np.random.Generator | np.random.BitGenerator | np.random.SeedSequence):
-        seed = int(np.random.default_rng(seed).integers(SEEDS))
-    options = {name: scenario[name] for name in OPTIONS if name in scenario} | options
-    return start_of(make_setup(options), SEED.read(seed))
-
-
 def zone_of(setup: Setup, cell: Cell) -> np.ndarray:
-    """Return the flat indices of the cells round a site, on its side of any barrier."""
+    """Return the flat indices of a site's area, or of its disc on its side of a barrier."""
     assert setup.habitat
-    return plan_release(setup.parameters, setup.shape, (cell,), setup.habitat.strata).cells
+    return plan_at(setup, cell, setup.habitat.strata).cells
+
+
+def plan_at(setup: Setup, cell: Cell, strata: np.ndarray) -> ReleasePlan:
+    """Return the plan that releases every animat at one site."""
+    area = dict(zip(setup.sites, setup.zones, strict=False)).get(cell)
+    return plan_release(setup.parameters, setup.shape, (cell,), strata, areas=(area,))

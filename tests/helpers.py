@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 from model.engines.running import run_once
-from model.setup import make_setup
+from model.options import make_setup
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"

@@ -30,7 +30,7 @@ class _Option(argparse.Action):
 
     def __call__(self, parser: Any, namespace: Any, value: Any, flag: Any = None) -> None:
         given = dict(namespace.options)
-        if self.dest == "refuse_when":
+        if self.dest in ("refuse_when", "paint", "fence", "road"):
             value = [*given.get(self.dest, ()), value]
         elif self.dest in given:
             joiners = {"strategy": ",", "sites": ";", "site_coordinates": ";"}
@@ -153,7 +153,7 @@ def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
         "file classes crop preview",
     )
     landscape.add("file", nargs="?", metavar="FILE", help="Left out, a map is generated.")
-    landscape.general.inputs(_READING)
+    landscape.general.inputs((*_READING, "paint", "fence", "road", "patches"))
     landscape.add("--json", action="store_true", help="Print the description as JSON.")
     landscape.add("--preview", metavar="PNG", help="Save a picture.")
     landscape.add("--export", metavar="FILE", help="Save strata as .tif, .asc or .csv.")

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from dispersal_lab.storage.files import output_path, save_new
+from model.options import make_setup
 from model.parameters import SEED
-from model.setup import make_setup
 from model.support.values import STRATA
 
 _EXPORTS = {".tif": ".tif", ".tiff": ".tif", ".asc": ".asc", ".txt": ".asc", ".csv": ".csv"}
@@ -34,7 +34,13 @@ def landscape(arguments: Namespace) -> None:
             "rows": len(strata),
             "columns": len(strata),
         }
-        description |= dict(zip(STRATA, setup.parameters.cell_counts(), strict=True), blocked=0)
+        description |= dict(
+            zip(
+                (*STRATA, "blocked"),
+                np.roll(np.bincount(strata.ravel(), minlength=4), -1).tolist(),
+                strict=True,
+            )
+        )
 
     if export:
         from dispersal_lab.storage.geo import raster_file
@@ -43,10 +49,18 @@ def landscape(arguments: Namespace) -> None:
         save_new(export, raster_file(cells, setup.georeference, _EXPORTS[export.suffix.lower()]))
     if preview:
         from dispersal_lab.figures.base_map import preview_figure
+        from dispersal_lab.study.samples import Samples
+
+        samples = Samples()
+        samples.add_drawing(0, setup)
         from dispersal_lab.figures.drawing import encode
 
         save_new(
-            preview, encode(preview_figure(strata, setup.map_name), preview.suffix[1:].lower())
+            preview,
+            encode(
+                preview_figure(strata, setup.map_name, samples.of("drawn").get(0)),
+                preview.suffix[1:].lower(),
+            ),
         )
     print(json.dumps(description, indent=2) if arguments.json else _in_words(description))
     for path in filter(None, () if arguments.json else (export, preview)):

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from dispersal_lab.figures.parallel import DrawingPool, open_drawing_pool
-from dispersal_lab.registry import Kind, kind_named
+from dispersal_lab.registry import Kind, Pairs, kind_named
 from dispersal_lab.settings import WORKERS
 from dispersal_lab.workers import usable_cores
 from model.parameters import PARAMETERS, setting_of
@@ -119,5 +119,5 @@ def _options_and_sweep(kind: Kind, arguments: Namespace) -> tuple[dict[str, Any]
             name, equals, value = text.partition("=")
             if not equals:
                 raise InputError(f"{flag} is written like {example}, not '{text}'.")
-            options.setdefault(setting, {})[name] = value
+            options.setdefault(setting, Pairs()).add(name, value)
     return options, sweep

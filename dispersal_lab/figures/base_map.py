@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib import patheffects
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from dispersal_lab.figures.drawing import add_legend, house_style, panels
@@ -25,6 +26,11 @@ MUTED = {
     "medium": "#e6e5de",
     "good": "#c3cbbd",
     "trap": "#d9cfdf",
+}
+_LINES: dict[str, Any] = {
+    "patches": {"color": "#2f7d32", "lw": 0.8},
+    "road": {"color": "#222222", "lw": 1.4},
+    "fence": {"color": "#a3168b", "lw": 1.4, "ls": (0, (3, 1))},
 }
 _MOST_NAMED = 15
 _SITE = "#ff9e1b"
@@ -54,6 +60,24 @@ def show_strata(
 ) -> None:
     palette = ListedColormap(list(colours.values()))
     show(axes, strata, shape, cmap=palette, vmin=-0.5, vmax=TRAP + 0.5, **options)
+
+
+def show_drawing(axes: Any, drawn: dict[str, np.ndarray], shape: Any) -> list[Line2D]:
+    """Draw any fences, roads and outlines of patches. Return their key."""
+    key = []
+    for name, style in _LINES.items():
+        if name == "patches" and name in drawn:
+            numbers = np.pad(drawn[name], 1)
+            x, y = ((np.arange(side) - 1) * thinning(shape) for side in numbers.shape)
+            for number in np.unique(numbers)[1:]:
+                axes.contour(
+                    x, y, (numbers == number).T, [0.5], colors=style["color"], linewidths=0.8
+                )
+        elif name in drawn:
+            axes.plot(*drawn[name].T, scalex=False, scaley=False, zorder=3, **style)
+        key += [Line2D([], [], label=name, **style)] * (name in drawn)
+    axes.set(xlim=(-0.5, shape[0] - 0.5), ylim=(-0.5, shape[1] - 0.5))
+    return key
 
 
 def strata_key(strata: np.ndarray, colours: dict[str, str] = STRATUM_COLOURS) -> list[Patch]:
@@ -134,7 +158,9 @@ def map_panels(count: int, design: Design, ground: dict[str, np.ndarray], across
 
 
 @house_style()
-def preview_figure(strata: np.ndarray, title: str) -> Figure:
+def preview_figure(
+    strata: np.ndarray, title: str, drawn: dict[str, np.ndarray] | None = None
+) -> Figure:
     figure, [[axes]] = panels(1, 1, 6, height_for(strata.shape, 6))
     every = -(-thinning(strata.shape) // 3)
     show_strata(axes, strata[::every, ::every], strata.shape)
@@ -142,5 +168,5 @@ def preview_figure(strata: np.ndarray, title: str) -> Figure:
     axes.set(xlabel="x (cells, east)", ylabel="y (cells, north)")
     for axis, side in zip((axes.xaxis, axes.yaxis), strata.shape, strict=True):
         axis.set_ticks(np.linspace(0, side - 1, 5).round())
-    add_legend(figure, [], *strata_key(strata))
+    add_legend(figure, [], *strata_key(strata), *show_drawing(axes, drawn or {}, strata.shape))
     return figure

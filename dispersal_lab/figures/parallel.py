@@ -94,7 +94,8 @@ def _warm_up(may_compile: bool) -> None:
     gc.set_threshold(100_000)
     logging.getLogger("dispersal_lab").disabled = True  # The main process has warned.
     if may_compile:
-        from model.setup import make_setup, start_of
+        from model.options import make_setup
+        from model.setup import start_of
         from model.support.compiling import is_first_use
 
         if is_first_use():

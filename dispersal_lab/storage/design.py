@@ -54,6 +54,11 @@ class Design:
     largest_region: int = 0  # cells
     room: float | None = None  # cells that a front can run
     cautions: list[str] = field(default_factory=list)
+    drawn: dict[str, Any] = field(default_factory=dict)  # the files and a hash, by option
+    scenario_words: dict[str, dict[str, str]] = field(default_factory=dict)  # their changes
+    patches: dict[str, list[int]] = field(default_factory=dict)  # a cell in each
+    # The middle of each stretch of road, in cells; in a comparison, for each scenario.
+    stretches: list[list[list[float]]] = field(default_factory=list)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(vars(Design(**state).with_defaults()))
@@ -124,6 +129,7 @@ class Design:
             "strategy": self.names,
             "the code of a strategy": self.custom_code,
             "sites": self.sites,
+            **{name: each["hash"] for name, each in self.drawn.items()},
         } | ({"site_weights": self.site_weights} if self.site_weights else {})
 
     def short_hash(self) -> str:

@@ -101,6 +101,15 @@ class ResultFolder:
                     f"{self.path} holds a different design: {name} has changed "
                     f"({', '.join(sorted(changed))}). Undo the change, or choose another --out."
                 )
+            if theirs.get(name) != ours.get(name) and name in (
+                *earlier.drawn,
+                *self.design.drawn,
+                "scenarios",
+            ):
+                raise InputError(
+                    f"{self.path} holds a different design, with other {name}. Choose another "
+                    "--out."
+                )
             if theirs.get(name) != ours.get(name):
                 raise InputError(
                     f"{self.path} holds a different design: {name} is {shown(theirs.get(name))} "

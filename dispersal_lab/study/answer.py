@@ -52,7 +52,7 @@ class Answer(ABC):
 
     @property
     def is_a_plan(self) -> bool:
-        return bool(self.design.landscape or self.design.sites)
+        return bool(self.design.landscape or self.design.sites or self.design.drawn)
 
     def sentences(self) -> list[str]:
         if not self.results.complete:

@@ -60,6 +60,7 @@ def changed(path: str | Path) -> InputError:
 
 def check_replay(habitat: HabitatMap, folder: Path) -> None:
     """Refuse if a map's copy reads as another map, as when a side file was overlooked."""
+    habitat = habitat.as_read or habitat
     copy = folder / "inputs" / habitat.path.name
     if not (has_namesakes(habitat.path) or has_namesakes(copy)):
         return

@@ -1,10 +1,12 @@
 """Designs that are allowed, but may not mean what they seem to."""
 
 from collections.abc import Iterator
+from itertools import zip_longest
 
 import numpy as np
 
 from dispersal_lab.storage.design import Design
+from model.lines import FENCE
 from model.release import plan_release
 from model.setup import Setup, zone_of
 from model.support.errors import shown
@@ -32,9 +34,14 @@ def thin_risks(design: Design, setup: Setup) -> Iterator[str]:
 def across_barriers(setup: Setup) -> Iterator[str]:
     if not setup.habitat:
         return
-    for name, cell in zip(setup.site_names, setup.sites, strict=True):
+    for name, cell, area in zip_longest(setup.site_names, setup.sites, setup.zones):
+        if area is not None:
+            continue
         disc = plan_release(setup.parameters, setup.shape, (cell,)).cells
-        if np.count_nonzero(setup.habitat.strata.flat[disc]) > len(zone_of(setup, cell)):
+        is_fenced = np.isin(disc, setup.lines.moves[setup.lines.crossed == FENCE] // 9).any()
+        if (is_fenced and len(disc) > 1) or np.count_nonzero(setup.habitat.strata.flat[disc]) > len(
+            zone_of(setup, cell)
+        ):
             yield (
                 f"some animats of the site {shown(name)} may start across a barrier, and so may "
                 "those of later sites. To avoid that, lower release_radius."

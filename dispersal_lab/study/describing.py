@@ -1,5 +1,6 @@
 """Designs and numbers as text, for the console, the report and the page."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -60,6 +61,7 @@ def design_rows(method: Method) -> dict[str, str]:
     if design.site_weights:
         shares = np.divide(design.site_weights, sum(design.site_weights))
         rows["site_weights"] = _listed([f"{share:.1%}" for share in shares])
+    rows |= {name: ", ".join(each["files"]) for name, each in design.drawn.items()}
     rows |= method.setting_rows()
     rows |= {name: str(getattr(design, name)) for name in ("replicates", "seed", "engine")}
     return rows | {"runs": f"{method.run_count:,}"}
@@ -122,3 +124,17 @@ def step_words(design: Design) -> list[str]:
 def in_metres(length: float, digits: int = 4) -> str:
     value, unit = (length / 1000, "km") if length >= 1000 else (length, "m")
     return f"{float(f'{value:.{digits}g}'):,g} {unit}"
+
+
+def rounded_coordinates(sites: pd.DataFrame, design: Design) -> dict[str, list[str]]:
+    """Round to what the file's cells resolve, so that a point stays on open land."""
+    place, cell = design.georeference, min(design.cell_size)
+    sizes = dict.fromkeys("xy", (design.landscape or {}).get("finest_cell", cell) if place else 10)
+    if place and "longitude" in sites and place.unit != "degree":
+        in_degrees = sizes["x"] * (1 if place.unit == "metre" else 0.3) / 111_000
+        sizes |= dict.fromkeys(("longitude", "latitude"), in_degrees)
+    digits = {name: -math.floor(math.log10(size / 2)) for name, size in sizes.items()}
+    return {
+        name: [f"{round(v, places):.{max(places, 0)}f}" for v in sites[name]]
+        for name, places in digits.items()
+    }

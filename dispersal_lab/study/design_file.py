@@ -11,7 +11,6 @@ import numpy as np
 import tomli_w
 
 from dispersal_lab.registry import FOLDERS, kind_named
-from dispersal_lab.storage.design import Design
 from dispersal_lab.study.archive import Archive
 from dispersal_lab.study.method import Method
 from dispersal_lab.study.planning import STUDY_OPTIONS, Request, plan, request_for
@@ -19,10 +18,11 @@ from model.inputs.files.textfiles import existing_file, plain, read_text
 from model.inputs.maps.habitat_map import HabitatMap
 from model.inputs.places.site_inputs import SiteInput
 from model.inputs.strategies.strategy import BUILT_IN
+from model.options import habitat_of
 from model.parameters import INPUTS, PARAMETERS
-from model.setup import Setup, habitat_of
+from model.setup import Setup
 from model.support.errors import InputError, silenced, unknown
-from model.support.values import known_names
+from model.support.values import is_constant, known_names
 
 _DEEPEST = 10
 _GRID_OPTIONS = {"landscape", "coarsen", "cell_size", "crop", "band"}
@@ -98,7 +98,7 @@ def read_design(path: str | Path, kind: str) -> Request:
         request = _request(document, kind)
     except InputError as error:
         raise InputError(f"{file.name}: {error}") from error
-    request.folders = dict.fromkeys(INPUTS, file.parent)
+    request.folders = dict.fromkeys([*INPUTS, *kind_named(kind).setting_names], file.parent)
     return request
 
 
@@ -136,6 +136,8 @@ def _request(document: dict[str, Any], kind: str) -> Request:
 
 
 def _portable(name: str, value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _portable(name, each) for key, each in value.items()}
     if isinstance(value, list):
         return [_portable(name, each) for each in value]
     if isinstance(value, str) and re.search(r"[\b\t\n\f\r]", value):
@@ -143,10 +145,9 @@ def _portable(name: str, value: Any) -> Any:
     return value.replace("\\", "/") if isinstance(value, str) else value
 
 
-def design_toml(design: Design, setup: Setup, archive: Archive) -> bytes:
+def design_toml(method: Method, setup: Setup, archive: Archive) -> bytes:
     """Return design.toml, and add the input files that it needs to `archive`."""
-    # The map's files come first: they find each other by name, so they must keep theirs.
-    map_files = [archive.add(each) for each in setup.habitat.sources] if setup.habitat else []
+    design, inputs = method.design, input_entries(setup, archive)
     document: dict[str, Any] = {"kind": design.kind, "seed": design.seed, "engine": design.engine}
     kind = kind_named(design.kind)
     if not kind.is_one_run:
@@ -159,25 +160,13 @@ def design_toml(design: Design, setup: Setup, archive: Archive) -> bytes:
         document["refuse_when"] = [str(each.written) for each in rules]
         if list(setup.strategies[-len(rules) :]) == rules != list(setup.strategies):
             del document["strategy"][-len(rules) :]  # Rules come last by themselves.
-    varied = dict(design.varied)
-    if habitat := setup.habitat:
-        del varied["map"]
-        document["landscape"] = map_files[0]
-        if rule := habitat.rule:
-            document["classes"] = archive.add(habitat.class_table) if habitat.class_table else rule
-        document |= {
-            "invert": habitat.invert,
-            "coarsen": habitat.coarsen,
-        } | habitat.reading.changed()
-    for name in kind.swept_inputs:
-        if name in varied:
-            del document[name]
-    for given in setup.site_inputs:
-        document[given.option] = _as_given(given, archive)
-    document |= dict(setup.site_reading)
+    kept = {*PARAMETERS, *kind.swept_inputs} - ({"map"} if setup.habitat else set())
+    varied = {k: v for k, v in design.varied.items() if k in kept or is_constant(k)}
+    document |= {name: entry for name, entry in inputs.items() if name not in varied}
     document |= {
         k: v for k, v in design.settings.items() if k in kind.setting_names and v is not None
     }
+    document |= method.design_entries(setup, archive)
     document["fixed"] = {name: each[0] for name, each in varied.items() if len(each) == 1}
     document["sweep"] = {name: each for name, each in varied.items() if len(each) > 1}
 
@@ -190,7 +179,30 @@ def design_toml(design: Design, setup: Setup, archive: Archive) -> bytes:
     return (header + tomli_w.dumps(document)).encode()
 
 
-def _as_given(given: SiteInput, archive: Archive) -> Any:
+def input_entries(setup: Setup, archive: Archive) -> dict[str, Any]:
+    """Return the options of the map, the sites and the drawing, with their files archived."""
+    entries: dict[str, Any] = {}
+    if habitat := setup.habitat:
+        entries["landscape"] = archive.add_together(habitat.sources)
+        if rule := habitat.rule:
+            entries["classes"] = archive.add(habitat.class_table) if habitat.class_table else rule
+        entries |= {
+            "invert": habitat.invert,
+            "coarsen": habitat.coarsen,
+        } | habitat.reading.changed()
+    entries |= {given.option: as_given(given, archive) for given in setup.site_inputs}
+    for given, stratum in setup.drawing.given:
+        entries.setdefault(given.option, []).append(
+            as_given(given, archive) + f"={stratum}" * bool(stratum)
+        )
+    if patches := setup.drawing.patches:
+        entries["patches"] = (
+            patches.given if isinstance(patches.given, str) else as_given(patches.given, archive)
+        )
+    return entries | dict(setup.site_reading)
+
+
+def as_given(given: SiteInput, archive: Archive) -> Any:
     """Keep sites in the user's own terms, so that they stay in place if the grid is changed."""
     if given.sources:
         return archive.add_together(given.sources) + f":{given.layer}" * bool(given.layer)

@@ -46,6 +46,17 @@ class Method(ABC):
         return asked
 
     @classmethod
+    def extended(
+        cls, setup: Setup, settings: dict[str, Any], options: dict[str, Any], request: Any
+    ) -> tuple[Setup, dict[str, Any]]:
+        """Load what its settings refer to, and make them plain data. `options` gave the setup."""
+        return setup, settings
+
+    def design_entries(self, setup: Setup, archive: Any) -> dict[str, Any]:
+        """Return the settings that design.toml writes otherwise than study.json."""
+        return {}
+
+    @classmethod
     def fitted(cls, design: Design, setup: Setup) -> Design:
         """Add to a new design what this method works out from the setup."""
         return design
@@ -61,6 +72,10 @@ class Method(ABC):
 
     def compute_task(self, job: "Job", condition: int, replicates: range) -> np.ndarray:
         return self.compute(job.setup_for(condition), job.seeds(condition, replicates))
+
+    def setup_and_values(self, setup: Setup, condition: int) -> tuple[Setup, dict[str, Any]]:
+        """Return the setup that a condition starts from, and the values that it gives it."""
+        return setup, self.conditions[condition]
 
     def wanted(self, progress: Progress) -> np.ndarray:
         """Return which replicates are needed, as far as the results so far can tell."""
@@ -185,10 +200,10 @@ class Job(NamedTuple):
     setup: Setup
 
     def setup_for(self, condition: int) -> Setup:
-        values = self.method.conditions[condition]
-        fixed = {"map"} if self.setup.habitat else set()
+        setup, values = self.method.setup_and_values(self.setup, condition)
+        fixed = {"map"} if setup.habitat else set()
         names = [name for name in values if name in PARAMETERS.keys() - fixed or is_constant(name)]
-        return self.setup.varied(**{name: values[name] for name in names})
+        return setup.varied(**{name: values[name] for name in names})
 
     def seeds(self, condition: int, replicates: range) -> list[int]:
         return self.method.seeds(self.method.conditions[condition], replicates).tolist()

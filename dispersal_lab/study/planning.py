@@ -2,12 +2,13 @@
 
 import logging
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from dispersal_lab.registry import Kind, kind_named
 from dispersal_lab.settings import REPLICATES
@@ -15,10 +16,13 @@ from dispersal_lab.storage.design import Design
 from dispersal_lab.study.method import Method
 from dispersal_lab.style import looks
 from model.inputs.maps.habitat_map import HabitatMap
+from model.inputs.places.drawing import hash_of
+from model.inputs.places.shapes import middle_cell
 from model.inputs.strategies.strategy import BUILT_IN
+from model.options import make_setup
 from model.parameters import ENGINE, INPUTS, MAP_READING, OPTIONS, PARAMETERS, SEED, setting_of
-from model.setup import Setup, habitat_of, make_setup
-from model.support.errors import InputError, silenced
+from model.setup import Setup
+from model.support.errors import InputError
 from model.support.values import Number, is_constant, known_names
 
 MOST_CONDITIONS = 200_000
@@ -129,11 +133,9 @@ def plan(kind: Kind, request: Request) -> tuple[Method, Setup]:
         del defaults["map"]
     values = defaults | given
     _name_code_to_run(request)
-    setup = make_setup(options | {name: each[0] for name, each in values.items()}, request.folders)
-    with silenced():
-        sizes = ({**options, "cell_size": size} for size in values.get("cell_size", ())[1:])
-        grids = [habitat_of(each, defaultdict(Path, request.folders)) for each in sizes]
-    setup = replace(setup, other_grids=tuple(filter(None, grids)))
+    first = options | {name: each[0] for name, each in values.items()}
+    setup = make_setup(first, request.folders)
+    setup, settings = method_class.extended(setup, settings, first, request)
 
     values.setdefault("map", [setup.map_name])
     ranged = settings.get("ranges", {})
@@ -156,6 +158,9 @@ def plan(kind: Kind, request: Request) -> tuple[Method, Setup]:
         sites=[list(site) for site in setup.sites],
         site_names=list(setup.site_names),
         site_weights=list(setup.site_weights),
+        drawn=_drawn(setup),
+        patches=_patch_cells(setup),
+        stretches=[stretch_middles(setup)] * bool(setup.drawing.traced.stretches),
         counts_crowds=setup.varied(bite=0).interacts,
     )
     method = method_class(method_class.fitted(design, setup))
@@ -163,10 +168,39 @@ def plan(kind: Kind, request: Request) -> tuple[Method, Setup]:
     extremes = {k: v for k, v in (varied | ranged).items() if k in _INTERDEPENDENT and len(v) > 1}
     for combination in product(*extremes.values()):
         setup.varied(**dict(zip(extremes, combination, strict=True)))
+    if "crossing_risk" in given and not method.design.stretches:
+        raise InputError("crossing_risk is for roads. Give some with --road, or leave it out.")
     method = method_class(replace(method.design, cautions=list(method.cautions(setup))))
     for caution in method.design.cautions:
         _log.warning("Warning: %s", caution)
     return method, setup
+
+
+def _drawn(setup: Setup) -> dict[str, Any]:
+    drawn, areas = setup.drawing.description(), [each for each in setup.zones if each is not None]
+    if areas and setup.site_inputs:
+        files = [each.sources[0].name for each in setup.site_inputs if each.sources]
+        drawn["release areas"] = {"files": files, "hash": hash_of(areas)}
+    return drawn
+
+
+def _patch_cells(setup: Setup) -> dict[str, list[int]]:
+    if not (patches := setup.drawing.patches):
+        return {}
+    return {
+        name: list(middle_cell(cells, setup.shape[1]))
+        for name, cells in zip(patches.names, patches.cells(), strict=True)
+    }
+
+
+def stretch_middles(setup: Setup) -> list[list[float]]:
+    middles = []
+    for points in setup.drawing.traced.stretches:
+        along = np.cumsum([0, *np.hypot(*np.diff(points, axis=0).T)])
+        middles.append(
+            [round(float(np.interp(along[-1] / 2, along, axis)), 3) for axis in points.T]
+        )
+    return middles
 
 
 def _name_code_to_run(request: Request) -> None:

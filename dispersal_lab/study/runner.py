@@ -120,7 +120,7 @@ def _computed(
 def begin_folder(folder: ResultFolder, job: Job, *, adding: bool) -> None:
     """Say whose folder this is before anything else goes in, then save the design."""
     archive = Archive(folder.path)
-    files = {"design.toml": design_toml(folder.design, job.setup, archive)} | job.method.own_files()
+    files = {"design.toml": design_toml(job.method, job.setup, archive)} | job.method.own_files()
     if adding:
         set_report_aside(folder.path, folder.design.kind)
     folder.write_manifest(complete=False)

@@ -3,7 +3,6 @@
 import io
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
@@ -13,7 +12,7 @@ import numpy as np
 from dispersal_lab.study.method import Job
 from model.engines.running import Outcome, needing_mesa, run_once, separate_runs
 from model.landscape import Landscape
-from model.setup import landscape_for
+from model.setup import Setup, landscape_for
 from model.support.errors import InputError
 
 SAMPLES = "samples.npz"
@@ -68,6 +67,17 @@ class Samples:
         self.add(subject, condition, strata=strata, quality=quality)
         self.add(subject, condition, shape=np.array(landscape.strata.shape))
 
+    def add_drawing(self, condition: int, setup: Setup) -> None:
+        """Add the lines, as points between NaNs, and the patches."""
+        _, fences, roads = setup.drawing.traced
+        for name, lines in (("fence", fences), ("road", roads)):
+            if lines:
+                points = np.concatenate([np.vstack([each, [np.nan] * 2]) for each in lines]) - 0.5
+                self.add("drawn", condition, **{name: points.astype(np.float32)})
+        if patches := setup.drawing.patches:
+            every = thinning(setup.shape)
+            self.add("drawn", condition, patches=patches.numbers[::every, ::every])
+
     def add_runs(self, job: Job) -> None:
         """Replay the first replicates of each map's first condition."""
         design, engine = job.method.design, job.method.replay_engine
@@ -87,7 +97,7 @@ class Samples:
                     self.add_outcome(condition, outcome, [each.name for each in group.strategies])
         if not job.setup.habitat:
             size = min(job.setup.parameters.size, _LONGEST_SIDE)
-            even = replace(job.setup, sites=()).varied(
+            even = Setup(job.setup.parameters, job.setup.strategies).varied(
                 map="1/1/1", size=size, release="all", traps=0
             )
             self.add_landscape("example", 0, landscape_for(even, design.seed))

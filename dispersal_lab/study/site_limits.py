@@ -27,7 +27,7 @@ def with_reachable_cells(design: Design, setup: Setup, cells: Sequence[Sequence[
     """Add the room round each of these cells, and have runs on a real map note its edges."""
     if not (setup.habitat and cells):
         return design
-    regions, areas = regions_of(setup.habitat.strata)
+    regions, areas = regions_of(setup.habitat.strata, setup.lines)
     reachable = areas[regions[tuple(np.array(cells).T)]].tolist()
     return replace(design, reachable=reachable, largest_region=int(areas.max()), notes_edges=True)
 

@@ -22,7 +22,17 @@ from model.setup import Setup
 from model.support.errors import InputError
 from model.support.values import AUTO
 
-_TEXT_COLUMNS = ("map", "strategy", "resident", "invader", "id", "site", "worst_strategy", "cause")
+_TEXT_COLUMNS: tuple[str, ...] = (
+    "map",
+    "strategy",
+    "resident",
+    "invader",
+    "id",
+    "site",
+    "worst_strategy",
+    "cause",
+)
+_TEXT_COLUMNS += ("scenario", "source", "target")
 _log = logging.getLogger("dispersal_lab")
 
 
@@ -142,9 +152,10 @@ def _read(file: Path, design: Design) -> pd.DataFrame:
             table[name] = table[name].astype(str).map({str(each): each for each in values})
     if design.landscape and "map" in table:
         table["map"] = design.varied["map"][0]  # as it was before it was made safe for spreadsheets
-    if "site" in table:
-        table["site"] = table["site"].replace(
-            {f"'{name}": name for name in design.site_names if is_formula(name)}
+    names = (*design.site_names, *design.patches, *design.varied.get("scenario", ()))
+    for column in {"site", "source", "target", "scenario"} & set(table):
+        table[column] = table[column].replace(
+            {f"'{name}": name for name in names if is_formula(name)}
         )
     return table
 

@@ -19,8 +19,9 @@ from dispersal_lab.web.watched_runs import STATES
 from model.evolution.life_cycle import LifeCycle
 from model.inputs.maps.habitat_map import HabitatMap
 from model.inputs.strategies.strategy import BUILT_IN, Strategy, built_in
+from model.options import make_setup
 from model.parameters import INPUTS, MAP_MAKING, MAP_READING, PARAMETERS, SEED
-from model.setup import Setup, make_setup
+from model.setup import Setup
 from model.support.errors import InputError, shown
 from model.support.values import MAPS, Choice, EnergyRange, Number, Setting, known_names
 

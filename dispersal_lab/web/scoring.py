@@ -13,8 +13,9 @@ from dispersal_lab.study.statistics import half_width, is_clear_lead
 from model.engines.running import replicate_totals
 from model.inputs.strategies.strategy import BUILT_IN, Strategy
 from model.metrics import metrics_of
+from model.options import make_setup
 from model.parameters import Parameters
-from model.setup import Setup, make_setup
+from model.setup import Setup
 from model.support.values import MAPS
 
 WORLDS = list(product(MAPS, (2, 10)))

@@ -20,8 +20,8 @@ from dispersal_lab.web.controls import MOST_CELLS, Offer
 from dispersal_lab.web.student_rules import student_strategy
 from dispersal_lab.web.teacher import Teacher
 from model.engines.running import replicate_totals, run_once
+from model.options import make_setup
 from model.parameters import ENGINE
-from model.setup import make_setup
 from model.support.errors import InputError
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from agents.animat import Animat
 from agents.language.text import RuleMistake
 from model.dispersal_model import DispersalModel
-from model.engines.recording import MOVED, REFUSED, STOPS, Recording, event, record
+from model.engines.recording import MOVED, REFUSED, STOPS, Recording, event, note_arrival, record
 from model.inputs.strategies.users_code import error_in_users_code, users_files
 from model.metrics import IN_MAP_UNITS, MEASURES, TOTALS
 from model.release import DEAD_AT_RELEASE
@@ -19,6 +19,7 @@ from model.setup import Setup, Start, start_of
 from model.support.errors import InputError
 
 _FATE = ["start_x", "start_y", "x", "y", "energy", "quality", "moves", "death_step"]
+_FATE += ["crossings", "run_over"]
 
 
 class PreparedModel(DispersalModel):
@@ -66,6 +67,9 @@ def stepping(start: Start, recordings: list[Recording]) -> Iterator[int]:
                     cohort[_FATE] = [_fate(animat) for animat in animats]
                     cohort["met_edge"] = start.setup.notes_edges and [a.met_edge for a in animats]
                     record(recording, cohort, 0, len(cohort), model.steps, start.setup.cell_size)
+                for index, animat in enumerate(animats if recording.arrivals.size else ()):
+                    if animat.death_step is None:
+                        note_arrival(recording, index, animat.pos[0], animat.pos[1], model.steps)
                 if recording.events.size:
                     recording.events[:, model.steps] = [_event(animat) for animat in animats]
         yield model.steps
@@ -75,6 +79,11 @@ def stepping(start: Start, recordings: list[Recording]) -> Iterator[int]:
             if recording.sensed.size:
                 recording.sensed[:, model.steps + 1] = _about_to_sense(model, animats)
         model.step()
+    for animats, recording in zip(model.released.values(), recordings, strict=True):
+        for animat in animats if recording.crossed.size else ():
+            np.add.at(recording.crossed[:, 0], list(animat.roads_crossed), 1)
+            if animat.run_over:
+                recording.crossed[animat.roads_crossed[-1], 1] += 1
     _check_finished(model.steps, model.metrics["survivors"], start.setup)
 
 
@@ -101,7 +110,8 @@ def _fate(animat: Animat) -> tuple[Any, ...]:
             f"A strategy gave a cell the quality {animat.cell_quality}. Round it to a whole number."
         )
     death = DEAD_AT_RELEASE if animat.death_step == 0 else animat.death_step or 0
-    return *animat.start, *animat.pos, animat.energy, animat.cell_quality, animat.moves, death
+    ends = *animat.start, *animat.pos, animat.energy, animat.cell_quality
+    return *ends, animat.moves, death, len(animat.roads_crossed), animat.run_over
 
 
 def _check_finished(step: int, survivors: int, setup: Setup) -> None:

@@ -29,9 +29,15 @@ class Recording(NamedTuple):
     visits: np.ndarray  # (width, height): steps spent on each cell
     events: np.ndarray  # (animats, steps + 1), as packed by `event`
     sensed: np.ndarray  # (animats, steps + 1, 2): its cell's stock and crowd, before each step
+    crossed: np.ndarray  # (stretches of road, 2): crossings, and deaths
+    arrivals: (
+        np.ndarray
+    )  # (animats, patches): the step, plus 1, at which each was first reached alive
+    patches: np.ndarray  # (width, height), from 1; given, not filled in
 
     def clear(self) -> None:
         self.series[:] = self.visits[:] = self.events[:] = self.sensed[:] = 0
+        self.crossed[:] = self.arrivals[:] = 0
         self.tracks[:] = np.nan
 
 
@@ -43,6 +49,9 @@ def new_recording(
     visits: tuple[int, int] = (0, 0),
     events: int = 0,
     sensed: int = 0,
+    stretches: int = 0,
+    arrivals: tuple[int, int] = (0, 0),
+    patches: np.ndarray | None = None,
 ) -> Recording:
     return Recording(
         np.zeros((steps + 1 if series else 0, TOTALS)),
@@ -50,6 +59,9 @@ def new_recording(
         np.zeros(visits, np.uint32),
         np.zeros((events, steps + 1), np.int32),
         np.zeros((sensed, steps + 1, 2)),
+        np.zeros((stretches, 2), np.int64),
+        np.zeros(arrivals, np.int32),
+        np.empty((0, 0), np.int16) if patches is None else patches,
     )
 
 
@@ -70,3 +82,9 @@ def record(
             tracks[index, step, 0], tracks[index, step, 1], tracks[index, step, 2] = x, y, energy
         if len(visits):
             visits[x, y] += 1
+
+
+def note_arrival(recording: Recording, animat: int, x: int, y: int, step: int) -> None:
+    patch = recording.patches[x, y]
+    if patch and not recording.arrivals[animat, patch - 1]:
+        recording.arrivals[animat, patch - 1] = step + 1

@@ -17,8 +17,8 @@ from model.engines.recording import Recording, new_recording
 from model.inputs.strategies.strategy import Strategy
 from model.landscape import Landscape
 from model.metrics import TOTALS
-from model.release import ANIMAT, plan_release
-from model.setup import Setup, Start, cohorts_for, landscape_for, start_of
+from model.release import ANIMAT
+from model.setup import Setup, Start, cohorts_for, landscape_for, plan_at, start_of
 from model.support.errors import InputError
 
 _log = logging.getLogger("dispersal_lab")
@@ -116,10 +116,35 @@ def run_once(
             visits=setup.shape if visits else (0, 0),
             events=len(cohort) * events,
             sensed=len(cohort) * (events and setup.interacts),
+            **_of_the_drawing(setup),
         )
         for cohort in start.cohorts
     ]
     live(start, engine, recordings)
+    return Outcome(start.landscape, start.cohorts, recordings)
+
+
+def _of_the_drawing(setup: Setup) -> dict[str, Any]:
+    """Return what a recording needs for the roads and the patches, if there are any."""
+    patches, found = setup.drawing.patches, {"stretches": len(setup.drawing.traced.stretches)}
+    return found | (
+        {"arrivals": (setup.parameters.animats, len(patches.names)), "patches": patches.numbers}
+        if patches
+        else {}
+    )
+
+
+def replicate_outcome(setup: Setup, seed: int, engine: str, *, together: bool) -> Outcome:
+    """Run a study's strategies on one seed, together or each by itself."""
+    start = start_of(setup, seed)
+    recordings = [new_recording(**_of_the_drawing(setup)) for _ in start.cohorts]
+    if together or (engine == "fast" and len(separate_runs(setup)) == 1):
+        live(start, engine, recordings)
+    else:
+        for strategy, cohort, recording in zip(
+            setup.strategies, start.cohorts, recordings, strict=True
+        ):
+            live(start._replace(setup=setup.only(strategy), cohorts=[cohort]), engine, [recording])
     return Outcome(start.landscape, start.cohorts, recordings)
 
 
@@ -134,28 +159,6 @@ def replicate_totals(setup: Setup, seeds: Sequence[int], engine: str = "fast") -
     if on_mesa.any():
         totals[:, on_mesa] = _mesa().replicate_totals(setup.only(*strategies[on_mesa]), seeds)
     return totals
-
-
-def totals_together(setup: Setup, seeds: Sequence[int], engine: str) -> np.ndarray:
-    """Run the strategies on one map. Return the shape of `replicate_totals`."""
-    cohorts = (run_once(setup, seed, engine).cohorts for seed in seeds)
-    return np.array([[totals_of(each, setup.cell_size) for each in run] for run in cohorts])
-
-
-def totals_by_site(
-    setup: Setup, seeds: Sequence[int], engine: str, *, together: bool = False
-) -> np.ndarray:
-    """Do the runs of `replicate_totals`. Return shape (seeds, strategies, 1 + sites, TOTALS)."""
-    alone, totals = [setup.only(each) for each in setup.strategies], []
-    for seed in seeds:
-        start = start_of(setup, seed)
-        apart = (
-            start._replace(setup=s, cohorts=[c]) for s, c in zip(alone, start.cohorts, strict=True)
-        )
-        for each in [start] if together else apart:
-            live(each, engine)
-        totals.append([split_by_site(setup, cohort) for cohort in start.cohorts])
-    return np.array(totals)
 
 
 def split_by_site(setup: Setup, cohort: np.ndarray) -> np.ndarray:
@@ -176,9 +179,7 @@ def totals_and_edges(setup: Setup, cohort: np.ndarray) -> np.ndarray:
 def fates_from_each(setup: Setup, cells: Sequence[Cell], seed: int, engine: str) -> np.ndarray:
     """Give each cell a run of its own, as the only site. Return ANIMATs by cell and strategy."""
     landscape = landscape_for(setup, seed)
-    plans = (
-        plan_release(setup.parameters, setup.shape, (cell,), landscape.strata) for cell in cells
-    )
+    plans = (plan_at(setup, cell, landscape.strata) for cell in cells)
     fates = np.array([cohorts_for(setup, landscape, seed, plan) for plan in plans], ANIMAT)
     is_fast = engine == "fast" and not needing_mesa(setup)
     if is_fast and setup.interacts:

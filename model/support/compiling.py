@@ -41,6 +41,7 @@ loop_helper: Callable[[Any], Any] = register_jitable(**_OPTIONS, _nrt=False)
 for _shared_rule in (
     *(stream.draw, stream.unit, stream.heading_bits, stream.length_quantile, stream.chance),
     stream.luck,
+    stream.road_luck,
     *(rules.steps_down, rules.hope, rules.is_content, rules.is_barred, rules.starves),
     rules.bitten,
     *(walk.next_heading, walk.centre, walk.nearest_cell),

@@ -24,7 +24,7 @@ from dispersal_lab import run, run_evolution, run_study
 from helpers import ROOT, SMALL, assert_engines_agree, flags
 from model import DispersalModel, InputError
 from model.engines.running import needing_mesa, run_once
-from model.setup import make_setup
+from model.options import make_setup
 
 TINY = {"size": 12, "steps": 25, "animats": 4, "season_length": 20, "dream": 300}
 CAUTIOUS = "Cautious: energy < 2000 and target < stratum"

@@ -8,7 +8,7 @@ import pytest
 from dispersal_lab import run_evolution, run_study
 from helpers import DATA, SETTLER, VALLEY, both_engines
 from model.engines.running import run_once
-from model.setup import make_setup
+from model.options import make_setup
 
 CASES = {
     "default": {"animats": 12},

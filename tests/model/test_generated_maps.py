@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage, stats
 
-from model.setup import cohorts_for, landscape_for, make_setup
+from model.options import make_setup
+from model.setup import cohorts_for, landscape_for
 
 
 def make(seed=1, **options):

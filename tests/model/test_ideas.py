@@ -12,7 +12,8 @@ from agents import GOOD, Animat
 from dispersal_lab import run, run_evolution, run_sensitivity, run_study
 from helpers import EXAMPLES, SMALL, VALLEY, assert_engines_agree, both_engines, flags
 from model import InputError
-from model.setup import landscape_for, make_setup, start_of
+from model.options import make_setup
+from model.setup import landscape_for, start_of
 
 PATIENT = "Patient(wait=150, bar=95): target < stratum or (age > wait and food >= bar * season)"
 NAP = "Nap(wake=10): age < wake"

@@ -18,7 +18,7 @@ from dispersal_lab.study.samples import Samples
 from dispersal_lab.workers import Pool
 from model.evolution.generations import Generation, World
 from model.evolution.life_cycle import LifeCycle
-from model.reach import room_to_spread
+from model.reach import regions_of, room_to_spread
 from model.setup import Setup
 
 _COUNTS = ("born", "survivors", "breeders", "occupied_range", "new_territories", "outposts")
@@ -33,9 +33,18 @@ class Evolution(Method):
 
     @classmethod
     def fitted(cls, design: Design, setup: Setup) -> Design:
-        if not (setup.habitat and setup.sites and setup.habitat.cell_counts[0]):
+        if not (
+            setup.habitat
+            and setup.sites
+            and (setup.habitat.cell_counts[0] or setup.drawing.traced.fences)
+        ):
             return design
-        return replace(design, room=room_to_spread(setup.habitat.strata, setup.sites, FRONT))
+        return replace(
+            design,
+            room=room_to_spread(
+                regions_of(setup.habitat.strata, setup.lines)[0], setup.sites, FRONT
+            ),
+        )
 
     def cautions(self, setup: Setup) -> Iterator[str]:
         return chain(super().cautions(setup), cramped_territories(setup, self.cycle.territory))

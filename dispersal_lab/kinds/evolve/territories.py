@@ -15,7 +15,7 @@ def cramped_territories(setup: Setup, side: int) -> Iterator[str]:
     if not (setup.habitat and setup.habitat.cell_counts[0]):
         return
     strata = setup.habitat.strata
-    regions, areas = regions_of(strata)
+    regions, areas = regions_of(strata, setup.lines)
     starts = np.array([False, *setup.parameters.release_strata()])[strata]
     used = np.unique([regions[site] for site in setup.sites] or regions[starts])
     x, y = np.nonzero(np.isin(regions, used))

@@ -52,7 +52,7 @@ def carry_out_run(
             tracks=max(tracks, TRACKED),
             visits=bool(out and rasters and is_mapped(setup)),
         )
-        totals, progress = method.totals(setup, outcome), method.new_progress()
+        totals, progress = method.numbers_of(setup, outcome)[None], method.new_progress()
         if out is not None:
             read_journal(out / JOURNAL, progress)
         is_new = not progress.done.any()

@@ -15,7 +15,7 @@ from dispersal_lab.study.method import Job, Tables
 from dispersal_lab.study.samples import TRACKED, Samples, displacement
 from dispersal_lab.study.tables import series_table
 from dispersal_lab.workers import Pool
-from model.engines.running import Outcome, last_step, run_once, split_by_site
+from model.engines.running import Outcome, last_step, run_once
 from model.landscape import Landscape
 from model.metrics import IN_MAP_UNITS
 from model.setup import Setup
@@ -24,16 +24,10 @@ from model.setup import Setup
 class SingleRun(Sweep):
     table_names = ("runs", "summary", "series", "animats")
     is_together = True
-    optional_table_names = ("tracks", "sites")
+    optional_table_names = ("tracks", *Sweep.optional_table_names)
 
     def seeds(self, condition: dict[str, Any], replicates: range) -> np.ndarray:
         return np.array([self.design.seed])
-
-    def totals(self, setup: Setup, outcome: Outcome) -> np.ndarray:
-        """Return the run as its journal holds it."""
-        if self.design.by_site:
-            return np.array([[split_by_site(setup, cohort) for cohort in outcome.cohorts]])
-        return np.array([[recording.series[-1] for recording in outcome.recordings]])
 
     def details(self, setup: Setup, outcome: Outcome, tracked: int) -> Tables:
         """Return the tables that a study does not have."""
@@ -49,6 +43,7 @@ class SingleRun(Sweep):
     def files(self, setup: Setup, outcome: Outcome, tables: Tables) -> Iterator[tuple[str, Any]]:
         samples = Samples()
         samples.add_outcome(0, outcome, self.design.names)
+        samples.add_drawing(0, setup)
         if "tracks" in tables:
             alive = tables["animats"].set_index("id")["alive"]
             yield "tracks.geojson", tracks_geojson(tables["tracks"], alive, setup.georeference)
@@ -78,6 +73,7 @@ def _causes(setup: Setup, landscape: Landscape, cohort: np.ndarray) -> np.ndarra
     """Return what each animat died of. Only a user's own code removes one."""
     causes, dead = np.full(len(cohort), np.nan, object), cohort["death_step"] != 0
     causes[dead] = np.where(starves(cohort["energy"][dead]), "starvation", "removed")
+    causes[cohort["run_over"] != 0] = "road"
     for index in np.flatnonzero(causes == "removed"):
         key, x, y, step = cohort[["key", "x", "y", "death_step"]][index].item()
         if luck(key, step) < setup.risk_at((x, y), landscape.strata[x, y]):
@@ -108,7 +104,8 @@ def _fates(setup: Setup, landscape: Landscape, strategy: str, cohort: np.ndarray
         fates[IN_MAP_UNITS] = displacement(cohort, setup.cell_size)
     if setup.sites:
         fates["site"] = np.array(setup.site_names, object)[setup.site_of_each()]
-    return fates.assign(cause=_causes(setup, landscape, cohort))
+    fates["cause"] = _causes(setup, landscape, cohort)
+    return fates.assign(crossings=cohort["crossings"]) if setup.drawing.traced.stretches else fates
 
 
 def _tracks(setup: Setup, strategy: str, tracks: np.ndarray) -> pd.DataFrame:

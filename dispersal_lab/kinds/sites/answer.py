@@ -1,14 +1,12 @@
 """Where to release, and how surely."""
 
-import math
-
 import numpy as np
 import pandas as pd
 
 from dispersal_lab.kinds.sites.compute import SiteSearch
 from dispersal_lab.storage.design import Design
 from dispersal_lab.study.answer import Answer, Captioned
-from dispersal_lab.study.describing import distance_words, score_words
+from dispersal_lab.study.describing import distance_words, rounded_coordinates, score_words
 from dispersal_lab.study.leaders import joined
 from dispersal_lab.study.site_estimates import against_the_first
 from dispersal_lab.study.site_limits import edge_sentences, shut_in_sentences
@@ -68,7 +66,7 @@ class SearchAnswer(Answer):
         sites, metric = results.sites, design.settings["metric"]
         if sites.empty:
             return "There is no shortlist yet.", sites
-        table = sites[["rank", "site"]].assign(**_coordinates(sites, design))
+        table = sites[["rank", "site"]].assign(**rounded_coordinates(sites, design))
         if design.swept:
             table["worst standing"] = sites["standing"].map("{:.0%}".format)
         table["score"] = [
@@ -113,20 +111,6 @@ class SearchAnswer(Answer):
                 table,
             )
         ]
-
-
-def _coordinates(sites: pd.DataFrame, design: Design) -> dict[str, list[str]]:
-    """Round to what the file's cells resolve, so that a point stays on open land."""
-    place, cell = design.georeference, min(design.cell_size)
-    sizes = dict.fromkeys("xy", (design.landscape or {}).get("finest_cell", cell) if place else 10)
-    if place and "longitude" in sites and place.unit != "degree":
-        in_degrees = sizes["x"] * (1 if place.unit == "metre" else 0.3) / 111_000
-        sizes |= dict.fromkeys(("longitude", "latitude"), in_degrees)
-    digits = {name: -math.floor(math.log10(size / 2)) for name, size in sizes.items()}
-    return {
-        name: [f"{round(v, places):.{max(places, 0)}f}" for v in sites[name]]
-        for name, places in digits.items()
-    }
 
 
 def _saturation(candidates: pd.DataFrame, sites: pd.DataFrame, design: Design) -> list[str]:
@@ -193,7 +177,9 @@ def _first_site(sites: pd.DataFrame, design: Design) -> list[str]:
     best, metric = sites.iloc[0], design.settings["metric"]
     name = f"{metric_words(metric)}{' of the worst strategy' * (len(design.names) > 1)}"
     value = score_words(metric, best["score"], best["score_low"], best["score_high"])
-    where = ", ".join(f"{axis} {values[0]}" for axis, values in _coordinates(sites, design).items())
+    where = ", ".join(
+        f"{axis} {values[0]}" for axis, values in rounded_coordinates(sites, design).items()
+    )
     name += ", under its worst assumptions," * bool(design.swept)
     found = f"The {name} is {value} at {best['site']} ({where})"
     if pd.isna(best["score"]):

@@ -20,7 +20,7 @@ def allowed_area(setup: Setup, within: list[float] | None) -> np.ndarray:
     assert setup.habitat
     allowed = np.array([False, *setup.parameters.release_strata()])[setup.habitat.strata]
     if within:
-        allowed &= _inside(within, setup)
+        allowed &= setup.search_area[0] if setup.search_area else _inside(within, setup)
     if not allowed.any():
         raise InputError(
             "No cell of the release strata is within the window. Give within in the map's own "
@@ -69,8 +69,9 @@ def allowed_under_all(setup: Setup, releases: list[str], within: list[float] | N
     allowed = np.all(
         [allowed_area(setup.varied(release=each), within) for each in releases], axis=0
     )
-    for grid, release in product(setup.other_grids, releases):
-        assert setup.georeference
+    for other, release in product(setup.other_grids, releases):
+        grid = other.habitat
+        assert setup.georeference and grid
         centres = setup.georeference.centres(
             np.arange(setup.shape[0]), np.arange(setup.shape[1]), setup.shape[1]
         )

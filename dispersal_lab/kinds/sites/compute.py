@@ -6,7 +6,7 @@ later one is a fresh seed. The journal's "replicate" is the candidate.
 
 import json
 from collections.abc import Iterator
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -33,6 +33,7 @@ from dispersal_lab.storage.design import Design
 from dispersal_lab.storage.geo import longitude_and_latitude, position
 from dispersal_lab.storage.journal import Progress, has_runs
 from dispersal_lab.study.cautions import thin_risks
+from dispersal_lab.study.design_file import as_given
 from dispersal_lab.study.method import Job, Method, Tables
 from dispersal_lab.study.samples import Samples
 from dispersal_lab.study.site_limits import NO_EDGES, with_reachable_cells
@@ -40,9 +41,13 @@ from dispersal_lab.workers import Pool
 from model.engines.running import fates_from_each
 from model.inputs.maps.habitat_map import HabitatMap
 from model.inputs.maps.raster import window_of
+from model.inputs.places.drawing import hash_of
+from model.inputs.places.shapes import Canvas, cells_in, read_shapes
 from model.metrics import MET_EDGE, TOTALS, metric_names
+from model.options import make_setup
+from model.parameters import MAP_READING
 from model.setup import Setup, landscape_for, zone_of
-from model.support.errors import InputError
+from model.support.errors import InputError, silenced
 from model.support.values import AUTO
 
 MOST_ASSUMPTIONS = 100
@@ -60,8 +65,49 @@ class SiteSearch(Method):
     ) -> dict[str, Any]:
         if generated:
             raise InputError("A search for sites needs a real map. Give one with --landscape.")
-        search = Search(**asked)
-        return asdict(search) | {"within": search.within and list(search.within)}
+        within = asked["within"]
+        return asked | {"within": list(within) if isinstance(within, tuple) else within}
+
+    @classmethod
+    def extended(
+        cls, setup: Setup, settings: dict[str, Any], options: dict[str, Any], request: Any
+    ) -> tuple[Setup, dict[str, Any]]:
+        sizes = list(
+            dict.fromkeys(map(MAP_READING["cell_size"].read, request.sweep.get("cell_size", ())))
+        )
+        if sizes[1:] and "sites" in options:
+            raise InputError("With several cell sizes, give the sites with --site-coordinates.")
+        others = []
+        for size in sizes[1:]:
+            try:
+                with silenced():
+                    others.append(make_setup(options | {"cell_size": size}, request.folders))
+            except InputError as error:
+                raise InputError(f"At cell size {size}: {error}") from error
+            if others[-1].site_names != setup.site_names:
+                raise InputError("Each cell size has other patches. Give them as polygons.")
+        setup, within = replace(setup, other_grids=tuple(others)), settings["within"]
+        if within is None or isinstance(within, list):
+            return setup, settings
+        grid, folder = Canvas(setup.shape, setup.habitat), request.folders.get("within", Path())
+        shapes, area = (
+            read_shapes("within", within, folder, grid, "polygons"),
+            np.zeros(setup.shape, bool),
+        )
+        for polygon in shapes.geometries:
+            area.flat[cells_in(polygon, setup.shape)] = True
+        described = f"polygons of {area.sum():,} cells ({hash_of([area])[:8]})"
+        return replace(setup, search_area=(area, shapes.given)), settings | {"within": described}
+
+    def design_entries(self, setup: Setup, archive: Any) -> dict[str, Any]:
+        return {"within": as_given(setup.search_area[1], archive)} if setup.search_area else {}
+
+    def setup_and_values(self, setup: Setup, condition: int) -> tuple[Setup, dict[str, Any]]:
+        values = self.conditions[condition]
+        place = (
+            self.design.varied["cell_size"].index(values["cell_size"]) if setup.other_grids else 0
+        )
+        return (setup, *setup.other_grids)[place], values
 
     @classmethod
     def fitted(cls, design: Design, setup: Setup) -> Design:
@@ -94,13 +140,8 @@ class SiteSearch(Method):
             design = replace(
                 design, points=[list(setup.habitat.open_point(each)) for each in cells]
             )
-        for grid in setup.other_grids if setup.sites else ():
-            cells_there = tuple(_cells_on_grid(design, grid, range(len(cells))))
-            try:
-                there = replace(setup, habitat=grid, sites=cells_there)
-                check_listed(there, allowed_area(there, None))
-            except InputError as error:
-                raise InputError(f"At cell size {grid.reading.cell_size}: {error}") from error
+        for other in setup.other_grids:
+            check_listed(other, allowed_area(other, None))
         return with_reachable_cells(design, setup, cells)
 
     def as_saved(self, folder: Path, earlier: Design) -> "SiteSearch":
@@ -126,7 +167,7 @@ class SiteSearch(Method):
     def cautions(self, setup: Setup) -> Iterator[str]:
         # Its sites share no animats, and cross no barrier.
         yield from thin_risks(self.design, setup)
-        if setup.habitat and setup.habitat.file_crs:
+        if setup.search_area or (setup.habitat and setup.habitat.file_crs):
             return
         within, grid = self.design.settings["within"], setup.shape[::-1]
         yield from window_of(setup.map_name, grid, setup.georeference, within, "within").notes
@@ -173,16 +214,13 @@ class SiteSearch(Method):
     def compute_task(self, job: Job, condition: int, replicates: range) -> np.ndarray:
         design, (turn, assumption) = self.design, divmod(condition, self.condition_count)
         [seed] = job.seeds(assumption, range(turn - 1, turn) if turn else _SCREENING)
-        setup = replace(
-            job.setup_for(assumption), sites=(), site_names=(), notes_edges=design.notes_edges
-        )
-        cells = [(x, y) for x, y in design.candidates[replicates.start : replicates.stop]]
-        for grid in setup.other_grids:
-            if grid.reading.cell_size == self.conditions[assumption]["cell_size"]:
-                setup, cells = (
-                    replace(setup, habitat=grid),
-                    _cells_on_grid(design, grid, replicates),
-                )
+        setup = replace(job.setup_for(assumption), notes_edges=design.notes_edges)
+        if setup.sites:
+            cells = list(setup.sites[replicates.start : replicates.stop])
+        elif job.setup.other_grids and setup.habitat:
+            cells = _cells_on_grid(design, setup.habitat, replicates)
+        else:
+            cells = [(x, y) for x, y in design.candidates[replicates.start : replicates.stop]]
         fates, metric = (
             fates_from_each(setup, cells, seed, design.engine),
             design.settings["metric"],

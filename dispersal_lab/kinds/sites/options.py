@@ -1,6 +1,8 @@
 """The options of `dispersal sites`."""
 
+import re
 from dataclasses import dataclass
+from typing import Any
 
 from dispersal_lab.registry import Kind
 from model.support.values import AUTO, Box, Choice, Number, NumberOrAuto, Settings, setting
@@ -9,13 +11,26 @@ _MEASURES = ("dispersal", "energy", "quality", "fitness", "dispersal_map_units")
 _SCORES = ("survival", *(f"{each}_{kind}" for each in _MEASURES for kind in ("sum", "mean")))
 
 
+class BoxOrPolygons(Box):
+    allowed = f"{Box.allowed}; or a file of polygons"
+
+    def read(self, name: str, value: Any) -> Any:
+        is_numbers = isinstance(value, list | tuple) or (
+            isinstance(value, str) and not re.search("[a-df-zA-DF-Z]", value)
+        )
+        return super().read(name, value) if is_numbers else value
+
+
 @dataclass(frozen=True, kw_only=True)
 class Search(Settings):
     candidates: int = setting(
         1000, Number(1, 50_000, whole=True), "", "The most places to try, on a grid."
     )
     within: tuple[float, ...] | None = setting(
-        None, Box(), "", "Lay the grid only in this window, in map coordinates."
+        None,
+        BoxOrPolygons(),
+        "",
+        "Lay the grid only in this window, in map coordinates, or in the polygons of a GIS file.",
     )
     metric: str = setting(
         "survival", Choice(_SCORES), "", "What a site is scored by. Higher is better."

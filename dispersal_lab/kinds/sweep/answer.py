@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from dispersal_lab.kinds.sweep.on_connections import connection_sentences, connection_table
 from dispersal_lab.kinds.sweep.site_ranking import mean_survival, rank_sites
 from dispersal_lab.storage.design import Design
 from dispersal_lab.study.answer import (
@@ -31,6 +32,12 @@ from model.metrics import IN_MAP_UNITS, MEASURES
 
 class YearAnswer(Answer):
     def findings(self) -> list[str]:
+        return [*connection_sentences(self.results), *self._who_does_best()]
+
+    def further_tables(self) -> list[Captioned]:
+        return connection_table(self.results)
+
+    def _who_does_best(self) -> list[str]:
         results, design = self.results, self.design
         titles, summary = design.titles, results.summary
         if not results.runs["survivors"].any():
@@ -71,6 +78,9 @@ class YearAnswer(Answer):
         table["survival"] = summary["survival_mean"].map("{:.1%}".format)
         for measure in (*MEASURES, *[IN_MAP_UNITS] * design.has_map_units):
             table[measure] = summary[f"{measure}_mean_mean"].map(number)
+        if design.stretches:
+            table["crossings per animat"] = summary["crossings_per_animat_mean"].map(number)
+            table["killed on roads"] = summary["road_deaths_mean"].map("{:.1%}".format)
         caption = f"Survival, and means over survivors ({MISSING} where none survived)."
         if design.replicates > 1:
             table["n"] = summary["dispersal_mean_n"]

@@ -1,6 +1,8 @@
 """The plain study: every strategy, in every condition, on each replicate's landscape."""
 
+import math
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar
@@ -8,6 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from dispersal_lab.kinds.sweep import connections
 from dispersal_lab.kinds.sweep.rasters import surface_files
 from dispersal_lab.storage.design import Design
 from dispersal_lab.storage.journal import Progress, has_runs
@@ -16,8 +19,14 @@ from dispersal_lab.study.samples import Samples
 from dispersal_lab.study.site_limits import NO_EDGES, with_reachable_cells
 from dispersal_lab.study.statistics import describe
 from dispersal_lab.workers import Pool
-from model.engines.running import replicate_totals, totals_by_site, totals_together
-from model.metrics import TOTALS, metric_names, metrics_of
+from model.engines.running import (
+    Outcome,
+    replicate_outcome,
+    replicate_totals,
+    split_by_site,
+    totals_and_edges,
+)
+from model.metrics import TOTALS, metrics_of
 from model.setup import Setup
 
 _MOST_SITE_RUNS = 5_000_000
@@ -25,7 +34,7 @@ _MOST_SITE_RUNS = 5_000_000
 
 class Sweep(Method):
     table_names: ClassVar[tuple[str, ...]] = ("runs", "summary")
-    optional_table_names: ClassVar[tuple[str, ...]] = ("sites",)
+    optional_table_names: ClassVar[tuple[str, ...]] = ("sites", "connectivity", "crossings")
 
     @classmethod
     def fitted(cls, design: Design, setup: Setup) -> Design:
@@ -44,34 +53,107 @@ class Sweep(Method):
         return type(self)(saved) if has_runs(folder) else self
 
     @property
-    def replicate_shape(self) -> tuple[int, ...]:
+    def _totals_shape(self) -> tuple[int, ...]:
         design = self.design
-        return (
-            len(design.strategies),
-            *[1 + len(design.sites)] * design.by_site,
-            TOTALS + 2 * design.notes_edges,
+        return *[1 + len(design.sites)] * design.by_site, TOTALS + 2 * design.notes_edges
+
+    @property
+    def _has_more(self) -> bool:
+        return bool(self.design.patches or self.design.stretches)
+
+    @property
+    def replicate_shape(self) -> tuple[int, ...]:
+        parts = self._totals_shape, *connections.drawn_shapes(self.design)
+        return len(self.design.strategies), *(
+            [sum(map(math.prod, parts))] if self._has_more else parts[0]
         )
 
     def compute(self, setup: Setup, seeds: list[int]) -> np.ndarray:
-        if self.design.by_site:
-            setup = replace(setup, notes_edges=self.design.notes_edges)
-            return totals_by_site(setup, seeds, self.design.engine, together=self.is_together)
-        run = totals_together if self.is_together else replicate_totals
-        return run(setup, seeds, self.design.engine)
+        design = self.design
+        if not (design.by_site or self.is_together or self._has_more):
+            return replicate_totals(setup, seeds, design.engine)
+        setup = replace(setup, notes_edges=design.notes_edges)
+        runs = (
+            replicate_outcome(setup, seed, design.engine, together=self.is_together)
+            for seed in seeds
+        )
+        return np.array([self.numbers_of(setup, outcome) for outcome in runs])
+
+    def numbers_of(self, setup: Setup, outcome: Outcome) -> np.ndarray:
+        """Return one replicate as its journal holds it."""
+        rows = []
+        for cohort, recording in zip(outcome.cohorts, outcome.recordings, strict=True):
+            totals = (split_by_site if self.design.by_site else totals_and_edges)(setup, cohort)
+            if self._has_more:
+                totals = np.append(
+                    totals, connections.drawn_numbers(self.design, setup, cohort, recording)
+                )
+            rows.append(totals)
+        return np.array(rows)
+
+    def _part(self, progress: Progress, index: int) -> Progress:
+        """Return the totals, the connections or the crossings, as if they were all the results."""
+        if not self._has_more:
+            return progress
+        shapes = self._totals_shape, *connections.drawn_shapes(self.design)
+        values = np.split(progress.values, np.cumsum(list(map(math.prod, shapes))), axis=-1)[index]
+        part = copy(progress)
+        part.values = values.reshape(*values.shape[:-1], *shapes[index])
+        return part
 
     def tables(self, progress: Progress) -> Tables:
-        runs = self.runs(progress)
-        tables = {"runs": runs, "summary": summarise(runs, self.design)}
-        return tables | ({"sites": self.sites(progress)} if self.design.by_site else {})
+        design, runs = self.design, self.runs(progress)
+        tables = {"runs": runs, "summary": summarise(runs, design)}
+        if design.by_site:
+            tables["sites"] = self.sites(self._part(progress, 0))
+        if design.patches:
+            tables["connectivity"] = connections.connectivity(
+                self.connection_runs(progress), design
+            )
+        if design.stretches:
+            tables["crossings"] = self._crossings(progress)
+        return tables
+
+    def connection_runs(self, progress: Progress) -> pd.DataFrame:
+        design = self.design
+        axes = {
+            "strategy": design.names,
+            "source": design.site_names,
+            "target": list(design.patches),
+        }
+        return connections.connection_runs(*self.long_table(self._part(progress, 1), **axes))
+
+    def _crossings(self, progress: Progress) -> pd.DataFrame:
+        design, part = self.design, self._part(progress, 2)
+        numbers = list(range(1, part.values.shape[-2] + 1))
+        table, counts = self.long_table(part, strategy=design.names, stretch=numbers)
+        released = np.asarray(table.get("animats", design.parameters.get("animats")))
+        table["crossings"], table["deaths"] = counts.T / released
+        maps = (
+            [rows for _, rows in table.groupby("scenario", sort=False)]
+            if "scenario" in table
+            else [table]
+        )
+        parts = (
+            connections.crossings(rows, design, each)
+            for rows, each in zip(maps, design.stretches, strict=False)
+        )
+        return pd.concat(parts, ignore_index=True)
+
+    def exports(self, setup: Setup, tables: Tables) -> Iterator[tuple[str, Any]]:
+        return connections.geojson_files(tables, self.design)
 
     def runs(self, progress: Progress) -> pd.DataFrame:
         """Return a row for each run, ordered by condition, strategy and replicate."""
         design, count = self.design, len(self.design.strategies)
-        table, totals = self.long_table(progress, strategy=design.names)
+        table, totals = self.long_table(self._part(progress, 0), strategy=design.names)
         released = np.asarray(table.get("animats", design.parameters.get("animats")))
         table = table.assign(
             **metrics_of(totals[:, :TOTALS], released, map_units=design.has_map_units)
         )
+        if design.stretches:
+            on_roads = self._part(progress, 2).values[progress.done].sum(axis=-2).reshape(-1, 2)
+            table[list(connections.ROAD_METRICS)] = (on_roads.T / released).T
         condition = np.repeat(np.nonzero(progress.done)[0], count)
         order = np.lexsort((np.arange(len(table)) % count, condition))
         return _in_column_order(table.iloc[order].reset_index(drop=True))
@@ -119,6 +201,7 @@ class Sweep(Method):
     def other_files(self, setup: Setup, pool: Pool | None) -> Iterator[tuple[str, Any]]:
         job, samples = Job(self, setup), Samples()
         samples.add_runs(job)
+        samples.add_drawing(0, setup)
         if pool and setup.habitat:
             yield from surface_files(job, pool, samples)
         yield samples.as_file()
@@ -164,7 +247,7 @@ def summarise(runs: pd.DataFrame, design: Design) -> pd.DataFrame:
     """
     runs, by = as_averaged(runs, design), group_columns(runs)
     columns = {"replicates": runs.groupby(by, sort=False).size()}
-    for metric in metric_names(map_units=design.has_map_units):
+    for metric in runs.columns[list(runs).index("survivors") :]:
         statistics = describe(runs, by, metric)
         low, span = runs[metric].min(), runs[metric].max() - runs[metric].min()
         statistics["normalised"] = (statistics["mean"] - low) / (span or np.nan)

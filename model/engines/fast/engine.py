@@ -45,7 +45,9 @@ _KINDS = {
 def live(start: Start, recordings: list[Recording]) -> None:
     """Run cohorts on one map."""
     setup, _, landscape, cohorts = start
-    rules = _rules(setup, extended=any(each.events.size for each in recordings))
+    rules = _rules(
+        setup, extended=any(each.events.size + each.arrivals.size for each in recordings)
+    )
     year = _year(setup, np.unique(np.concatenate([cohort["levy_mu"] for cohort in cohorts])))
     if setup.interacts:
         ground = together.ground_of(landscape.strata, landscape.quality)
@@ -86,10 +88,13 @@ def _live_together(
         np.array([0, *accumulate(map(len, each))])
         for each in (cohorts, [r.tracks for r in recordings])
     )
-    whole = Recording._make(
-        np.array(parts) if name in ("series", "visits") else np.concatenate(parts)
-        for name, parts in zip(Recording._fields, zip(*recordings, strict=True), strict=True)
-    )
+    filled = [each[:-1] for each in recordings]  # all but the patches
+    parts = zip(Recording._fields, zip(*filled, strict=True), strict=False)
+    joined = [
+        (np.array if name in ("series", "visits", "crossed") else np.concatenate)(part)
+        for name, part in parts
+    ]
+    whole = Recording._make([*joined, recordings[0].patches])
     animats = cohorts[0] if len(cohorts) == 1 else np.concatenate(cohorts, dtype=ANIMAT)
     # Each animat stands on one new cell a step at most, and a hash table should be half empty.
     plots = np.zeros(min(2 * len(animats) * (parameters.steps + 1) + 1, len(ground.cells)), PLOT)
@@ -99,10 +104,10 @@ def _live_together(
     stacked = together.Stacked(animats, starts, track_starts, whole)
     together.live_together(stacked, np.array(blocks, together.BLOCK), ground, pasture, *rest)
     for index, (cohort, recording) in enumerate(zip(cohorts, recordings, strict=True)):
-        done, parts = together.part_of(stacked, index)
+        done, recorded = together.part_of(stacked, index)
         if len(cohorts) > 1:
             cohort[:] = done
-        for mine, part in zip(recording, parts, strict=True):
+        for mine, part in zip(recording[:-1], recorded, strict=False):
             mine[:] = part
 
 
@@ -115,7 +120,9 @@ def replicate_totals(setup: Setup, seeds: Sequence[int]) -> np.ndarray:
     """Return totals of shape (seeds, strategies, TOTALS), of each strategy by itself."""
     if setup.interacts:
         return np.array([_totals_apart(setup, seed) for seed in seeds])
-    if setup.parameters.traps or setup.parameters.dream_sd:  # These start a run in Python.
+    is_painted = setup.drawing.paint is not None and not setup.habitat
+    if setup.parameters.traps or setup.parameters.dream_sd or is_painted or setup.starts_like:
+        # These start a run in Python.
         return np.array([_totals(start_of(setup, seed)) for seed in seeds])
     year, rules = _year(setup, np.array([setup.parameters.levy_mu], np.float64)), _rules(setup)
     if not kernel.live.signatures:
@@ -164,7 +171,8 @@ def _rules(setup: Setup, *, extended: bool = False) -> tuple[np.ndarray, np.ndar
         last = sum(map(len, programs))
         rows.append((label(strategy.name), kind, strategy.pauses, first, last))
         first = last
-    is_plain = not (first or extended or setup.has_risk or setup.interacts or setup.notes_edges)
+    extras = setup.has_risk, setup.interacts, setup.notes_edges, setup.lines.moves.size
+    is_plain = not (first or extended or any(extras))
     return np.array(rows, RULE), None if is_plain else np.concatenate(programs, dtype=INSTRUCTION)
 
 
@@ -189,4 +197,6 @@ def _year(setup: Setup, levy_mus: np.ndarray) -> Year:
         fixed_risk=np.empty((0, 0), np.float32) if setup.fixed_risk is None else setup.fixed_risk,
         notes_edges=setup.notes_edges,
         missing=np.empty((0, 0), bool) if missing is None else missing,
+        lines=setup.lines,
+        crossing_risk=float(parameters.crossing_risk),
     )

@@ -11,7 +11,15 @@ from model.engines.fast.lanes import (
     Year,
     lay_ground,
 )
-from model.engines.fast.stepping import bury, fill, note_events, round_up, take_step, write_fate
+from model.engines.fast.stepping import (
+    bury,
+    fill,
+    note_arrivals,
+    note_events,
+    round_up,
+    take_step,
+    write_fate,
+)
 from model.engines.recording import (
     Recording,
     record,
@@ -92,13 +100,16 @@ def live(
         fill(lanes, memory, cohort, first, alive, ground, year)
         for step in range(steps + 1):
             dying = (
-                take_step(lanes, alive, ground, memory, year, rule, step, machine, None)
+                take_step(
+                    lanes, alive, ground, memory, year, rule, step, machine, None, recording.crossed
+                )
                 if step
                 else 0
             )
-            note_events(lanes, alive, ground, recording.events, step, machine)
+            note_events(lanes, alive, ground, year, recording.events, step, machine)
             if dying:
                 alive = bury(lanes, memory, cohort, alive, step)
+            note_arrivals(lanes, alive, recording, step, machine)
             if records or step == steps:
                 for lane in range(alive):
                     write_fate(lanes, lane, cohort[lanes.animat[lane]])

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from model.lines import Lines
 from model.support.compiling import helper
 
 WIDTH = 128
@@ -25,7 +26,9 @@ _FIELDS = {
     "section_end new_quantile heading_bits fresh stride "
     "target_x target_y target there blocked refuses shifted killed "
     # Under grazing. `plot` is its cell's place in the pasture.
-    "plot crowd met_edge",
+    "plot crowd "
+    # `line` is the first entry of its move among the lines, or -1.
+    "met_edge line crossings run_over",
 }
 LANES = np.dtype([(name, kind, WIDTH) for kind in _FIELDS for name in _FIELDS[kind].split()], True)
 
@@ -72,6 +75,8 @@ class Year(NamedTuple):
     fixed_risk: np.ndarray  # (width, height), with NaN where the stratum decides; may be empty
     notes_edges: bool
     missing: np.ndarray  # (width, height), true where there is no data; may be empty
+    lines: Lines
+    crossing_risk: float
 
 
 class Ground(NamedTuple):

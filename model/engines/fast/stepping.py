@@ -19,11 +19,23 @@ from model.engines.fast.lanes import (
     quality_of,
     stratum_of,
 )
+from model.engines.fast.lines import cross_roads, find_lines
 from model.engines.fast.pasture import Pasture, find_plots, sense_stock
-from model.engines.recording import BARRED, EDGE, MOVED, REFUSED, REMEMBERED, event
+from model.engines.recording import (
+    BARRED,
+    EDGE,
+    MOVED,
+    REFUSED,
+    REMEMBERED,
+    Recording,
+    event,
+    note_arrival,
+)
+from model.lines import FENCE
 from model.support.compiling import lane_helper
 
 lane_helper(event)
+lane_helper(note_arrival)
 
 _VECTOR = 8
 """Loops run over a whole number of short vectors. Spare lanes walk too, with endless energy."""
@@ -44,6 +56,7 @@ def take_step(
     step: int,
     machine: Machine | None,
     pasture: Pasture | None,
+    crossed: np.ndarray,
 ) -> int:
     season, count = year.seasons[step], min(round_up(alive, _VECTOR), WIDTH)
     phases.begin_sections(lanes, count, year, step)
@@ -52,6 +65,9 @@ def take_step(
     else:
         phases.aim(lanes, count, ground)
     phases.find_obstacles(lanes, count, ground, memory)
+    if machine is not None:  # noqa: SIM102
+        if len(year.lines.moves):
+            find_lines(lanes, alive, ground, year.lines)
     phases.decide(lanes, count, rule.kind, season, pasture)
     if machine is not None:  # Numba drops only a test that stands alone.
         if year.notes_edges:
@@ -67,7 +83,9 @@ def take_step(
         find_plots(lanes, alive, ground, pasture)
         sense_stock(lanes, alive, pasture, step)
     dying = phases.feed(lanes, count, year, season, pasture)
-    if machine is not None:  # noqa: SIM102
+    if machine is not None:
+        if len(year.lines.moves):
+            dying += cross_roads(lanes, alive, year, step, crossed)
         if len(year.risks):
             dying += phases.meet_risk(lanes, alive, year, step)
     if year.memory:
@@ -77,7 +95,13 @@ def take_step(
 
 @lane_helper
 def note_events(
-    lanes: Lanes, alive: int, ground: Ground, events: np.ndarray, step: int, machine: Machine | None
+    lanes: Lanes,
+    alive: int,
+    ground: Ground,
+    year: Year,
+    events: np.ndarray,
+    step: int,
+    machine: Machine | None,
 ) -> None:
     if machine is None:
         return
@@ -89,9 +113,24 @@ def note_events(
             if 0 <= x < ground.width and 0 <= y < ground.height:
                 beside_x = stratum_of(ground.cells[flat_index(x, lanes.y[i], ground.height)])
                 beside_y = stratum_of(ground.cells[flat_index(lanes.x[i], y, ground.height)])
-                stop = BARRED if rules.is_barred(target, beside_x, beside_y) else REMEMBERED
+                is_fenced = lanes.line[i] >= 0 and year.lines.crossed[lanes.line[i]] == FENCE
+                stop = (
+                    BARRED
+                    if is_fenced or rules.is_barred(target, beside_x, beside_y)
+                    else REMEMBERED
+                )
         asked = step > 0 and not lanes.blocked[i]
         events[lanes.animat[i], step] = event(stop, target * asked, quality_of(lanes.here[i]))
+
+
+@lane_helper
+def note_arrivals(
+    lanes: Lanes, alive: int, recording: Recording, step: int, machine: Machine | None
+) -> None:
+    if machine is None:
+        return
+    for i in range(alive if len(recording.arrivals) else 0):
+        note_arrival(recording, lanes.animat[i], lanes.x[i], lanes.y[i], step)
 
 
 @lane_helper
@@ -107,7 +146,8 @@ def fill(
     for i in range(round_up(count, _VECTOR)):
         animat = cohort[first + min(i, count - 1)]
         x, y = animat.start_x, animat.start_y
-        animat.death_step = lanes.met_edge[i] = 0
+        animat.death_step = lanes.met_edge[i] = lanes.crossings[i] = lanes.run_over[i] = 0
+        lanes.line[i] = -1
         lanes.animat[i], lanes.key[i], lanes.dream[i] = first + i, animat.key, animat.dream
         lanes.x[i], lanes.y[i] = x, y
         lanes.point_x[i], lanes.point_y[i] = walk.centre(x), walk.centre(y)
@@ -128,7 +168,7 @@ def fill(
 def bury(lanes: Lanes, memory: Memory, cohort: np.ndarray, alive: int, step: int) -> int:
     """(g) Give each dead animat's lane to the last living one. Return how many live."""
     for lane in range(alive - 1, -1, -1):
-        if rules.starves(lanes.energy[lane]) or lanes.killed[lane]:
+        if rules.starves(lanes.energy[lane]) or lanes.killed[lane] or lanes.run_over[lane]:
             animat = cohort[lanes.animat[lane]]
             write_fate(lanes, lane, animat)
             animat.death_step = step
@@ -149,6 +189,7 @@ def _copy_lane(lanes: Lanes, old: int, new: int) -> None:
     lanes.moves[new], lanes.refusals[new] = lanes.moves[old], lanes.refusals[old]
     lanes.heading[new], lanes.quantile[new] = lanes.heading[old], lanes.quantile[old]
     lanes.point_x[new], lanes.point_y[new] = lanes.point_x[old], lanes.point_y[old]
+    lanes.crossings[new], lanes.run_over[new] = lanes.crossings[old], lanes.run_over[old]
     lanes.lack[new], lanes.met_edge[new] = lanes.lack[old], lanes.met_edge[old]
     lanes.length_entry[new], lanes.plot[new] = lanes.length_entry[old], lanes.plot[old]
 
@@ -157,6 +198,7 @@ def _copy_lane(lanes: Lanes, old: int, new: int) -> None:
 def write_fate(lanes: Lanes, lane: int, animat: Any) -> None:
     animat.x, animat.y = lanes.x[lane], lanes.y[lane]
     animat.energy, animat.moves = lanes.energy[lane], lanes.moves[lane]
+    animat.crossings, animat.run_over = lanes.crossings[lane], lanes.run_over[lane]
     animat.quality, animat.met_edge = quality_of(lanes.here[lane]), lanes.met_edge[lane]
 
 

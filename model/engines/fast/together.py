@@ -30,7 +30,7 @@ class Stacked(NamedTuple):
     animats: np.ndarray
     animat_starts: np.ndarray
     track_starts: np.ndarray
-    recording: Recording  # `series` and `visits` have a first axis for the strategy
+    recording: Recording  # `series`, `visits` and `crossed` have a first axis for the strategy
 
 
 @compiled
@@ -93,14 +93,24 @@ def _live(
                     sensed = recording.sensed[lanes.animat[i], step]
                     sensed[0], sensed[1] = lanes.stock[i], lanes.crowd[i]
                 dying = stepping.take_step(
-                    lanes, alive, ground, memory, year, rule, step, machine, pasture
+                    lanes,
+                    alive,
+                    ground,
+                    memory,
+                    year,
+                    rule,
+                    step,
+                    machine,
+                    pasture,
+                    recording.crossed,
                 )
             else:
                 stepping.fill(lanes, memory, cohort, block.first, alive, ground, year)
                 find_plots(lanes, alive, ground, pasture)
-            stepping.note_events(lanes, alive, ground, recording.events, step, machine)
+            stepping.note_events(lanes, alive, ground, year, recording.events, step, machine)
             if dying:
                 alive = block.alive = stepping.bury(lanes, memory, cohort, alive, step)
+            stepping.note_arrivals(lanes, alive, recording, step, machine)
             graze(lanes, alive, pasture, step)
             for lane in range(alive if records or step == steps else 0):
                 stepping.write_fate(lanes, lane, cohort[lanes.animat[lane]])
@@ -117,5 +127,12 @@ def part_of(stacked: Stacked, strategy: int) -> tuple[np.ndarray, Recording]:
     first, last = stacked.animat_starts[strategy], stacked.animat_starts[strategy + 1]
     tracks = whole.tracks[stacked.track_starts[strategy] : stacked.track_starts[strategy + 1]]
     series, visits = whole.series[strategy], whole.visits[strategy]
-    part = Recording(series, tracks, visits, whole.events[first:last], whole.sensed[first:last])
+    events, sensed, arrivals = (
+        whole.events[first:last],
+        whole.sensed[first:last],
+        whole.arrivals[first:last],
+    )
+    part = Recording(
+        series, tracks, visits, events, sensed, whole.crossed[strategy], arrivals, whole.patches
+    )
     return stacked.animats[first:last], part

@@ -50,6 +50,7 @@ class HabitatMap:
     missing: np.ndarray | None = None  # the barriers that are only cells without data, if any
     blank_risk_shares: np.ndarray | None = None  # of merged cells; the last axis is the stratum
     file_crs: str = ""  # if the map has been projected
+    as_read: "HabitatMap | None" = None  # if it has been painted, or laid over another, since
 
     def __repr__(self) -> str:
         return f"<landscape {self.path.name}, {self.strata.shape[0]} x {self.strata.shape[1]}>"
@@ -266,17 +267,17 @@ def load_map(
         path=path.absolute(),
         sources=sources,
         class_table=class_table,
-        strata=_by_x_and_y(strata),
-        fixed_quality=None if fixed is None else _by_x_and_y(fixed),
+        strata=by_x_and_y(strata),
+        fixed_quality=None if fixed is None else by_x_and_y(fixed),
         georeference=place,
         rule=rule.absolute() if isinstance(rule, Path) else rule,
         rule_in_words=words,
         reading=reading,
         warnings=notes,
-        fixed_risk=None if risks is None else _by_x_and_y(risks),
+        fixed_risk=None if risks is None else by_x_and_y(risks),
         open_in_file=open_in_file,
-        missing=_by_x_and_y(missing) if missing.any() else None,
-        blank_risk_shares=None if blank_risk_shares is None else _by_x_and_y(blank_risk_shares),
+        missing=by_x_and_y(missing) if missing.any() else None,
+        blank_risk_shares=None if blank_risk_shares is None else by_x_and_y(blank_risk_shares),
         file_crs=file_crs if place and place.crs != file_crs else "",
     )
 
@@ -286,7 +287,7 @@ def north_up(cells: np.ndarray) -> np.ndarray:
     return cells.swapaxes(0, 1)[::-1]
 
 
-def _by_x_and_y(rows: np.ndarray) -> np.ndarray:
+def by_x_and_y(rows: np.ndarray) -> np.ndarray:
     return rows[::-1].swapaxes(0, 1).copy()
 
 

@@ -115,18 +115,7 @@ def _projected(
         factor = _factor(metres, math.sqrt(np.prod(bounds[2:] - bounds[:2]) / math.prod(shape)))
         _check_size(name, (rows * factor, columns * factor), factor, limits)
         fine = replace(grid, cell_width=metres / factor, cell_height=metres / factor)
-        origins = np.zeros((rows * factor, columns * factor), np.int32)
-        numbers = np.arange(1, math.prod(shape) + 1, dtype=np.int32).reshape(shape)
-        old, new = (rasterio.Affine(*each.transform) for each in (place, fine))
-        warp.reproject(
-            numbers,
-            origins,
-            src_transform=old,
-            src_crs=source,
-            dst_transform=new,
-            dst_crs=target,
-            dst_nodata=0,
-        )
+        origins = _warped_numbers(place, shape, fine, (rows * factor, columns * factor))
     return Resampling(
         fine, factor, origins, f"It is projected to {words}, and results are in those coordinates."
     )
@@ -136,3 +125,54 @@ def _local_systems(longitude: float, latitude: float) -> list[str]:
     zone = (32601 if latitude >= 0 else 32701) + int((longitude + 180) // 6)
     equal_area = f"+proj=laea +lat_0={latitude:.0f} +lon_0={longitude:.0f} +datum=WGS84"
     return [*[f"EPSG:{zone}"] * (abs(latitude) < 80), equal_area]
+
+
+def laid_over(
+    name: str,
+    cells: tuple[Georeference | None, tuple[int, ...]],
+    onto: tuple[Georeference | None, tuple[int, ...]],
+) -> Resampling:
+    """Return how to sample a grid at another's centres. Each is a place and (rows, columns)."""
+    (old, shape), (new, wanted) = cells, onto
+    if not (old and new):
+        if shape != wanted:
+            raise InputError(
+                f"{name} has {shape[0]} rows and {shape[1]} columns, and the map has {wanted[0]} "
+                f"and {wanted[1]}. Give both coordinates, or the same size."
+            )
+        return Resampling(new or Georeference(0, shape[0], 1, 1), 1, None)
+    origins = np.zeros(wanted, np.int32)
+    if old.crs and new.crs and old.crs != new.crs:
+        origins = _warped_numbers(old, shape, new, wanted)
+    else:
+        x, y = new.centres(np.arange(wanted[1]), np.arange(wanted[0])[::-1], wanted[0])
+        rows, columns = (
+            (old.north - y[:, None]) // old.cell_height,
+            (x - old.west) // old.cell_width,
+        )
+        inside = (rows >= 0) & (rows < shape[0]) & (columns >= 0) & (columns < shape[1])
+        origins[inside] = (rows * shape[1] + columns + 1)[inside]
+    if not origins.any():
+        raise InputError(f"{name} does not overlap the map. Check that both are of the same place.")
+    return Resampling(new, 1, origins)
+
+
+def _warped_numbers(
+    old: Georeference, shape: tuple[int, ...], new: Georeference, wanted: tuple[int, ...]
+) -> np.ndarray:
+    rasterio = import_extra("rasterio", "maps", "Projecting a map")
+    from rasterio.warp import reproject
+
+    origins, numbers = (
+        np.zeros(wanted, np.int32),
+        np.arange(1, math.prod(shape) + 1, dtype=np.int32),
+    )
+    grids: dict[str, Any] = {}
+    for side, place in (("src", old), ("dst", new)):
+        grids |= {
+            f"{side}_transform": rasterio.Affine(*place.transform),
+            f"{side}_crs": horizontal(place.crs),
+        }
+    with rasterio.Env(PROJ_NETWORK="OFF"):
+        reproject(numbers.reshape(shape), origins, dst_nodata=0, **grids)
+    return origins

@@ -4,6 +4,8 @@ import math
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from agents.walk import Cell
 from model.inputs.files.coordinates import DEGREES, PLAIN
 from model.inputs.maps.habitat_map import HabitatMap
@@ -150,3 +152,8 @@ def _moved(sites: list[Site], source: str, habitat: HabitatMap) -> list[Site]:
             ) from error
         moved = convert(sites, systems)
     return [_wrapped(site, habitat) for site in moved] if place.unit == "degree" else moved
+
+
+def in_maps_crs(points: np.ndarray, source: str, habitat: HabitatMap) -> np.ndarray:
+    moved = _moved([Site("", x, y, "") for x, y in points.tolist()], source, habitat)
+    return np.reshape([(each.x, each.y) for each in moved], (-1, 2))

@@ -2,7 +2,6 @@
 
 import logging
 import math
-import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -14,9 +13,10 @@ from model.inputs.files.coordinates import PLAIN, axis_of
 from model.inputs.files.from_memory import is_frame, save_frame, temporary_file
 from model.inputs.files.sources import Source
 from model.inputs.files.tables import key_of
-from model.inputs.files.textfiles import existing_file, is_unicode, number, read_encoding
+from model.inputs.files.textfiles import is_unicode, number, read_encoding
 from model.inputs.files.workbooks import is_workbook
-from model.inputs.places.points import files_of, holds_points, read_points
+from model.inputs.places.gis_files import file_and_layer, files_of, is_gis_file
+from model.inputs.places.points import NoPoints, read_points
 from model.inputs.places.site_tables import SYSTEM_HEADINGS, Reading, Site, table_readings
 from model.support.errors import InputError, shown
 
@@ -67,16 +67,8 @@ def read_site_input(
     return SiteInput(option, tuple(sites)), [Reading("the pairs", PLAIN, sites)]
 
 
-def file_and_layer(path: Path, what: str) -> tuple[Path, str]:
-    """Split FILE:LAYER, unless a file has that whole name."""
-    name, _, layer = path.name.partition(":")
-    if layer and name and not os.path.isfile(path):  # noqa: PTH113 (It never raises.)
-        return existing_file(path.with_name(name), what), layer
-    return existing_file(path, what), ""
-
-
 def _file_readings(path: Path, layer: str, encoding: str | None) -> list[Reading]:
-    if holds_points(path):
+    if is_gis_file(path):
         reading, is_certain = read_points(path, layer, encoding)
         readings = [reading]
     elif layer:
@@ -105,7 +97,7 @@ def _with_plain_columns(frame: Any) -> Any:
     filled = frame.set_geometry(frame.geometry.fillna(Point()))  # Or the row would just vanish.
     points = filled.explode(index_parts=False)
     if kinds := set(points.geom_type.dropna()) - {"Point"}:
-        raise InputError(f"Sites must be points, not {min(kinds)}. Give .representative_point().")
+        raise NoPoints(f"Sites must be all points, or all polygons, not {min(kinds)}.")
     table = points.drop(columns=frame.active_geometry_name)
     taken = [k for k in table if axis_of(key_of(str(k))) or key_of(str(k)) in SYSTEM_HEADINGS]
     table = table.rename(columns={name: f"attribute {name}" for name in taken})

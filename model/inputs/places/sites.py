@@ -4,17 +4,21 @@ import logging
 import math
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from agents.rules import BARRIER
 from agents.walk import Cell
 from model.inputs.files.coordinates import CELLS, DEGREES, PLAIN
 from model.inputs.files.tables import check_computed, is_finite, key_of
-from model.inputs.files.textfiles import number
+from model.inputs.files.textfiles import number, read_encoding
 from model.inputs.maps.habitat_map import HabitatMap
 from model.inputs.places.placing import Placing, cell_of, placings
+from model.inputs.places.points import NoPoints
+from model.inputs.places.shapes import Canvas, NoShapes, middle_cell, named_areas, read_shapes
 from model.inputs.places.site_inputs import SiteInput, read_site_input
 from model.inputs.places.site_tables import Reading, Site
 from model.support.errors import InputError, shown
@@ -29,6 +33,7 @@ class ReadSites(NamedTuple):
     names: list[str]  # empty for a site that has none
     cells: list[Cell]
     weights: list[float]
+    zones: Sequence[np.ndarray] = ()  # if they are areas
 
 
 def read_sites(
@@ -39,7 +44,10 @@ def read_sites(
     habitat: HabitatMap | None,
 ) -> ReadSites:
     """Read the option `sites` or `site_coordinates`, or say why it cannot be used."""
-    given, readings = read_site_input(option, options[option], folder, options.get("encoding"))
+    try:
+        given, readings = read_site_input(option, options[option], folder, options.get("encoding"))
+    except NoPoints as fault:
+        return _read_areas(option, options, folder, Canvas(shape, habitat), fault)
     source, in_map_units = given.sources[0].name if given.sources else "sites", option != "sites"
     if len(readings[0].sites) > MOST_SITES:
         raise InputError(
@@ -69,6 +77,40 @@ def read_sites(
     if unused:
         _name_unused(source, unused, has_weights=bool(weights))
     return ReadSites(given, [site.name for site in placing.sites], cells, weights)
+
+
+def _read_areas(
+    option: str, options: Mapping[str, Any], folder: Path, grid: Canvas, fault: NoPoints
+) -> ReadSites:
+    encoding = options.get("encoding") and read_encoding(options["encoding"])
+    try:
+        shapes = read_shapes(option, options[option], folder, grid, "polygons", encoding)
+    except NoShapes:
+        raise fault from None
+    areas, weights = named_areas(shapes, grid.shape), []
+    headings = dict.fromkeys(name for row in shapes.rows for name in row if row[name])
+    unused = {heading: [row.get(heading, "") for row in shapes.rows] for heading in headings}
+    if (column := options.get("site_weights")) is not None:
+        sites = [Site(name, 0, 0, shown(name)) for name in areas]
+        reading = Reading("", PLAIN, sites, has_multipoints=len(areas) < len(shapes.rows))
+        weights = _weights(shapes.file, reading, unused, str(column))
+    if unused:
+        _name_unused(shapes.file, unused, has_weights=bool(weights))
+    zones, cells = open_zones(areas, grid)
+    return ReadSites(shapes.given, list(areas), cells, weights, zones)
+
+
+def open_zones(areas: dict[str, np.ndarray], grid: Canvas) -> tuple[list[np.ndarray], list[Cell]]:
+    """Return the cells of each area to release in, and an open one that stands for it."""
+    middles = []
+    for name, cells in areas.items():
+        open_cells = cells[grid.habitat.strata.flat[cells] != BARRIER] if grid.habitat else cells
+        if not len(open_cells):
+            raise InputError(
+                f"The area {shown(name)} is all barrier or NODATA, so no animat can start in it."
+            )
+        middles.append(middle_cell(open_cells, grid.shape[1]))
+    return list(areas.values()), middles
 
 
 def _weights(

@@ -14,7 +14,8 @@ from helpers import ROOT, VALLEY, assert_engines_agree, flags
 from input_files import tiff, write_grid
 from model import InputError, read_landscape
 from model.inputs.maps import habitat_map
-from model.setup import landscape_for, make_setup
+from model.options import make_setup
+from model.setup import landscape_for
 
 RASTERS = ROOT.parent / "shared" / "rasters"
 

@@ -14,7 +14,8 @@ from dispersal_lab.study.answer import answer_of
 from dispersal_lab.study.design_file import prepare
 from helpers import DATA, SMALL, assert_engines_agree
 from model import Parameters
-from model.setup import landscape_for, make_setup
+from model.options import make_setup
+from model.setup import landscape_for
 
 YEARS = np.arange(1, 13)
 

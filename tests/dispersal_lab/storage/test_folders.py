@@ -29,8 +29,8 @@ from input_files import tiff
 from model import DispersalModel
 from model.inputs.maps import gdal_maps
 from model.inputs.maps.habitat_map import read_landscape
+from model.options import make_setup
 from model.parameters import PARAMETERS
-from model.setup import make_setup
 from model.support.errors import InputError
 from model.support.values import Number, Setting
 

@@ -20,7 +20,7 @@ from dispersal_lab.web.watched_runs import Year
 from helpers import EXAMPLES, SETTLER, SOCIABLE, VALLEY, wait_until
 from input_files import write_grid
 from model import DispersalModel, InputError
-from model.setup import make_setup
+from model.options import make_setup
 
 UPLOAD = {"names": ["m.csv"], "classes": "", "coarsen": "1", "invert": False}
 

@@ -14,7 +14,7 @@ from dispersal_lab.web.student_rules import student_strategy
 from model.engines.recording import MOVED, REFUSED, unpacked
 from model.engines.running import replicate_totals, run_once
 from model.metrics import metrics_of
-from model.setup import make_setup
+from model.options import make_setup
 
 SEEDS = [int(LESSON_SEED), *range(1, 41)]
 NAMES = ["random", "smart", "dreamer"]

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from helpers import SETTLER, VALLEY, assert_engines_agree
 from input_files import write_grid
 from model.engines.running import replicate_totals, run_once
-from model.setup import make_setup
+from model.options import make_setup
 
 BEHAVIOUR = {
     "winter": st.sampled_from([1, 2, 3.7, 10, 1000]),

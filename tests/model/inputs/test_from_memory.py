@@ -15,7 +15,7 @@ from shapely import MultiPoint, Point
 from dispersal_lab import run, run_sites, run_study
 from input_files import UTM, saved, tiff
 from model import DispersalModel, InputError, read_landscape
-from model.setup import make_setup
+from model.options import make_setup
 
 CODES = np.random.default_rng(0).choice(np.uint8([11, 21, 41]), (10, 12))
 CODES[0, 0] = 0

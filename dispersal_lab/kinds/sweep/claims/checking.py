@@ -21,7 +21,12 @@ _VARIANCE_OF = ("survival", "energy_sum", "fitness_sum", "dispersal_sum", "dispe
 
 def _evidence_by_rules(runs: pd.DataFrame, design: Design) -> Iterator[tuple[str, Evidence]]:
     """Use only runs at the paper's settings: a verdict on others would not be about the paper."""
-    if design.landscape or design.sites or design.custom_code.keys() & set(BUILT_IN):
+    if (
+        design.landscape
+        or design.sites
+        or design.drawn
+        or design.custom_code.keys() & set(BUILT_IN)
+    ):
         return
     runs = as_averaged(runs, design)
     for name in design.varied.keys() - {"map", "winter", "rules"}:

@@ -5,7 +5,14 @@ from itertools import product
 
 from dispersal_lab.figures.drawing import Painters, from_samples
 from dispersal_lab.kinds.sweep.compute import as_averaged
-from dispersal_lab.kinds.sweep.figures import curves, maps, normalised_metrics, overview, surfaces
+from dispersal_lab.kinds.sweep.figures import (
+    curves,
+    flows,
+    maps,
+    normalised_metrics,
+    overview,
+    surfaces,
+)
 from dispersal_lab.kinds.sweep.rasters import SURFACES
 from dispersal_lab.study.tables import StudyTables
 from dispersal_lab.style import KINDS
@@ -30,9 +37,10 @@ def painters(results: StudyTables) -> Painters:
 
 
 def of_sites(results: StudyTables) -> Painters:
+    found = flows.painters(results)
     if "sites" in results.tables and len(results.design.sites) > 1:
-        return {"site_ranking": partial(overview.ranking_figure, results.sites, results.design)}
-    return {}
+        found["site_ranking"] = partial(overview.ranking_figure, results.sites, results.design)
+    return found
 
 
 def of_surfaces(results: StudyTables) -> Painters:

@@ -51,6 +51,7 @@ def sample_tracks(samples: Samples, design: Design) -> NamedFigure | None:
         row[0].set_ylabel(drawing.condition_title(conditions[condition]).replace("\n", ", "))
         for axes, look in zip(row, design.strategies, strict=True):
             base_map.show_strata(axes, sample["strata"], sample["shape"], alpha=0.65)
+            base_map.show_drawing(axes, samples.of("drawn").get(0, {}), sample["shape"])
             for track in sample[f"tracks.{look['name']}"]:
                 walked.append(track[~np.isnan(track[:, 0])])
                 x, y = walked[-1].T

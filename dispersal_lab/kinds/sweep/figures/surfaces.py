@@ -46,6 +46,7 @@ def surface_map(surface: str, samples: Samples, design: Design) -> NamedFigure |
     for axes, (condition, look, cells) in zip(maps, shown, strict=True):
         bands = _bands(cells, blur, ground["strata"] > 0)
         show(axes, bands, design.shape, cmap=palette, vmin=-0.5, vmax=3.5)
+        base_map.show_drawing(axes, samples.of("drawn").get(0, {}), design.shape)
         named = drawing.condition_title(
             design.conditions()[condition], design.swept, with_map=False
         )

@@ -11,7 +11,7 @@ from dispersal_lab.kinds.invasion.compute import NO_RESIDENT
 from helpers import SOCIABLE, VALLEY
 from model.evolution.generations import World, poisson
 from model.evolution.life_cycle import LifeCycle
-from model.setup import make_setup
+from model.options import make_setup
 
 QUICK = {"size": 40, "steps": 100, "season_length": 100, "map": "good"}
 

@@ -10,7 +10,7 @@ from helpers import SMALL, flags
 from model import InputError
 from model.evolution.generations import World
 from model.evolution.life_cycle import LifeCycle
-from model.setup import make_setup
+from model.options import make_setup
 
 STILL = {"map": "0/0/1", "size": 20, "steps": 2, "refuse_when": "Still: True", "strategy": "still"}
 PAIRS = {"breeding": "pairs", "litter_by": "nothing"}

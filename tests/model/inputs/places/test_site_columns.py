@@ -15,8 +15,8 @@ from dispersal_lab import run, run_study
 from helpers import assert_engines_agree
 from input_files import UTM, saved, tiff
 from model import InputError
+from model.options import make_setup
 from model.release import site_of_each
-from model.setup import make_setup
 
 [LON], [LAT] = transform(UTM, "EPSG:4326", [500_250], [5_200_250])
 COUNTS = (

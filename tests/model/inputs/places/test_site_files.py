@@ -17,7 +17,7 @@ from dispersal_lab import run
 from helpers import recording_mock
 from input_files import UTM, saved, tiff
 from model import InputError
-from model.setup import make_setup
+from model.options import make_setup
 
 CELLS = {"hill": (2, 2), "=förd": (9, 8)}
 

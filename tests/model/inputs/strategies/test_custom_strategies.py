@@ -23,7 +23,7 @@ from helpers import (
 )
 from model import InputError
 from model.engines.running import needing_mesa
-from model.setup import make_setup
+from model.options import make_setup
 
 
 class Perceptive(Animat):
