@@ -15,7 +15,7 @@ from dispersal_lab.cli.arguments import parse
 from dispersal_lab.kinds.sensitivity.options import DEFAULT_RANGES, Sampling
 from dispersal_lab.kinds.sites.options import Search
 from dispersal_lab.kinds.sweep.claims.checking import check_claims
-from dispersal_lab.registry import all_kinds
+from dispersal_lab.registry import all_kinds, kind_named
 from dispersal_lab.settings import REPLICATES
 from dispersal_lab.study.design_file import prepare
 from helpers import EXAMPLES, ROOT
@@ -141,6 +141,7 @@ def reference_with_current_tables():
         + table("Inputs", ("name", "meaning"), [(f"`{k}`", v) for k, v in INPUTS.items()])
         + settings("Studies", (SEED, REPLICATES, ENGINE))
         + f"\nReplicates by default: {', '.join(f'`{k.name}` {k.replicates}' for k in all_kinds() if not (k.is_one_run or k.switch_of))}.\n"
+        + settings("Competition", kind_named("study").settings.values())
         + settings("The search for sites", Search.table().values())
         + settings("Life cycle", LifeCycle.table().values())
         + settings("Sampling", Sampling.table().values())

@@ -9,10 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from shapely import LineString, affinity, box
 
-from dispersal_lab import InputError, load_results, run_comparison, run_sites, run_study
+from dispersal_lab import load_results, run_comparison, run_sites, run_study
 from dispersal_lab.cli import main
 from dispersal_lab.kinds.compare.compute import paired_difference
 from helpers import SMALL, assert_engines_agree, both_engines
+from model import InputError
 from model.engines.running import run_once
 from model.options import make_setup
 
