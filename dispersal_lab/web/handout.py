@@ -15,6 +15,7 @@ from dispersal_lab.study.runner import carry_out
 from dispersal_lab.web.browser_files import browser_files
 from dispersal_lab.web.controls import OWN_MAP, Offer
 from dispersal_lab.web.experiments import plan_study
+from dispersal_lab.web.lands import SEEDS, land
 from dispersal_lab.web.lessons import EVOLVE_REPLICATES, LESSONS, OPENING_SEED
 from dispersal_lab.web.packs import Pack, gzipped
 from dispersal_lab.web.watched_runs import Year, has_rivals
@@ -42,6 +43,8 @@ class _Store:
         self.runs: list[dict[str, Any]] = []
         self.arrays: dict[str, str] = {}
         self.size = 0
+        self.lands = [self._kept(land(number + 1)) for number in range(len(SEEDS))]
+        self.size += len(json.dumps(self.lands))
 
     def add(self, settings: dict[str, str]) -> None:
         setup, seed = self.offer.setup_of(settings)
@@ -94,7 +97,8 @@ def write_handout(offer: Offer, path: Path) -> list[dict[str, Any]]:
         )
 
     about = offer.for_browser() | {"menu": menu}
-    page = _page({"offer": about, "runs": store.runs, "studies": studies, "arrays": store.arrays})
+    held = {"runs": store.runs, "lands": store.lands, "arrays": store.arrays}
+    page = _page({"offer": about, "studies": studies, **held})
     write_file(path, page)
     return store.runs
 

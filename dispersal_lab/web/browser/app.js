@@ -2,6 +2,7 @@
 
 import Vue from "./vue.js";
 import { addressOf, defaultChoices, defaultSettings, readAddress } from "./address.js";
+import { Animat, Invitation } from "./animat.js";
 import { Board } from "./board.js";
 import { Changes, changesOf } from "./changes.js";
 import { Message } from "./controls.js";
@@ -9,13 +10,14 @@ import { Evolve } from "./evolve.js";
 import { Experiment } from "./experiment.js";
 import { Learn, LessonBar } from "./learn.js";
 import { recall, remember } from "./memory.js";
+import { showEvidence } from "./reveal.js";
 import { Watch } from "./watch.js";
 
 const NO_PROGRESS = { guess: null, seen: [], explained: false };
 const narrow = matchMedia("(max-width: 600px)");
 
 const App = {
-  components: { Board, Changes, Evolve, Experiment, Learn, LessonBar, Message, Watch },
+  components: { Animat, Board, Changes, Evolve, Experiment, Invitation, Learn, LessonBar, Message, Watch },
   props: ["offer", "source"],
   provide() {
     return { lab: this };
@@ -26,14 +28,15 @@ const App = {
       view: "watch", layout: "", isNarrow: narrow.matches, settings, accepted: settings, choices: defaultChoices(this.offer),
       ownMapName: this.source.uploaded?.name ?? this.offer.ownMapName, fault: null, notice: "",
       lessonNumber: 0, progress: recall("lessons", {}), uploads: 0,
+      isNewcomer: !location.search && !recall("year"), showsSettings: false,
       // The latest settings and choices outside a lesson, which come back when one is closed.
       own: recall("own", { settings: {}, choices: {} }),
     };
   },
   computed: {
     views() {
-      if (this.offer.menu) return { watch: "Watch", learn: "Learn" };
-      return { watch: "Watch", experiment: "Experiment", evolve: "Evolve", invent: "Invent", board: "Board", learn: "Learn", ...(this.offer.join.length && { join: "Join" }) };
+      if (this.offer.menu) return { animat: "Be the animat", watch: "Watch", learn: "Learn" };
+      return { animat: "Be the animat", watch: "Watch", experiment: "Experiment", evolve: "Evolve", invent: "Invent", board: "Board", learn: "Learn", ...(this.offer.join.length && { join: "Join" }) };
     },
     together() {
       return this.layout ? this.layout === "together" : this.isNarrow;
@@ -67,8 +70,12 @@ const App = {
     runKey() {
       return JSON.stringify([Object.entries(this.settings).sort(), this.settings.map === this.offer.ownMap && this.uploads]);
     },
+    // The player's year has settings of its own.
     changes() {
-      return changesOf(this);
+      return this.view === "animat" ? [] : changesOf(this);
+    },
+    isInviting() {
+      return this.isNewcomer && this.view === "watch" && !this.changes.length;
     },
   },
   watch: {
@@ -148,9 +155,13 @@ const App = {
     go(view) {
       if (view !== this.view) this.turnTo(view, 0);
     },
+    inventFrom(rule) {
+      this.go("invent");
+      this.$emit("suggest", rule);
+    },
     turnTo(view, lessonNumber) {
       const wasInLesson = !!this.lesson;
-      Object.assign(this, { view, lessonNumber });
+      Object.assign(this, { view, lessonNumber, isNewcomer: false, showsSettings: false });
       if (this.lesson) this.startFrom({ settings: this.trialSettings(Object.keys(this.lesson.trials)[0]), layout: this.layout });
       else if (wasInLesson) this.startFrom(this.own);
       history.pushState(null, "", this.address);
@@ -188,11 +199,14 @@ const App = {
       if (this.asksToShare && Number(this.lesson.trials[label].bite)) this.layout = "";
       if (!(await this.apply(this.trialSettings(label)))) return;
       await this.$nextTick();
+      scrollTo(0, 0);
       if (this.trialOf(this.settings) === label) (this.study() ?? this.$refs.watch).begin();
     },
     sawTrial(settings, isShared) {
       const label = this.trialOf(settings, isShared);
-      if (label && !this.mustGuess) this.noteProgress({ seen: [...this.lessonProgress.seen, label] });
+      if (!label || this.mustGuess) return;
+      this.noteProgress({ seen: [...this.lessonProgress.seen, label] });
+      if (this.view === "watch") this.$nextTick(() => showEvidence(this.$el.querySelector(".panel")));
     },
     noteProgress(changes) {
       this.progress = { ...this.progress, [this.lessonNumber]: { ...this.lessonProgress, ...changes } };
@@ -200,7 +214,7 @@ const App = {
     },
   },
   template: `
-    <div class="lab" :class="{ teaching: lesson, changed: changes.length }">
+    <div class="lab" :class="{ teaching: lesson, changed: changes.length, inviting: isInviting, 'maps-only': lesson && view === 'watch' && !showsSettings }">
       <header>
         <h1>Dispersal Lab</h1>
         <nav aria-label="Views">
@@ -211,9 +225,11 @@ const App = {
       <main ref="main" tabindex="-1">
         <p v-if="source.connection.troubled" class="message offline" role="alert">The server is not answering. Trying again…</p>
         <Message :text="fault ? faultInWords : notice" />
+        <Invitation v-if="isInviting" @close="isNewcomer = false; $refs.main.focus()" />
         <LessonBar v-if="lesson" :key="lessonNumber" :lesson="lesson" :progress="lessonProgress" />
         <Changes v-if="changes.length" :changes="changes" />
         <Watch v-show="view === 'watch' || view === 'invent'" ref="watch" :view="view" />
+        <Animat v-if="view === 'animat'" />
         <Board v-if="view === 'board'" />
         <keep-alive>
           <Experiment v-if="view === 'experiment'" ref="experiment" />

@@ -53,6 +53,13 @@ export const Invent = {
     },
     toScore: "score",
   },
+  created() {
+    this.lab.$on("suggest", async (rule) => {
+      this.text = rule;
+      await this.$nextTick();
+      this.$refs.tryIt.focus();
+    });
+  },
   methods: {
     amount,
     percent,
@@ -111,7 +118,7 @@ export const Invent = {
         <p v-if="fault" class="help fault">{{ fault }}</p>
       </div>
       <div class="buttons">
-        <button class="go" @click="tryIt">Try it</button>
+        <button ref="tryIt" class="go" @click="tryIt">Try it</button>
         <select aria-label="Start from an example" @change="startFrom">
           <option value="">Start from…</option>
           <option v-for="(rule, label) in lab.offer.language.examples" :key="label" :value="rule">{{ label }}</option>

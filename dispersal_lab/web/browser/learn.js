@@ -12,6 +12,13 @@ export const Learn = {
   },
   template: `
     <div class="learn">
+      <article class="first-step">
+        <div>
+          <h2>First, be the animat</h2>
+          <p>Live one short year in a strange land. When will you stop searching? It takes about two minutes.</p>
+        </div>
+        <button class="go" @click="lab.go('animat')">Start</button>
+      </article>
       <section>
         <h2>The rules</h2>
         <p>An <em>animat</em> is a model animal. We release them in a strange land, and watch for a year.</p>
@@ -73,6 +80,7 @@ export const LessonBar = {
           <button v-for="(_, label) in lesson.trials" :key="label" ref="trials" :aria-pressed="String(label === lab.trialOf(lab.settings))" @click="lab.runTrial(label)">{{ label }}</button>
           <button :disabled="!hasSeenAll" :aria-expanded="String(progress.explained)" @click="lab.noteProgress({ explained: !progress.explained })">Explain</button>
         </template>
+        <button v-if="lesson.view === 'watch'" :aria-expanded="String(lab.showsSettings)" @click="lab.showsSettings = !lab.showsSettings">Settings</button>
         <button aria-label="Close lesson" @click="lab.closeLesson()">×</button>
       </div>
     </section>`,

@@ -15,3 +15,8 @@ export function reveal(element) {
   observer.observe(element.parentElement);
   for (const name of TAKING_OVER) addEventListener(name, stop, { signal: listening.signal });
 }
+
+// A lesson's maps fill the window, so its charts and scores may be below it when a run ends.
+export function showEvidence(panel) {
+  if (!stacked.matches) panel.scrollIntoView({ block: "nearest" });
+}

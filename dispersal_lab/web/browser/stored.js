@@ -28,6 +28,7 @@ const runsFor = (together) => stored.runs.filter(({ pack: { about } }) => !about
 const ANSWERS = {
   run: ({ settings, together }) => unpacked(find(runsFor(together), settings).pack),
   story: ({ settings, together, animat }) => unpacked(find(runsFor(together), settings).stories[animat]),
+  land: ({ number }) => unpacked(stored.lands[number - 1]),
   study: ({ settings }) => ({ phase: "finished", result: find(stored.studies, settings).result }),
 };
 
