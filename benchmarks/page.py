@@ -1,5 +1,6 @@
 """The page: a class of 40 on one server, and one tab in Chromium. python benchmarks/page.py"""
 
+import json
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -13,6 +14,7 @@ sys.path.append(str(ROOT / "tests"))
 from browsing import chromium, post, press, serving
 
 CLASS = 40
+STROKES, SECONDS_PER_STROKE = 10, 2
 EXPERIMENT = {
     "view": "experiment",
     "tab": "a",
@@ -59,6 +61,45 @@ def whole_class(address: str, server: psutil.Process, label: str) -> None:
     )
 
 
+def stroke(tool: str, luck: np.random.Generator) -> str:
+    points = (luck.integers(20, 80, 2) + luck.integers(-8, 9, (8, 2)).cumsum(axis=0)).clip(1, 99)
+    return "-".join([tool, *(f"{x}.{y}" for x, y in points)])
+
+
+def timed(address: str, name: str, question: dict[str, Any]) -> float:
+    start = time.perf_counter()
+    reply = post(address, name, question)
+    seconds = time.perf_counter() - start
+    assert not reply.startswith(b"{") or "error" not in json.loads(reply), reply
+    return seconds
+
+
+def painter(address: str, student: int, pause: float) -> list[float]:
+    """Return how long each of a student's strokes waits for its year. Two in five are lines."""
+    luck, strokes, waits = np.random.default_rng(student), [], []
+    for tool in np.resize(["g2", "f", "b5", "r", "x0"], STROKES):
+        time.sleep(luck.uniform(0, 2 * pause))
+        strokes.append(stroke(tool, luck))
+        settings = {"seed": str(student), "painting": "_".join(strokes)}
+        waits.append(timed(address, "run", {"settings": settings}))
+    return waits
+
+
+def report(label: str, waits: Any) -> None:
+    middle, most, longest = np.percentile(waits, [50, 95, 100])
+    print(f"{label}: median {middle:.2f} s, 95% within {most:.2f} s, longest {longest:.2f} s")
+
+
+def painting(address: str) -> None:
+    report("A stroke, alone", painter(address, CLASS, pause=0))
+    with ThreadPoolExecutor(CLASS) as students:
+        waits = students.map(lambda i: painter(address, i, SECONDS_PER_STROKE), range(CLASS))
+        report(f"{CLASS} students, a stroke every {SECONDS_PER_STROKE} s each", list(waits))
+        design = {"painting": "g1-10.15-33.15"}
+        waits = students.map(lambda _: timed(address, "corridor_score", design), range(CLASS))
+        report(f"{CLASS} corridors scored at once", list(waits))
+
+
 def one_tab(page: Any) -> None:
     requests: list[Any] = []
     page.evaluate(COUNT_FRAMES)
@@ -80,6 +121,7 @@ def main() -> None:
     print(machine())
     with serving(sys.executable, "server.py") as (address, process):
         server = psutil.Process(process.pid)
+        painting(address)  # First, so that any wait for the compiler would show.
         with chromium() as browser:
             page = browser.new_page(viewport={"width": 1366, "height": 768})
             page.goto(f"{address}/?map=good")  # All 300 animats live to the end.

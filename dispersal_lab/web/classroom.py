@@ -1,5 +1,6 @@
 """The server's answers to a tab's requests. Each request says all that its answer needs."""
 
+import base64
 import json
 import threading
 from collections import OrderedDict
@@ -12,12 +13,14 @@ import pandas as pd
 
 from dispersal_lab.storage.files import csv_text
 from dispersal_lab.study.tables import series_table
-from dispersal_lab.web import experiments
+from dispersal_lab.web import corridor, experiments
 from dispersal_lab.web.board import Board
 from dispersal_lab.web.command import command_for
 from dispersal_lab.web.controls import Offer
 from dispersal_lab.web.field_errors import FieldError, blaming
+from dispersal_lab.web.lands import land
 from dispersal_lab.web.packs import Pack
+from dispersal_lab.web.painting_files import compare_command, zipped_painting
 from dispersal_lab.web.queue import Queue, Study
 from dispersal_lab.web.scoring import report_card
 from dispersal_lab.web.student_rules import student_strategy
@@ -25,6 +28,7 @@ from dispersal_lab.web.uploads import read_upload
 from dispersal_lab.web.watched_runs import Year, Years
 from model.engines.running import RuleFailed, separate_runs
 from model.inputs.maps.habitat_map import HabitatMap
+from model.release import NOWHERE_TO_START
 from model.support.errors import InputError
 from model.support.values import Choice
 
@@ -45,7 +49,7 @@ class Classroom:
         self.queue, self._years = Queue(), Years(offer.engine)
         self._uploads: OrderedDict[str, HabitatMap] = OrderedDict()
         self.board = board or Board()
-        self._uploading = threading.Lock()
+        self._uploading, self._scoring_examples = threading.Lock(), threading.Lock()
 
     def on_offer(self, asked: Asked) -> Asked:
         import segno
@@ -57,7 +61,8 @@ class Classroom:
             }
             for each in self._ways_in(str(asked.get("address", "")))
         ]
-        return self.offer.for_browser() | experiments.choices_on_offer() | {"join": codes}
+        more = {"join": codes, "corridor": corridor.LESSON}
+        return self.offer.for_browser() | experiments.choices_on_offer() | more
 
     def _ways_in(self, own: str) -> tuple[str, ...]:
         """A tab that came by a proxy, or by a name, knows the class's address better than we do."""
@@ -76,20 +81,39 @@ class Classroom:
 
     def _year(self, asked: Asked) -> Year:
         setup, seed = self._offer_for(asked).setup_of(asked["settings"])
-        with blaming("rule", RuleFailed):
-            together = bool(asked.get("together"))
-            return self._years.get(_key(asked, "settings"), setup, seed, together=together)
+        try:
+            with blaming("rule", RuleFailed):
+                together = bool(asked.get("together"))
+                return self._years.get(_key(asked, "settings"), setup, seed, together=together)
+        except InputError as error:
+            if setup.starts_like and str(error) == NOWHERE_TO_START:
+                message = "The painting leaves animats nowhere to start. Move the release point."
+                raise FieldError(message, "painting") from error
+            raise
 
     def on_run(self, asked: Asked) -> Pack:
         year = self._year(asked)
         # A Mesa year that was made again may not be the same, if a strategy is not seeded.
         first = max(int(asked.get("first", 0)), 0) if asked.get("token") == year.token else 0
         pack = self._years.advanced(year, first, self.offer.looks_of(year.setup))
-        pack.about["command"] = "\n".join(
-            command_for(setup, year.start.seed, uploaded=bool(asked.get("upload")))
-            for setup in separate_runs(year.setup, together=not year.is_apart)
-        )
+        if asked["settings"].get("painting"):
+            pack.about["command"] = compare_command(year.setup, year.start.seed, **_how(asked))
+        else:
+            pack.about["command"] = "\n".join(
+                command_for(setup, year.start.seed, uploaded=bool(asked.get("upload")))
+                for setup in separate_runs(year.setup, together=not year.is_apart)
+            )
         return pack
+
+    def on_painting(self, asked: Asked) -> Asked:
+        """Return the painting's files, as a zip in base 64."""
+        if not asked["settings"].get("painting"):
+            raise InputError("There is no painting to save. Paint on the map first.")
+        setup, seed = self._offer_for(asked).setup_of(asked["settings"])
+        return {"zip": base64.b64encode(zipped_painting(setup, seed, **_how(asked))).decode()}
+
+    def on_land(self, asked: Asked) -> Pack:
+        return land(asked.get("number"))
 
     def on_story(self, asked: Asked) -> Pack:
         year = self._known_year(asked)
@@ -138,6 +162,19 @@ class Classroom:
         with blaming("rule", RuleFailed):
             return report_card(student_strategy(str(asked["rule"])), self.board.bite)
 
+    def on_corridor(self, asked: Asked) -> Pack:
+        setup, used = corridor.restored(str(asked["painting"]))
+        pack = Year(setup, corridor.WATCHED_SEED, "fast").pack(0, self.offer.looks_of(setup))
+        pack.about.update(used=used, sites=[])  # They start all over a wood, not at a point.
+        return pack
+
+    def on_corridor_score(self, asked: Asked) -> Asked:
+        return corridor.fresh_score(str(asked["painting"]))
+
+    def on_corridor_examples(self, asked: Asked) -> Asked:
+        with self._scoring_examples:  # A class that asks at once has them computed once.
+            return {"examples": corridor.example_scores()}
+
     def on_enter(self, asked: Asked) -> Asked:
         return self.board.enter(str(asked["tab"])[:40], str(asked["name"]), str(asked["rule"]))
 
@@ -157,6 +194,10 @@ class Classroom:
 
     def on_table(self, asked: Asked) -> Asked:
         return {"text": self.queue.table(_study_key(asked), asked["name"])}
+
+
+def _how(asked: Asked) -> dict[str, bool]:
+    return {"uploaded": bool(asked.get("upload")), "together": bool(asked.get("together"))}
 
 
 def _key(asked: Asked, *names: str) -> str:

@@ -13,6 +13,7 @@ from dispersal_lab.style import Look, label_of, looks
 from dispersal_lab.web.field_errors import FieldError, blaming
 from dispersal_lab.web.lessons import EVOLVE_REPLICATES, LESSONS, OPENING_SEED, RULES
 from dispersal_lab.web.sentences import SUBJECTS
+from dispersal_lab.web.strokes import LONGEST_PAINTING, with_painting
 from dispersal_lab.web.student_rules import EXAMPLES, LONGEST, student_strategy
 from dispersal_lab.web.typed_numbers import in_plain_digits, split_values
 from dispersal_lab.web.watched_runs import STATES
@@ -66,8 +67,9 @@ class Offer:
 
     def for_browser(self) -> dict[str, Any]:
         return {
-            "fields": {name: _describe(setting) for name, setting in FIELDS.items()},
-            "parameters": list(PARAMETERS),
+            "fields": {name: _describe(setting) for name, setting in FIELDS.items()}
+            | {"painting": {"label": "Painting", "default": "", "longest": LONGEST_PAINTING}},
+            "parameters": [*PARAMETERS, "painting"],
             "openingSeed": str(OPENING_SEED),
             "evolveReplicates": EVOLVE_REPLICATES,
             "mapMaking": MAP_MAKING,
@@ -100,7 +102,13 @@ class Offer:
 
     def read(self, settings: Mapping[str, Any]) -> tuple[dict[str, Any], int]:
         """Turn the text of controls or of a link into the options of a run, and its seed."""
-        given = known_names(settings, [*PARAMETERS, "seed", "strategy", "sites", "rule"], "setting")
+        names = [*PARAMETERS, "seed", "strategy", "sites", "rule", "painting"]
+        given = known_names(settings, names, "setting")
+        if given.pop("painting", ""):
+            raise InputError(
+                "Only Watch runs on painted land. Remove the painting with its × above, or save "
+                "it in Watch and give it to dispersal compare."
+            )
         with blaming("strategy"):
             options: dict[str, Any] = {"strategy": self._chosen(given.pop("strategy", "all"))}
         if rule := given.pop("rule", ""):
@@ -144,9 +152,11 @@ class Offer:
         return str(settings.get("map")).lower() == OWN_MAP
 
     def setup_of(self, settings: Mapping[str, Any]) -> tuple[Setup, int]:
-        options, seed = self.read(settings)
+        options, seed = self.read({**settings, "painting": ""})
         with blaming("sites" if "sites" in options else "release"):
-            return make_setup(options), seed
+            setup = make_setup(options)
+        with blaming("painting"):
+            return with_painting(setup, str(settings.get("painting", ""))), seed
 
     def _chosen(self, text: Any) -> list[Strategy]:
         choice = Choice(("all", *(strategy.name for strategy in self.strategies)))

@@ -26,6 +26,7 @@ from model.support.errors import InputError
 _MOST_BYTES = 20_000
 _MOST_AT_ONCE = 4
 _BOOKKEEPING = ("study", "table", "cancel", "board", "board_csv", "manage")
+_SLOW = ("upload", "score", "enter", "painting", "corridor_score", "corridor_examples")
 _log = logging.getLogger("dispersal_lab")
 
 
@@ -67,11 +68,7 @@ def lab_routes(classroom: Classroom, teacher: Teacher) -> list[Route]:
             arguments = [asked | {"teacher": teacher.holds(request.cookies)}]
             if name == "upload":
                 arguments.append([base64.b64decode(each) for each in asked["contents"]])
-            is_slow = (
-                name in ("upload", "score", "enter")
-                or asked.get("token")
-                or classroom.offer.engine == "mesa"
-            )
+            is_slow = name in _SLOW or asked.get("token") or classroom.offer.engine == "mesa"
             limiter = studies if name in _BOOKKEEPING else slow if is_slow else quick
             return await anyio.to_thread.run_sync(_response, handler, arguments, limiter=limiter)
         except InputError as error:

@@ -13,6 +13,7 @@ from typing import Any
 import psutil
 
 from dispersal_lab.settings import PORT
+from dispersal_lab.web import corridor
 from dispersal_lab.web.board import Board
 from dispersal_lab.web.board_file import BoardFile, open_board_file
 from dispersal_lab.web.classroom import Classroom
@@ -53,6 +54,11 @@ def open_classroom(classroom: Classroom, teacher: Teacher) -> None:
     replaced = (root.__name__, *(each.name for each in (*requests, page)))
     others = [each for each in app.router.routes if getattr(each, "name", "") not in replaced]
     app.router.routes[:] = [*requests, *others, page]
+    warm_up()
+
+
+def warm_up() -> None:
+    """Compile, and import, all that a student's request can need."""
     setup = make_setup({"animats": 1, "steps": 1})
     run_once(setup, 0, events=True)
     replicate_totals(setup, [0])
@@ -60,6 +66,10 @@ def open_classroom(classroom: Classroom, teacher: Teacher) -> None:
     replicate_totals(setup.varied(traps=0.5), [0])
     run_once(setup.varied(bite=0.1), 0, series=True, tracks=1, events=True)
     replicate_totals(setup.varied(bite=0.1), [0])
+    for bite in ("0", "0.1"):
+        painted = {"animats": "1", "steps": "1", "painting": "g1-5.5_f-1.1-3.3_r-5.1-5.9"}
+        Classroom(Offer()).on_run({"settings": painted | {"bite": bite}})
+    corridor.percent_across(corridor.restored("")[0], [0])
 
 
 @cache  # Solara may run server.py more than once.

@@ -123,6 +123,8 @@ class Year:
                 "looks": looks,
                 "dreaming": [self._dreams(index) for index in range(len(looks))],
                 "sites": self.setup.sites,
+                "fences": [each.tolist() for each in self.setup.drawing.traced.fences],
+                "roads": [each.round(2).tolist() for each in self.setup.drawing.traced.stretches],
                 "bite": parameters.bite,
                 "regrowth": parameters.regrowth,
                 "hasRivals": has_rivals(self.setup),

@@ -2,6 +2,7 @@
 
 import { LIFE_CYCLE, defaultChoices, defaultSettings } from "./address.js";
 import { capital } from "./format.js";
+import { inWords } from "./strokes.js";
 
 const LABELS = { strategy: "Strategies", rule: "Your rule" };
 
@@ -17,7 +18,7 @@ export function changesOf({ offer, settings, choices, view, ownMapName }) {
   const differing = (values, defaults, names) => names.filter((name) => plain(values[name]) !== plain(defaults[name])).map((name) => ({
     name,
     label: LABELS[name] ?? offer.fields[name]?.label ?? capital(name),
-    value: name === "map" && values.map === offer.ownMap ? ownMapName : values[name] || "none",
+    value: name === "map" && values.map === offer.ownMap ? ownMapName : name === "painting" ? inWords(values.painting) : values[name] || "none",
     usual: { [name]: defaults[name] },
   }));
   // An experiment gives its own values to the setting that it varies.

@@ -3,7 +3,7 @@
 let fieldCount = 0;
 
 export const Field = {
-  props: ["field", "value", "options", "slider", "fault"],
+  props: ["field", "value", "options", "slider", "fault", "live"],
   data() {
     return { id: `field-${fieldCount++}`, text: this.value };
   },
@@ -40,7 +40,7 @@ export const Field = {
       </select>
       <input v-else v-model="text" v-bind="described" type="text" autocomplete="off" :title="field.allowed" @change="commit">
       <input v-if="slider" v-model="text" type="range" :min="field.low" :max="field.high"
-        :aria-label="field.label + ' slider'" @change="commit">
+        :aria-label="field.label + ' slider'" @input="live && $emit('slide', $event.target.value)" @change="live ? $emit('slid') : commit($event)">
       <p :id="id + '-help'" class="help" :class="{ fault }">{{ fault || field.help }}</p>
     </div>`,
 };
@@ -54,7 +54,8 @@ export const Message = {
 export const Setting = {
   components: { Field },
   inject: ["lab"],
-  props: ["name", "slider"],
+  // A `live` slider reports each value as it is dragged, and the end of the drag.
+  props: ["name", "slider", "live"],
   computed: {
     options() {
       const { offer, ownMapName } = this.lab;
@@ -67,5 +68,5 @@ export const Setting = {
   },
   template: `
     <Field :field="lab.offer.fields[name]" :value="lab.settings[name]" :options="options" :slider="slider && !options"
-      :fault="lab.faultIn(name)" @change="lab.change({ [name]: $event })" />`,
+      :fault="lab.faultIn(name)" :live="live" @change="lab.change({ [name]: $event })" @slide="$emit('slide', { [name]: $event })" @slid="$emit('slid')" />`,
 };

@@ -1,6 +1,6 @@
 // One step of a year, on a canvas.
 
-import { Repaints, paintGround, sprite, stamp } from "./painting.js";
+import { LINE_COLOURS, Repaints, SITE_COLOUR, paintGround, sprite, stamp } from "./painting.js";
 import { Pasture } from "./pasture.js";
 import { PLACE } from "./year.js";
 
@@ -40,9 +40,18 @@ export const MapView = {
       scene.at = (step, index) => scene.pixel(year.places[step][PLACE * index], year.places[step][PLACE * index + 1]);
       for (const look of this.looks) this.paintAnimats(scene, look, ["cross"]);
       for (const look of this.trails ? this.looks : []) this.paintTrails(scene, look);
+      this.paintLines(scene, year.roads, LINE_COLOURS.road);
+      this.paintLines(scene, year.fences, LINE_COLOURS.fence);
       for (const look of this.looks) this.paintAnimats(scene, look, ["filled", "hollow"]);
-      for (const [x, y] of year.sites) this.ring(scene, scene.pixel(x, y), "#7a0177");
+      for (const [x, y] of year.sites) this.ring(scene, scene.pixel(x, y), SITE_COLOUR);
       if (this.looks.some((look) => this.indices(look).includes(this.followed))) this.paintFollowed(scene);
+    },
+    // Their points are corners of cells.
+    paintLines({ pen, pixel, size }, lines, colour) {
+      const path = new Path2D(lines.map((points) => `M${points.map(([x, y]) => pixel(x - 0.5, y - 0.5))}`).join(""));
+      for (const [strokeStyle, share] of [["white", 1.1], [colour, 0.65]]) {
+        Object.assign(pen, { strokeStyle, lineWidth: share * size, lineJoin: "round", globalAlpha: 1 }).stroke(path);
+      }
     },
     paintTrails({ pen, at }, look) {
       const trails = new Path2D();

@@ -2,6 +2,9 @@
 
 import { markerPoints } from "./marker.js";
 
+export const LINE_COLOURS = { fence: "#1f2428", road: "#d7191c" };
+export const SITE_COLOUR = "#7a0177";
+
 const terrains = new WeakMap();
 const sprites = new Map();
 

@@ -1,11 +1,12 @@
 // Plays a year. It needs the server only for the story of an animat that is followed.
 
 import { Message } from "./controls.js";
+import { Easel } from "./easel.js";
 import { Followed } from "./followed.js";
 import { percent } from "./format.js";
 import { MapView } from "./map.js";
 import { LabMarker } from "./marker.js";
-import { GroundKey } from "./painting.js";
+import { GroundKey, LINE_COLOURS } from "./painting.js";
 import { LiveCharts, Scoreboard } from "./panels.js";
 import { GrazingKey } from "./pasture.js";
 import { Transport } from "./transport.js";
@@ -15,11 +16,11 @@ const SEASONS = ["Summer", "Autumn", "Winter", "Spring"];
 const PANELS = { charts: "Charts", follow: "Follow an animat", scores: "Scoreboard" };
 
 export const Player = {
-  components: { Followed, GrazingKey, GroundKey, LabMarker, LiveCharts, MapView, Message, Scoreboard, Transport },
+  components: { Easel, Followed, GrazingKey, GroundKey, LabMarker, LiveCharts, MapView, Message, Scoreboard, Transport },
   inject: ["lab"],
-  // `arrived` is { last, complete }: a year on Mesa grows, unseen by Vue.
-  props: { year: Object, arrived: Object, earlier: { default: () => [] }, disabled: Boolean, placing: Boolean },
-  data: () => ({ step: 0, trails: true, panel: "charts", kind: "mean", followed: null, story: null, error: "", speeds: SPEEDS, panels: PANELS }),
+  // `arrived` is { last, complete }: a year on Mesa grows, unseen by Vue. With a `tool`, the map can be painted.
+  props: { year: Object, arrived: Object, earlier: { default: () => [] }, disabled: Boolean, placing: Boolean, tool: Object, busy: Boolean, opensAtEnd: Boolean },
+  data: () => ({ step: 0, keepsToEnd: false, trails: true, panel: "charts", kind: "mean", followed: null, story: null, error: "", speeds: SPEEDS, panels: PANELS }),
   computed: {
     end() {
       return this.arrived.complete ? this.arrived.last : this.year.steps;
@@ -36,8 +37,15 @@ export const Player = {
       if (!this.together) return "Each strategy is alone on its own copy of the map.";
       return `The strategies share one map, and ${this.year.bite ? "compete for its food" : "count in each other’s crowd"}.`;
     },
+    // To paint on, one large map shows all, even strategies that were run apart.
+    isOneMap() {
+      return this.together || !!this.tool;
+    },
+    lines() {
+      return Object.entries(LINE_COLOURS).filter(([name]) => this.year[`${name}s`].length);
+    },
     groups() {
-      return this.together ? [this.year.looks] : this.year.looks.map((look) => [look]);
+      return this.isOneMap ? [this.year.looks] : this.year.looks.map((look) => [look]);
     },
     dreamer() {
       return this.year.looks.find((_, i) => this.year.dreaming[i]);
@@ -49,9 +57,16 @@ export const Player = {
     },
   },
   watch: {
-    year: "rewind",
+    year() {
+      const { panel } = this;
+      this.rewind();
+      if (this.opensAtEnd) Object.assign(this, { keepsToEnd: true, panel: panel === "follow" ? "charts" : panel });
+    },
+    arrived({ last }) {
+      if (this.keepsToEnd) this.step = last;
+    },
     isOver(isOver) {
-      if (isOver && this.panel === "charts") this.panel = this.lab.lesson?.evidence ?? "scores";
+      if (isOver && this.panel === "charts" && !this.keepsToEnd) this.panel = this.lab.lesson?.evidence ?? "scores";
       if (isOver) this.$emit("finished");
     },
     step(step) {
@@ -62,7 +77,10 @@ export const Player = {
   methods: {
     rewind() {
       this.pause();
-      Object.assign(this, { step: 0, followed: null, story: null, panel: "charts", error: "" });
+      Object.assign(this, { step: 0, keepsToEnd: false, followed: null, story: null, panel: "charts", error: "" });
+    },
+    seek(step) {
+      Object.assign(this, { step, keepsToEnd: false });
     },
     play() {
       this.$refs.transport.play();
@@ -104,10 +122,12 @@ export const Player = {
   },
   template: `
     <div class="player" :class="{ disabled, comparing: earlier.length }">
-      <Transport ref="transport" :step="step" :known="arrived.last" :end="end" :speeds="speeds" unit="Step" :disabled="disabled" @seek="step = $event">
+      <Transport ref="transport" :step="step" :known="arrived.last" :end="end" :speeds="speeds" unit="Step" :disabled="disabled" @seek="seek">
         <span class="season">{{ season }}</span>
+        <slot name="switch" />
       </Transport>
-      <div class="stage" :class="{ together, placing }">
+      <slot />
+      <div class="stage" :class="{ together: isOneMap, placing, painting: tool }">
         <div>
           <div class="maps" :style="{ '--columns': Math.min(groups.length, 4) }">
             <figure v-for="group in groups" :key="group[0].name">
@@ -115,14 +135,16 @@ export const Player = {
                 <span v-for="look in group" :key="look.name"><LabMarker :look="look" /> <b>{{ look.title }}</b> {{ alive(look) }} alive</span>
               </figcaption>
               <MapView :year="year" :looks="group" :step="step" :trails="trails" :followed="followed" @pick="pick" />
+              <Easel v-if="tool" class="map" :style="{ '--aspect': year.shape[0] / year.shape[1] }" :year="year" :tool="tool" :busy="busy" @stroke="$emit('stroke', $event)" />
             </figure>
           </div>
           <GroundKey :ground="year.ground">
             <GrazingKey v-if="year.bite" />
+            <span v-for="[name, colour] in lines" :key="name"><i class="line" :style="{ background: colour }" /> {{ name }}</span>
             <span>× died</span>
             <span v-if="dreamer"><LabMarker :look="dreamer" /> searching <LabMarker :look="dreamer" :hollow="true" /> settled</span>
             <label><input v-model="trails" type="checkbox"> Trails</label>
-            <label><input type="checkbox" :checked="year.hasRivals ? lab.asksToShare : together" @change="lab.layout = $event.target.checked ? 'together' : 'apart'"> Together on one map</label>
+            <label v-if="!tool || year.hasRivals"><input type="checkbox" :checked="year.hasRivals ? lab.asksToShare : together" @change="lab.layout = $event.target.checked ? 'together' : 'apart'"> Together on one map</label>
             <b v-if="sharing" class="sharing" role="status">{{ sharing }}</b>
           </GroundKey>
         </div>

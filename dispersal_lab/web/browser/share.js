@@ -32,6 +32,7 @@ export const Share = {
         <slot />
       </div>
       <p v-if="isCurrent" class="note" role="status">{{ copied.news }} {{ lacksMap ? "A link cannot hold your map, so send that too." : "" }}
+        {{ copied.text === command && lab.settings.painting ? "It needs the files from “Save as files”, under “Paint the land”." : "" }}
         <code class="copied">{{ copied.text }}</code></p>
     </div>`,
 };

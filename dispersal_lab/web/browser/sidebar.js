@@ -23,7 +23,7 @@ export const Sidebar = {
     },
     advanced() {
       const { offer, settings } = this.lab;
-      const unused = settings.map === offer.ownMap ? offer.mapMaking : [];
+      const unused = ["painting", ...(settings.map === offer.ownMap ? offer.mapMaking : [])];
       return offer.parameters.filter((name) => !this.upFront.includes(name) && !unused.includes(name));
     },
     chosen() {
@@ -48,7 +48,7 @@ export const Sidebar = {
   },
   template: `
     <section class="settings" aria-label="Settings of the run">
-      <Setting v-for="name in upFront" :key="name" :name="name" :slider="name === 'winter' || name === 'animats'" />
+      <Setting v-for="name in upFront" :key="name" :name="name" :slider="name === 'winter' || name === 'animats'" :live="true" @slide="$emit('slide', $event)" @slid="$emit('slid')" />
       <template v-if="!lab.offer.menu">
         <div class="buttons"><button @click="newSeed">New seed</button><button @click="lab.reset()">Defaults</button></div>
         <p v-if="lab.settings.rule" class="note own-rule">Your rule: <code>{{ lab.settings.rule }}</code> <button @click="lab.change({ rule: '' })">Remove it</button></p>

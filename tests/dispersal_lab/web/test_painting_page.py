@@ -1,0 +1,140 @@
+"""Painting, live sliders and the corridor challenge, in Chromium."""
+
+import os
+import sys
+import zipfile
+from urllib.parse import parse_qs, urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+from browsing import CHROMIUM, chromium, press, serving
+from helpers import ROOT
+
+expect.set_options(timeout=90_000)
+
+
+@pytest.fixture(scope="module")
+def lab():
+    if not CHROMIUM:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed.")
+    with serving(sys.executable, "server.py") as (address, _), chromium() as browser:
+        yield address, browser
+
+
+@pytest.fixture
+def visit(lab):
+    (address, browser), faults, pages = lab, [], []
+
+    def open_tab(query, width=1366):
+        page = browser.new_page(viewport={"width": width, "height": 768}, has_touch=width < 600)
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+        page.goto(f"{address}/{query}")
+        pages.append(page)
+        return page
+
+    yield open_tab
+    for page in pages:
+        page.close()
+    assert faults == []
+
+
+def in_link(page, name):
+    return parse_qs(urlsplit(page.url).query).get(name, [""])[0]
+
+
+def wait_for_link(page, name, value):
+    script = "([name, value]) => (new URLSearchParams(location.search).get(name) ?? '') === value"
+    page.wait_for_function(script, arg=[name, value])
+
+
+def drag(page, shape, *places):
+    """Draw through places, in cells from the south-west corner. On a phone, use a finger."""
+    page.locator(".easel").scroll_into_view_if_needed()
+    box = page.locator(".easel").bounding_box()
+    assert box == pytest.approx(page.locator("canvas:visible").bounding_box(), abs=1)
+    points = [
+        {
+            "x": box["x"] + box["width"] * x / shape[0],
+            "y": box["y"] + box["height"] * (1 - y / shape[1]),
+        }
+        for x, y in places
+    ]
+    if page.viewport_size["width"] < 600:
+        screen = page.context.new_cdp_session(page)
+        touches = [("touchStart", points[:1]), *(("touchMove", [each]) for each in points[1:])]
+        for kind, fingers in (*touches, ("touchEnd", [])):
+            screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
+        return
+    page.mouse.move(**points[0])
+    page.mouse.down()
+    for point in points[1:]:
+        page.mouse.move(**point)
+    page.mouse.up()
+
+
+def assert_accessible(page):
+    assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
+    if (script := ROOT / "node_modules/axe-core/axe.min.js").is_file() or os.environ.get("CI"):
+        page.evaluate(f"(function (define) {{ {script.read_text('utf-8')} }})()")
+        assert page.evaluate("axe.run()")["violations"] == []
+
+
+@pytest.mark.parametrize("width", [390, 1366])
+def test_strokes_rerun_the_year_and_stay_in_the_link(visit, width):
+    page, shape = visit("?size=40&steps=200&animats=30&seed=3", width), (40, 40)
+    press(page, "Paint the land")
+    drag(page, shape, (5.5, 30.5), (15.5, 30.5), (25.5, 30.5), (25.5, 10.5))
+    wait_for_link(page, "painting", brushed := "g2-5.30-25.30-25.10")
+    expect(page.locator(".faded-key")).to_contain_text("Faded: painting none.")
+    expect(page.locator(".step-counter")).to_have_text("Step 200 / 200")
+    press(page, "Fence")
+    drag(page, shape, (0.2, 20), (20, 20), (40.5, 20))
+    wait_for_link(page, "painting", fenced := f"{brushed}_f-0.20-40.20")
+    expect(page.locator(".faded-key")).to_contain_text("Faded: painting 1 stroke.")
+    press(page, "Release point")
+    drag(page, shape, (8.5, 30.5))
+    wait_for_link(page, "sites", "8,30")
+    assert_accessible(page)
+
+    press(page, "Barrier")
+    page.get_by_label("Brush", exact=True).select_option(label="Huge brush")
+    drag(page, shape, (8.5, 30.5))
+    expect(page.locator(".palette .message")).to_contain_text("nowhere to start")
+    press(page, "Undo")
+    wait_for_link(page, "sites", "")
+    assert (in_link(page, "painting"), in_link(page, "seed")) == (fenced, "3")
+
+    page.reload()
+    press(page, "Paint the land")
+    with page.expect_download() as saving:
+        press(page, "Save as files")
+    assert {"good.geojson", "fence.geojson"} < set(zipfile.ZipFile(saving.value.path()).namelist())
+    press(page, "Undo")
+    wait_for_link(page, "painting", brushed)
+
+
+def test_the_keyboard_paints_and_undoes(visit):
+    page = visit("?size=40&steps=50&animats=10")
+    press(page, "Paint the land")
+    press(page, "Road")
+    page.locator(".easel").focus()
+    for key in ("Space", "ArrowUp", "Escape", "Space", "Shift+ArrowLeft", "ArrowLeft", "Enter"):
+        page.keyboard.press(key)
+    wait_for_link(page, "painting", "r-20.21-14.21")
+    page.keyboard.press("Control+z")
+    wait_for_link(page, "painting", "")
+
+
+def test_a_slider_reruns_before_it_is_let_go(visit):
+    page = visit("?map=good&size=40&steps=50&animats=10")
+    expect(page.locator(".step-counter")).to_have_text("Step 0 / 50")
+    box = page.get_by_label("Winter slider").bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, y := box["y"] + box["height"] / 2)
+    page.mouse.down()
+    expect(page.locator(".step-counter")).to_have_text("Step 50 / 50")
+    page.mouse.move(box["x"] + box["width"], y, steps=5)
+    wait_for_link(page, "winter", "20")
+    page.mouse.up()
+    expect(page.locator(".faded-key")).to_contain_text("Faded: winter 2.")
