@@ -81,11 +81,15 @@ class Animat(GridAgent):
         return stream.draw(self._key, self.model.steps)
 
     def _obstacle(self, target: Cell) -> str | None:
+        if self._rests():
+            return "rest"
         if obstacle := self._in_the_way_of(target):
             return obstacle
         if target in self.memory:
             return "memory"
-        return "choice" if self._ask_rule(self.refuses, target) else None
+        if self._turns_homeward(target):
+            return "home"
+        return "choice" if self._ask_rule(self.refuses, target) and not self._errs() else None
 
     def _stay(self) -> None:
         refused = self.stopped_by == "choice"

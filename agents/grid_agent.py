@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import mesa
 
-from agents import stream
+from agents import rules, stream
 from agents.kabanimat import WALKS
 from agents.walk import Cell
 
@@ -123,6 +123,27 @@ class GridAgent(mesa.Agent):
                 break
         self._last_cell = cell
         self.model.grid.carry(self, cell)
+
+    def _rests(self) -> bool:
+        if not self.model.parameters.rest:
+            return False
+        first, after_activity, after_rest = self.model.parameters.rest_chances()
+        later = after_rest if self.stopped_by == "rest" else after_activity
+        return self._whim(stream.REST) < (first if self.model.steps == 1 else later)
+
+    def _turns_homeward(self, target: Cell) -> bool:
+        if not (home_range := self.model.parameters.home_range):
+            return False
+        home_x, home_y = self.start
+        now, then = ((x - home_x) ** 2 + (y - home_y) ** 2 for x, y in (self.pos, target))
+        return self._whim(stream.HOME) < rules.homesickness(now, then, home_range)
+
+    def _errs(self) -> bool:
+        mistakes = self.model.parameters.mistakes
+        return bool(mistakes) and self._whim(stream.MISTAKE) < mistakes
+
+    def _whim(self, about: int) -> float:
+        return stream.whim(self._key, self.model.steps, about)
 
     def _in_the_way_of(self, target: Cell) -> str | None:
         obstacle = self.model.grid.obstacle(self.pos, target)

@@ -1,5 +1,7 @@
 """Rules written once, as pure functions: the Mesa animats call them and Numba compiles them."""
 
+import math
+
 BARRIER, BAD, MEDIUM, GOOD = 0, 1, 2, 3
 
 
@@ -35,3 +37,8 @@ def starves(energy: float) -> bool:
 def bitten(lack: float, bite: float) -> float:
     """Return what a cell lacks of a full stock, after one more animat has taken its share."""
     return 1 - (1 - lack) * (1 - bite)
+
+
+def homesickness(squared_now: int, squared_next: int, home_range: float) -> float:
+    """Return the chance to turn back, by squared distances from home. It is 0 for a step inward."""
+    return 1 - math.exp(min((squared_now - squared_next) / (2 * home_range * home_range), 0.0))

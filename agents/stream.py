@@ -10,6 +10,7 @@ from typing import Any
 
 _MASK = 0xFFFFFFFFFFFFFFFF
 QUANTILES = 1 << 30
+REST, HOME, MISTAKE = range(3)
 
 
 def draw(key: Any, position: Any) -> Any:
@@ -53,3 +54,8 @@ def luck(key: Any, step: Any) -> Any:
 def road_luck(key: Any, step: Any, crossing: Any) -> Any:
     """Return the same for each road that a step crosses."""
     return unit(draw(draw(key ^ 0x8CB92BA72F3D8DD7, step), crossing))
+
+
+def whim(key: Any, step: Any, about: Any) -> Any:
+    """Return the number that decides on REST, HOME or a MISTAKE. No rule can see it."""
+    return unit(draw(draw(key ^ 0xA24BAED4963EE407, step), about))

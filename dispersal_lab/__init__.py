@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from dispersal_lab.report.page import write_report
     from dispersal_lab.results import Results, load_results
 
-__all__ = ["Results", "load_results", "run_comparison", "write_report"]  # noqa: F405
+__all__ = ["Results", "load_results", "run_comparison", "run_fit", "write_report"]  # noqa: F405
 __all__ += ["run", "run_evolution", "run_invasion", "run_sensitivity", "run_sites", "run_study"]  # noqa: F405
 
 __getattr__ = lazy_exports(

@@ -116,6 +116,16 @@ def run_comparison(design: Location = None, **options: Any) -> Results:
     return _run("compare", design, **options)
 
 
+def run_fit(design: Location = None, **options: Any) -> Results:
+    """Fit the animat to a real animal. Takes what `run_study` does, and the evidence.
+
+    That is `observed_tracks`, a file or a DataFrame; or `observed`, which is written like
+    {"survival": (0.55, 0.05)}; or both. `ranges` is like {"rest": (0, 0.9)}. Read the table
+    `verdicts` first, and then `estimates`.
+    """
+    return _run("fit", design, **options)
+
+
 def _run(
     kind: str,
     design: Location,

@@ -18,6 +18,7 @@ FOLDERS = {
     "sensitivity": "sensitivity",
     "sites": "sites",
     "compare": "compare",
+    "fit": "fit",
 }
 """Each kind's name, as it is stored, and its folder in kinds/."""
 
@@ -41,6 +42,7 @@ class Kind:
     swept_inputs: tuple[str, ...] = ()  # the map's options that it can sweep, beside parameters
     switch_of: str = ""  # a command, if the kind is a switch of that one and has none of its own
     is_one_run: bool = False  # It has no replicates, and its command.py does the rest.
+    shares_a_map: bool = False  # Its strategies always do.
     view: str = ""  # the page's view that its view.py serves
     report_files: tuple[str, ...] = ()  # tables that are written with the report
 

@@ -1,8 +1,10 @@
 """From options by name to a setup: checking them, and loading what they refer to."""
 
+import math
 import secrets
 from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from itertools import zip_longest
 from pathlib import Path
@@ -10,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from model.inputs.animal import Animal, read_animal
 from model.inputs.files.textfiles import read_encoding
 from model.inputs.maps.classes import read_rule
 from model.inputs.maps.editing import on_grid_of, painted
@@ -19,10 +22,10 @@ from model.inputs.places.drawing import read_drawing
 from model.inputs.places.patches import read_patches
 from model.inputs.places.shapes import Canvas
 from model.inputs.places.sites import distinct_names, open_zones, read_sites
-from model.inputs.strategies.strategy import read_strategies
+from model.inputs.strategies.strategy import BUILT_IN, read_strategies
 from model.parameters import MAP_MAKING, MAP_READING, OPTIONS, PARAMETERS, SEED, SEEDS, Parameters
 from model.setup import Setup, Start, start_of
-from model.support.errors import InputError
+from model.support.errors import InputError, silenced
 from model.support.values import is_constant, known_names
 
 
@@ -38,11 +41,19 @@ def make_setup(
     given = {
         k: v for k, v in known_names(options, OPTIONS, constants=True).items() if v is not None
     }
+    animal = (
+        read_animal(given["animal"], folder["animal"]).without(given) if "animal" in given else None
+    )
+    if animal:
+        built_in = [name for name in animal.sets if name in BUILT_IN]
+        given = animal.fixed | animal.typical() | {"strategy": built_in or "all"} | given
     parameters = Parameters(**{name: given[name] for name in given if name in PARAMETERS})
     strategies = read_strategies(
         given.get("strategy", "all"), folder["strategy"], given.get("refuse_when", ())
     )
-    habitat = habitat_of(given, folder)
+    if animal:
+        animal.check(strategies)
+    habitat = _habitat_for(animal, given, folder)
     if habitat and like and like.habitat:
         habitat = on_grid_of(habitat, like.habitat)
     shape = habitat.strata.shape if habitat else (parameters.size, parameters.size)
@@ -57,8 +68,45 @@ def make_setup(
             given["patches"], folder["patches"], grid._replace(habitat=habitat), encoding
         )
         drawing = drawing._replace(patches=patches)
-    setup = _with_sites(Setup(parameters, strategies, habitat, drawing=drawing), given, folder)
+    setup = _with_sites(
+        Setup(parameters, strategies, habitat, drawing=drawing, animal=animal), given, folder
+    )
     return setup.varied(**{name: value for name, value in given.items() if is_constant(name)})
+
+
+def _habitat_for(
+    animal: Animal | None, given: dict[str, Any], folder: Mapping[str, Path]
+) -> HabitatMap | None:
+    """A cell is the animal's step, so its map gets the cells that it was fitted on."""
+    size = animal and animal.cell_size
+    is_file = not isinstance(given.get("landscape"), HabitatMap | None)
+    if size and is_file and not given.keys() & {"cell_size", "coarsen"}:
+        with suppress(InputError), silenced():  # It may be too large until it is resampled.
+            as_it_is = habitat_of(given, folder)
+            is_file = not _has_cells_of(as_it_is, size)
+        given = given | ({"cell_size": size} if is_file else {})
+    habitat = habitat_of(given, folder)
+    if size and not _has_cells_of(habitat, size):
+        raise InputError(
+            f"The animal was fitted on cells of {size:g} m, and needs those. Drop cell_size and "
+            "coarsen."
+        )
+    return habitat
+
+
+def _has_cells_of(habitat: HabitatMap | None, metres: float) -> bool:
+    """A map with no coordinates is taken to have them."""
+    if not (habitat and habitat.georeference):
+        return True
+    return all(math.isclose(side, metres, rel_tol=0.01) for side in cell_in_metres(habitat) or [0])
+
+
+def cell_in_metres(habitat: HabitatMap) -> tuple[float, float] | None:
+    """Return a cell's sides on the ground. A map that names no unit is taken to be in metres."""
+    if size := habitat.reading.cell_size:
+        return size, size
+    place = habitat.georeference
+    return habitat.cell_size if place and (place.unit == "metre" or not place.crs) else None
 
 
 def _with_sites(setup: Setup, given: dict[str, Any], folder: Mapping[str, Path]) -> Setup:

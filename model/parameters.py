@@ -29,7 +29,8 @@ from model.support.values import (
 
 MOST_ANIMATS = 1_000_000
 _COST = Number(0, MOST_ENERGY)
-_STEPS = Number(1, 1_000_000, whole=True)
+MOST_STEPS = 1_000_000
+_STEPS = Number(1, MOST_STEPS, whole=True)
 _RADIUS = Number(0, 50, whole=True)
 
 
@@ -127,6 +128,29 @@ class Parameters(Settings):
     crossing_risk: float = setting(
         0.1, Number(0, 1), "", "Chance of being killed at each crossing of a road."
     )
+    rest: float = setting(
+        0, Number(0, 0.999), "", "Share of its time that an animat spends resting."
+    )
+    rest_length: float = setting(
+        20, Number(1, 1_000_000), "steps", "Mean length of a bout of rest."
+    )
+    mistakes: float = setting(
+        0, Number(0, 1), "", "Chance of taking a step that the strategy refuses."
+    )
+    home_range: float = setting(
+        0,
+        Number(0, 1_000_000),
+        "cells",
+        "Reach of a pull toward the release: the smaller, the stronger. 0 is no pull.",
+    )
+
+    def rest_chances(self) -> tuple[float, float, float]:
+        """Return the chance to rest at the first step, after an active one, and after a rest."""
+        if not self.rest:
+            return 0.0, 0.0, 0.0
+        # Activity lasts a step at least, so much rest needs long bouts.
+        waking = min(1 / self.rest_length, (1 - self.rest) / self.rest)
+        return float(self.rest), waking * self.rest / (1 - self.rest), 1 - waking
 
     def risks(self) -> tuple[float, ...]:
         """Return the risk of each stratum, from the barrier's 0."""
@@ -243,6 +267,7 @@ INPUTS = {
         "Measure connections between these: named polygons, a raster of ids, or auto for "
         "connected good habitat (auto:50 for 50 cells or more)."
     ),
+    "animal": "The folder of a fit. Each replicate draws its parameters from that fit.",
     "site_weights": "A column of the sites' table that gives each site's share of the animats.",
     "encoding": "The encoding of the sites' file, such as cp1251, gbk or cp932, if not Unicode.",
 }

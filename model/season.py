@@ -19,4 +19,6 @@ def season(step: int, winter: float, season_length: int) -> float:
 @lru_cache(maxsize=16)
 def season_table(steps: int, winter: float, season_length: int) -> np.ndarray:
     """Return the wave for steps 0..steps. NumPy's own cosine can differ in the last bit."""
+    if winter == 1:
+        return np.ones(steps + 1)
     return np.array([season(step, winter, season_length) for step in range(steps + 1)])

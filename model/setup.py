@@ -12,6 +12,7 @@ import numpy as np
 
 from agents.stream import draw, label
 from agents.walk import Cell
+from model.inputs.animal import Animal
 from model.inputs.maps.editing import UNPAINTED
 from model.inputs.maps.habitat_map import HabitatMap
 from model.inputs.maps.raster import Georeference
@@ -19,6 +20,7 @@ from model.inputs.places.drawing import Drawing
 from model.inputs.places.site_inputs import SiteInput
 from model.inputs.places.site_tables import Site
 from model.inputs.places.sites import checked_cell
+from model.inputs.places.tracks import Tracks
 from model.inputs.strategies.strategy import Strategy
 from model.landscape import Landscape, Recipe, generated_recipe, given_recipe, make_landscape
 from model.lines import Lines
@@ -62,6 +64,8 @@ class Setup:
     starts_like: "Setup | None" = None  # Animats start where they would there, if they can.
     scenarios: tuple[tuple[str, "Setup"], ...] = ()  # of a comparison
     search_area: tuple[np.ndarray, SiteInput] | None = None  # of a search, if it is a polygon
+    animal: Animal | None = None  # Each seed then has parameters of its own.
+    observed_tracks: Tracks | None = None  # of a fit
     other_grids: tuple["Setup", ...] = ()  # the same at the further cell sizes of a search
 
     def __post_init__(self) -> None:
@@ -138,6 +142,7 @@ class Setup:
     def varied(self, **changes: Any) -> "Setup":
         """Return this setup with some parameters, or constants such as patient.wait, changed."""
         strategies = {each.name: each for each in self.strategies}
+        animal = self.animal and self.animal.without(changes)
         for name in [name for name in changes if is_constant(name)]:
             owner, _, constant = name.partition(".")
             if owner not in strategies:
@@ -145,7 +150,22 @@ class Setup:
             value = CONSTANT.read(name, changes.pop(name))
             strategies[owner] = strategies[owner].with_constant(constant, value)
         parameters = replace(self.parameters, **changes)
-        return replace(self, parameters=parameters, strategies=tuple(strategies.values()))
+        return replace(
+            self, parameters=parameters, strategies=tuple(strategies.values()), animal=animal
+        )
+
+    def for_seed(self, seed: int) -> "Setup":
+        """Return this setup with the parameters that a seed draws for a fitted animal, if any."""
+        if not self.animal:
+            return self
+        if len(self.strategies) > 1:
+            raise InputError(
+                "A fitted animal has other parameters for each strategy, so the strategies cannot "
+                f"share a map. Choose one, as in --strategy {self.strategies[0].name}."
+            )
+        return replace(self, animal=None).varied(
+            **self.animal.set_for(self.strategies[0].name, seed)
+        )
 
     def only(self, *strategies: Strategy) -> "Setup":
         return replace(self, strategies=strategies)
@@ -232,6 +252,7 @@ class Start(NamedTuple):
 
 
 def start_of(setup: Setup, seed: int) -> Start:
+    setup = setup.for_seed(seed)
     landscape = landscape_for(setup, seed)
     return Start(setup, seed, landscape, cohorts_for(setup, landscape, seed))
 

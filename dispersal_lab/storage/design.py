@@ -55,6 +55,7 @@ class Design:
     room: float | None = None  # cells that a front can run
     cautions: list[str] = field(default_factory=list)
     drawn: dict[str, Any] = field(default_factory=dict)  # the files and a hash, by option
+    animal: dict[str, Any] = field(default_factory=dict)  # what it was fitted to, and a hash
     scenario_words: dict[str, dict[str, str]] = field(default_factory=dict)  # their changes
     patches: dict[str, list[int]] = field(default_factory=dict)  # a cell in each
     # The middle of each stretch of road, in cells; in a comparison, for each scenario.
@@ -130,6 +131,7 @@ class Design:
             "the code of a strategy": self.custom_code,
             "sites": self.sites,
             **{name: each["hash"] for name, each in self.drawn.items()},
+            **({"animal": self.animal["hash"]} if self.animal else {}),
         } | ({"site_weights": self.site_weights} if self.site_weights else {})
 
     def short_hash(self) -> str:

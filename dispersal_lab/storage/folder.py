@@ -105,6 +105,8 @@ class ResultFolder:
                 *earlier.drawn,
                 *self.design.drawn,
                 "scenarios",
+                "animal",
+                "observed_tracks",
             ):
                 raise InputError(
                     f"{self.path} holds a different design, with other {name}. Choose another "

@@ -7,7 +7,7 @@ import pandas as pd
 
 from dispersal_lab.registry import kind_named
 from dispersal_lab.study.describing import in_plain_words, step_words
-from dispersal_lab.study.leaders import comparisons_for_a_leader
+from dispersal_lab.study.leaders import comparisons_for_a_leader, joined
 from dispersal_lab.study.statistics import fewest_pairs
 from dispersal_lab.study.tables import StudyTables
 from dispersal_lab.style import label_of, value_words
@@ -61,7 +61,35 @@ class Answer(ABC):
             *self.findings(),
             *self._on_sharing(),
             *step_words(self.design),
-            *[UNCALIBRATED] * self.is_a_plan,
+            *(self._on_the_animal() if self.design.animal else [UNCALIBRATED] * self.is_a_plan),
+        ]
+
+    def _on_the_animal(self) -> list[str]:
+        animal = self.design.animal
+        fitted = [
+            name for name in animal["fitted"] if name not in ("season_length", "initial_energy")
+        ]
+        assumed = [
+            "the habitat classes",
+            "food and energy",
+            "the seasons",
+            "the number of steps in a year",
+            "the risk of death",
+        ]
+        assumed = [
+            words
+            for words, name in zip(assumed, ("", "", "winter", "steps", "risk"), strict=True)
+            if name not in fitted
+        ]
+        survival = (
+            ""
+            if animal["survival"]
+            else " It was not fitted to survival, so use that only to compare."
+        )
+        return [
+            f"The animal was fitted to {animal['evidence']}. Each replicate draws its "
+            f"{joined(fitted) if fitted else 'parameters'} from that fit. Still assumed: "
+            f"{joined(assumed)}.{survival}"
         ]
 
     def _on_sharing(self) -> list[str]:

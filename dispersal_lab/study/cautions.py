@@ -47,3 +47,17 @@ def across_barriers(setup: Setup) -> Iterator[str]:
                 "those of later sites. To avoid that, lower release_radius."
             )
             return
+
+
+def steep_risks(setup: Setup) -> Iterator[str]:
+    """A risk that was meant for 1,000 steps a year is another matter for a fitted animal."""
+    if not (setup.animal and setup.has_risk and "steps" in setup.animal.fitted):
+        return
+    fixed = setup.habitat.fixed_risk if setup.habitat else None
+    assumed = [] if "risk" in setup.animal.fitted else list(setup.parameters.risks())
+    if risk := max([*assumed, 0 if fixed is None else float(np.nanmax(fixed, initial=0))]):
+        steps = setup.parameters.steps
+        yield (
+            f"risks are for each step, and this animal takes about {steps:,} a year. A year at the "
+            f"highest risk, {risk:g}, leaves {(1 - risk) ** steps:.0%} alive."
+        )

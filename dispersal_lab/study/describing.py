@@ -62,6 +62,8 @@ def design_rows(method: Method) -> dict[str, str]:
         shares = np.divide(design.site_weights, sum(design.site_weights))
         rows["site_weights"] = _listed([f"{share:.1%}" for share in shares])
     rows |= {name: ", ".join(each["files"]) for name, each in design.drawn.items()}
+    if design.animal:
+        rows["animal"] = f"fitted to {design.animal['evidence']}"
     rows |= method.setting_rows()
     rows |= {name: str(getattr(design, name)) for name in ("replicates", "seed", "engine")}
     return rows | {"runs": f"{method.run_count:,}"}
@@ -114,6 +116,16 @@ def step_words(design: Design) -> list[str]:
     if not sizes[0]:
         sizes = [place.cell_width] if place and place.unit == "metre" else []
     steps = max(design.ranges.get("steps") or design.values_of("steps"))
+    if design.animal:
+        size, is_timed = design.animal["cell_size"], "steps" in design.animal["fitted"]
+        return (
+            [
+                "A cell is one step, of "
+                f"{in_metres(size)}{f', with about {steps:,} steps to the year' * is_timed}."
+            ]
+            if size
+            else []
+        )
     return [
         f"A cell is one step: {in_metres(size)} a step, at most {in_metres(size * steps)} a year "
         f"({in_metres(size * steps * 2**0.5, 3)} on a diagonal)."

@@ -199,6 +199,8 @@ def input_entries(setup: Setup, archive: Archive) -> dict[str, Any]:
         entries["patches"] = (
             patches.given if isinstance(patches.given, str) else as_given(patches.given, archive)
         )
+    if setup.animal:
+        entries["animal"] = archive.add(setup.animal.source)
     return entries | dict(setup.site_reading)
 
 

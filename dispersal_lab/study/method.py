@@ -15,7 +15,7 @@ from agents.stream import draw, label
 from dispersal_lab.registry import kind_named
 from dispersal_lab.storage.design import Design
 from dispersal_lab.storage.journal import Progress
-from dispersal_lab.study.cautions import across_barriers, thin_risks, unused_sites
+from dispersal_lab.study.cautions import across_barriers, steep_risks, thin_risks, unused_sites
 from dispersal_lab.workers import Pool
 from model.parameters import PARAMETERS, SEEDS
 from model.setup import Setup
@@ -37,6 +37,11 @@ class Method(ABC):
     def __init__(self, design: Design) -> None:
         self.design = design
         self.replay_engine = design.engine  # for samples and rasters
+
+    @classmethod
+    def claimed(cls, options: dict[str, Any]) -> dict[str, Any]:
+        """Take out of the model's options any that it reads as settings of its own."""
+        return {}
 
     @classmethod
     def read_settings(
@@ -99,6 +104,10 @@ class Method(ABC):
         """Yield the files that hold the tables in other forms."""
         return iter(())
 
+    def samples_from(self, setup: Setup, tables: Tables) -> Iterator[tuple[str, Any]]:
+        """Yield the file of samples, if it hangs on the tables and so is not in `other_files`."""
+        return iter(())
+
     def own_files(self) -> dict[str, bytes]:
         """Return, by name, what the journal cannot be understood without."""
         return {}
@@ -110,7 +119,10 @@ class Method(ABC):
     def cautions(self, setup: Setup) -> Iterator[str]:
         """Yield what is allowed in the design, but may not mean what it seems to."""
         return chain(
-            unused_sites(self.design), thin_risks(self.design, setup), across_barriers(setup)
+            unused_sites(self.design),
+            thin_risks(self.design, setup),
+            steep_risks(setup),
+            across_barriers(setup),
         )
 
     def corrections(self, tables: Tables) -> tuple[str, Tables]:

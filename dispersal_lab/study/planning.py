@@ -15,6 +15,7 @@ from dispersal_lab.settings import REPLICATES
 from dispersal_lab.storage.design import Design
 from dispersal_lab.study.method import Method
 from dispersal_lab.style import looks
+from model.inputs.animal import read_animal
 from model.inputs.maps.habitat_map import HabitatMap
 from model.inputs.places.drawing import hash_of
 from model.inputs.places.shapes import middle_cell
@@ -121,6 +122,7 @@ def plan(kind: Kind, request: Request) -> tuple[Method, Setup]:
     seed, engine = (each.read(options.pop(each.name, each.default)) for each in (SEED, ENGINE))
     asked = {k: each.read(options.pop(k, each.default)) for k, each in kind.settings.items()}
     asked |= {name: options.pop(name) for name in kind.pairs if name in options}
+    asked |= method_class.claimed(options)
     if isinstance(asked.get("ranges"), Mapping):
         asked["ranges"] = with_dots(asked["ranges"])
 
@@ -131,10 +133,30 @@ def plan(kind: Kind, request: Request) -> tuple[Method, Setup]:
     defaults |= kind.sweep
     if "landscape" in options:
         del defaults["map"]
+    if "animal" in options:
+        animal = options["animal"] = read_animal(
+            options["animal"], request.folders.get("animal", Path())
+        )
+        defaults = {
+            k: [animal.fixed[k]] if k in animal.fixed else v
+            for k, v in defaults.items()
+            if k not in animal.fitted
+        }
+        if (kind.shares_a_map or settings.get("together")) and not options.keys() & {
+            "strategy",
+            "refuse_when",
+        }:
+            options["strategy"] = next(iter(animal.sets))
+            _log.warning(
+                "One map holds one fitted strategy. This uses %s; --strategy chooses.",
+                options["strategy"],
+            )
     values = defaults | given
     _name_code_to_run(request)
     first = options | {name: each[0] for name, each in values.items()}
     setup = make_setup(first, request.folders)
+    if kind.shares_a_map or settings.get("together"):
+        setup.for_seed(seed)
     setup, settings = method_class.extended(setup, settings, first, request)
 
     values.setdefault("map", [setup.map_name])
@@ -159,6 +181,7 @@ def plan(kind: Kind, request: Request) -> tuple[Method, Setup]:
         site_names=list(setup.site_names),
         site_weights=list(setup.site_weights),
         drawn=_drawn(setup),
+        animal=setup.animal.description() if setup.animal else {},
         patches=_patch_cells(setup),
         stretches=[stretch_middles(setup)] * bool(setup.drawing.traced.stretches),
         counts_crowds=setup.varied(bite=0).interacts,

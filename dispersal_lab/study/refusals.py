@@ -71,7 +71,7 @@ def say_how_rules_refuse(job: Job) -> None:
         if not strategy.fingerprint or fast.why_not(strategy):
             continue
         try:
-            found = refusals_of([(setup.only(strategy), seed)])
+            found = refusals_of([(setup.only(strategy).for_seed(seed), seed)])
         except Uncertain:  # The run itself says what is wrong.
             continue
         where = "" if job.method.replicate_count == 1 else "In a first run, "

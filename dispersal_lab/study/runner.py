@@ -90,7 +90,7 @@ def carry_out(
                 method.replay_engine = _replay_engine(job, progress)
                 files = method.other_files(setup, pool if rasters else None)
             method.fill_in(setup, tables)
-            files = chain(method.exports(setup, tables), files)
+            files = chain(method.exports(setup, tables), method.samples_from(setup, tables), files)
             # Tables may hold old estimates, or be all that is left of runs that the journal lost.
             earlier = folder.earlier
             had = earlier.design.replicates if earlier and earlier.complete else 0

@@ -63,7 +63,8 @@ class StudyTables:
                 if not each.is_current():
                     raise InputError(f"{each.title} has changed since this study. Run it again.")
             with open_pool(self.job, workers=usable_cores(), processes=False) as pool:
-                files = self.job.method.other_files(self.job.setup, pool)
+                method, setup = self.job
+                files = [*method.other_files(setup, pool), *method.samples_from(setup, self.tables)]
                 saved = [content for name, content in files if name == SAMPLES]
             return Samples.read(io.BytesIO(saved[0])) if saved else Samples()
         if not (self.folder and self.complete):

@@ -6,9 +6,9 @@ import numpy as np
 
 from model.metrics import TOTALS, add_survivor
 
-STOPS = (None, "edge", "barrier", "memory", "choice")
+STOPS = (None, "edge", "barrier", "memory", "choice", "rest", "home")
 """What `Animat.stopped_by` may be. An event holds its place in this list."""
-MOVED, EDGE, BARRED, REMEMBERED, REFUSED = range(len(STOPS))
+MOVED, EDGE, BARRED, REMEMBERED, REFUSED, RESTED, HOMESICK = range(len(STOPS))
 
 
 def event(stop: int, target: int, quality: int) -> int:
@@ -30,9 +30,7 @@ class Recording(NamedTuple):
     events: np.ndarray  # (animats, steps + 1), as packed by `event`
     sensed: np.ndarray  # (animats, steps + 1, 2): its cell's stock and crowd, before each step
     crossed: np.ndarray  # (stretches of road, 2): crossings, and deaths
-    arrivals: (
-        np.ndarray
-    )  # (animats, patches): the step, plus 1, at which each was first reached alive
+    arrivals: np.ndarray  # (animats, patches): 1 more than the step of the first arrival alive
     patches: np.ndarray  # (width, height), from 1; given, not filled in
 
     def clear(self) -> None:

@@ -48,7 +48,7 @@ def last_step(setup: Setup, cohorts: list[np.ndarray]) -> int:
 
 def separate_runs(setup: Setup, *, together: bool = False) -> list[Setup]:
     """Split a setup only if need be. A strategy that needs Mesa might notice the others too."""
-    would_meet = setup.interacts or needing_mesa(setup)
+    would_meet = setup.interacts or setup.animal or needing_mesa(setup)
     return (
         [setup.only(each) for each in setup.strategies] if would_meet and not together else [setup]
     )
@@ -110,7 +110,7 @@ def run_once(
     start = start_of(setup, seed)
     recordings = [
         new_recording(
-            setup.parameters.steps,
+            start.setup.parameters.steps,
             series=series,
             tracks=min(tracks, len(cohort)),
             visits=setup.shape if visits else (0, 0),
@@ -136,6 +136,13 @@ def _of_the_drawing(setup: Setup) -> dict[str, Any]:
 
 def replicate_outcome(setup: Setup, seed: int, engine: str, *, together: bool) -> Outcome:
     """Run a study's strategies on one seed, together or each by itself."""
+    if setup.animal and len(setup.strategies) > 1:
+        alone = [
+            replicate_outcome(each, seed, engine, together=False) for each in separate_runs(setup)
+        ]
+        return Outcome(
+            alone[0].landscape, [e.cohorts[0] for e in alone], [e.recordings[0] for e in alone]
+        )
     start = start_of(setup, seed)
     recordings = [new_recording(**_of_the_drawing(setup)) for _ in start.cohorts]
     if together or (engine == "fast" and len(separate_runs(setup)) == 1):
@@ -144,12 +151,21 @@ def replicate_outcome(setup: Setup, seed: int, engine: str, *, together: bool) -
         for strategy, cohort, recording in zip(
             setup.strategies, start.cohorts, recordings, strict=True
         ):
-            live(start._replace(setup=setup.only(strategy), cohorts=[cohort]), engine, [recording])
+            live(
+                start._replace(setup=start.setup.only(strategy), cohorts=[cohort]),
+                engine,
+                [recording],
+            )
     return Outcome(start.landscape, start.cohorts, recordings)
 
 
 def replicate_totals(setup: Setup, seeds: Sequence[int], engine: str = "fast") -> np.ndarray:
     """Run each strategy by itself on each seed. Return shape (seeds, strategies, TOTALS)."""
+    if setup.animal:
+        runs = (replicate_outcome(setup, seed, engine, together=False) for seed in seeds)
+        return np.array(
+            [[totals_of(each, setup.cell_size) for each in run.cohorts] for run in runs]
+        )
     slow = needing_mesa(setup) if engine == "fast" else [s.name for s in setup.strategies]
     on_mesa = np.array([strategy.name in slow for strategy in setup.strategies])
     strategies = np.array(setup.strategies)
@@ -178,6 +194,11 @@ def totals_and_edges(setup: Setup, cohort: np.ndarray) -> np.ndarray:
 
 def fates_from_each(setup: Setup, cells: Sequence[Cell], seed: int, engine: str) -> np.ndarray:
     """Give each cell a run of its own, as the only site. Return ANIMATs by cell and strategy."""
+    if setup.animal:
+        alone = (each.for_seed(seed) for each in separate_runs(setup))
+        return np.concatenate(
+            [fates_from_each(each, cells, seed, engine) for each in alone], 1, dtype=ANIMAT
+        )
     landscape = landscape_for(setup, seed)
     plans = (plan_at(setup, cell, landscape.strata) for cell in cells)
     fates = np.array([cohorts_for(setup, landscape, seed, plan) for plan in plans], ANIMAT)

@@ -49,6 +49,7 @@ class World(NamedTuple):
 
     @classmethod
     def create(cls, setup: Setup, cycle: LifeCycle, seed: int, engine: str) -> "World":
+        setup = setup.for_seed(seed)
         return cls(setup, cycle, landscape_for(setup, seed), seed, engine)
 
     def founders(self) -> np.ndarray:

@@ -42,6 +42,8 @@ for _shared_rule in (
     *(stream.draw, stream.unit, stream.heading_bits, stream.length_quantile, stream.chance),
     stream.luck,
     stream.road_luck,
+    stream.whim,
+    rules.homesickness,
     *(rules.steps_down, rules.hope, rules.is_content, rules.is_barred, rules.starves),
     rules.bitten,
     *(walk.next_heading, walk.centre, walk.nearest_cell),

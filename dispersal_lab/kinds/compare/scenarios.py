@@ -21,7 +21,16 @@ from model.support.values import is_constant, known_names
 BASELINE = "baseline"
 MOST_SCENARIOS = 50
 _REPEATABLE = ("paint", "fence", "road")
-_SHARED = ("strategy", "refuse_when", "patches", "seed", "replicates", "engine", "together")
+_SHARED = (
+    "strategy",
+    "refuse_when",
+    "patches",
+    "animal",
+    "seed",
+    "replicates",
+    "engine",
+    "together",
+)
 _OF_THE_GRID = {"coarsen", "cell_size", "crop", "size"}
 _OF_THE_RELEASE = {
     "release",

@@ -12,4 +12,5 @@ KIND = Kind(
     settings_title="life cycle",
     replicates=10,
     view="evolve",
+    shares_a_map=True,
 )

@@ -11,4 +11,5 @@ KIND = Kind(
     replicates=evolve.KIND.replicates,
     sweep={"map": ["bad", "medium", "good"], "winter": [2, 6, 10]},
     switch_of="evolve",
+    shares_a_map=True,
 )

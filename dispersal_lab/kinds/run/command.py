@@ -35,7 +35,7 @@ def carry_out_run(
         raise InputError("A run takes one value of each parameter. For more, use a study.")
     method = as_saved_in(method, out)
     assert isinstance(method, SingleRun)
-    design, parameters = method.design, setup.parameters
+    design, parameters = method.design, setup.for_seed(method.design.seed).parameters
     tracks = min(TRACKS.read(tracks), parameters.animats)
     if tracks * len(setup.strategies) * parameters.steps > MOST_TRACK_POINTS:
         raise InputError(f"Tracks may have {MOST_TRACK_POINTS:,} points at most. Lower tracks.")
@@ -60,7 +60,9 @@ def carry_out_run(
             raise not_repeated(out, method, (0, range(1)))
         progress.add(0, range(1), totals)
         say_how_rules_refuse(Job(method, setup))
-        tables = method.tables(progress) | method.details(setup, outcome, tracks)
+        tables = method.tables(progress) | method.details(
+            setup.for_seed(design.seed), outcome, tracks
+        )
         if out is not None:
             # The whole folder is written again, so all of it is this installation's.
             begin_folder(folder, Job(method, setup), adding=is_new)
@@ -89,6 +91,9 @@ def main(arguments: Namespace, options: dict[str, Any]) -> None:
     if gif:
         from dispersal_lab.kinds.run.animation import animation
 
-        save_new(gif, animation(setup, method.design.seed, method.design.engine))
+        save_new(
+            gif,
+            animation(setup.for_seed(method.design.seed), method.design.seed, method.design.engine),
+        )
         print(f"Saved {gif}")
     print(f"\n{console.answer_text(results)}")

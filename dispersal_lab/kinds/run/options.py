@@ -24,4 +24,5 @@ KIND = Kind(
     },
     replicates=1,
     is_one_run=True,
+    shares_a_map=True,
 )

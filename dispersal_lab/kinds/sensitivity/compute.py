@@ -26,13 +26,14 @@ from dispersal_lab.kinds.sweep.compute import Sweep
 from dispersal_lab.storage.design import Design
 from dispersal_lab.storage.journal import Progress
 from dispersal_lab.study.method import Tables
+from dispersal_lab.study.ranges import read_range, within_range
 from dispersal_lab.workers import Pool
 from model.inputs.strategies.strategy import BUILT_IN
 from model.metrics import metric_names
 from model.parameters import MAP_MAKING, PARAMETERS, setting_of
 from model.setup import Setup
-from model.support.errors import InputError, import_extra, shown
-from model.support.values import AUTO, Number, is_constant, known_names
+from model.support.errors import InputError, import_extra
+from model.support.values import is_constant, known_names
 
 NOISE = "noise"
 CONCLUSION = "(conclusion)"
@@ -77,7 +78,9 @@ class Sensitivity(Sweep):
             raise InputError(f"samples must be a power of 2 for Sobol, such as {power}.")
         settings = asdict(sampling)
         in_order = [*PARAMETERS, *sorted(filter(is_constant, ranges))]
-        settings["ranges"] = {k: _read_range(k, ranges[k]) for k in in_order if k in ranges}
+        settings["ranges"] = {
+            k: read_range(setting_of(k), ranges[k]) for k in in_order if k in ranges
+        }
         settings[_POINTS_HASH] = _hash(_unit_points(settings))
         if "winter" in ranges:
             settings[WINTERS_SHARE_SEEDS] = True
@@ -125,7 +128,10 @@ class Sensitivity(Sweep):
     def conditions(self) -> list[dict[str, Any]]:
         ranges = self.design.settings["ranges"]
         points = [
-            {name: _scaled(name, u, *ranges[name]) for name, u in zip(ranges, row, strict=False)}
+            {
+                name: within_range(setting_of(name), u, *ranges[name])
+                for name, u in zip(ranges, row, strict=False)
+            }
             # Morris has few levels; its trajectory's number gives each one new seeds.
             | {NOISE: int(row[-1] * 10**9) + self._sample_number(index)}
             for index, row in enumerate(self.points.tolist())
@@ -223,28 +229,6 @@ def _has_false_intervals(indices: pd.DataFrame, design: Design) -> pd.Series:
     false = (indices["index"] != "mu_star") & (width > _WIDEST_INTERVAL)
     outputs = [indices[name] for name in (*design.varied, "strategy", "metric")]
     return false.groupby(outputs, sort=False, dropna=False).transform("any")
-
-
-def _read_range(name: str, given: Any) -> list[Any]:
-    if not isinstance(setting_of(name).kind, Number):
-        raise InputError(f"{name} is not a number, so it has no range. Sweep it instead.")
-    ends = given if isinstance(given, list | tuple) else re.split("[:,]", str(given))
-    ends = [setting_of(name).read(end) for end in ends]
-    if len(ends) != 2 or AUTO in ends or ends[0] >= ends[1]:
-        raise InputError(
-            f"The range of {name} must be a lower and a higher value, not {shown(given)}."
-        )
-    return ends
-
-
-def _scaled(name: str, unit: float, low: float, high: float) -> float:
-    kind: Any = setting_of(name).kind
-    if kind.whole:
-        # Every whole number, the ends included, gets an equal slice.
-        return min(int(low + unit * (high - low + 1)), high)
-    # A dream acts through its order of magnitude.
-    value = low * (high / low) ** unit if name == "dream" else low + unit * (high - low)
-    return kind.read(name, min(max(float(f"{value:.8g}"), low), high))
 
 
 def _factors(settings: dict[str, Any]) -> list[str]:

@@ -31,16 +31,21 @@ def cell_counts(outcome: Outcome) -> np.ndarray:
     return counts
 
 
-def _chances(job: Job, condition: int) -> tuple[int, ...]:
+def _chances(job: Job, condition: int, strategy: int) -> tuple[int, ...]:
     """Return the most that each surface could count in one cell, over all replicates."""
-    parameters = job.setup_for(condition).parameters
-    released = parameters.animats * job.method.design.replicates
-    return released * (parameters.steps + 1), released, released
+    setup, replicates = job.setup_for(condition), job.method.design.replicates
+    animats, steps = setup.parameters.animats, setup.parameters.steps * replicates
+    if setup.animal:
+        alone = setup.only(setup.strategies[strategy])
+        steps = sum(
+            alone.for_seed(e).parameters.steps for e in job.seeds(condition, range(replicates))
+        )
+    return animats * (steps + replicates), animats * replicates, animats * replicates
 
 
 def _count(engine: str, job: Job, condition: int, replicates: range) -> np.ndarray:
     setup = job.setup_for(condition)
-    kind = np.uint32 if max(_chances(job, condition)) < 2**32 else np.uint64
+    kind = np.uint32 if not setup.animal and max(_chances(job, condition, 0)) < 2**32 else np.uint64
     counts = np.zeros((len(setup.strategies), len(SURFACES), *setup.shape), kind)
     for seed in job.seeds(condition, replicates):
         groups = [setup] if job.method.is_together else map(setup.only, setup.strategies)
@@ -75,9 +80,9 @@ def rasters_of(
     design, values = job.method.design, job.method.conditions[condition]
     label = "".join(f"_{name}-{re.sub('[/+]', '_', str(values[name]))}" for name in design.swept)
     every, suffix = thinning(strata.shape), raster_suffix()
-    for strategy, surfaces in zip(design.names, counts, strict=True):
+    for index, (strategy, surfaces) in enumerate(zip(design.names, counts, strict=True)):
         for surface, count, chances in zip(
-            SURFACES, surfaces, _chances(job, condition), strict=True
+            SURFACES, surfaces, _chances(job, condition, index), strict=True
         ):
             share = (count / chances).astype(np.float32)
             share[strata == 0] = np.nan

@@ -172,7 +172,8 @@ def _rules(setup: Setup, *, extended: bool = False) -> tuple[np.ndarray, np.ndar
         rows.append((label(strategy.name), kind, strategy.pauses, first, last))
         first = last
     extras = setup.has_risk, setup.interacts, setup.notes_edges, setup.lines.moves.size
-    is_plain = not (first or extended or any(extras))
+    habits = setup.parameters.rest, setup.parameters.mistakes, setup.parameters.home_range
+    is_plain = not (first or extended or any(extras) or any(habits))
     return np.array(rows, RULE), None if is_plain else np.concatenate(programs, dtype=INSTRUCTION)
 
 
@@ -199,4 +200,7 @@ def _year(setup: Setup, levy_mus: np.ndarray) -> Year:
         missing=np.empty((0, 0), bool) if missing is None else missing,
         lines=setup.lines,
         crossing_risk=float(parameters.crossing_risk),
+        rest_chances=parameters.rest_chances(),
+        mistakes=float(parameters.mistakes),
+        home_range=float(parameters.home_range),
     )

@@ -28,7 +28,9 @@ _FIELDS = {
     # Under grazing. `plot` is its cell's place in the pasture.
     "plot crowd "
     # `line` is the first entry of its move among the lines, or -1.
-    "met_edge line crossings run_over",
+    "met_edge line crossings run_over "
+    # `held` is RESTED, HOMESICK or 0.
+    "held home_x home_y",
 }
 LANES = np.dtype([(name, kind, WIDTH) for kind in _FIELDS for name in _FIELDS[kind].split()], True)
 
@@ -77,6 +79,9 @@ class Year(NamedTuple):
     missing: np.ndarray  # (width, height), true where there is no data; may be empty
     lines: Lines
     crossing_risk: float
+    rest_chances: tuple[float, float, float]
+    mistakes: float
+    home_range: float
 
 
 class Ground(NamedTuple):

@@ -91,7 +91,7 @@ def find_obstacles(lanes: Lanes, count: int, ground: Ground, memory: Memory) -> 
 @lane_helper
 def note_edges(lanes: Lanes, alive: int, ground: Ground, missing: np.ndarray) -> None:
     for i in range(alive):
-        if stratum_of(lanes.there[i]) == rules.BARRIER:
+        if stratum_of(lanes.there[i]) == rules.BARRIER and not lanes.held[i]:
             x, y = lanes.target_x[i], lanes.target_y[i]
             if not (0 <= x < ground.width and 0 <= y < ground.height) or (
                 len(missing) > 0 and missing[x, y]

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from agents import rules, walk
-from model.engines.fast import kabanimat, phases
+from model.engines.fast import habits, kabanimat, phases
 from model.engines.fast.interpreter import Machine, interpret
 from model.engines.fast.lanes import (
     CUSTOM,
@@ -65,15 +65,19 @@ def take_step(
     else:
         phases.aim(lanes, count, ground)
     phases.find_obstacles(lanes, count, ground, memory)
-    if machine is not None:  # noqa: SIM102
+    if machine is not None:
         if len(year.lines.moves):
             find_lines(lanes, alive, ground, year.lines)
+        if year.rest_chances[0] or year.home_range:
+            habits.hold_back(lanes, alive, year, step)
     phases.decide(lanes, count, rule.kind, season, pasture)
     if machine is not None:  # Numba drops only a test that stands alone.
         if year.notes_edges:
             phases.note_edges(lanes, alive, ground, year.missing)
         if rule.kind == CUSTOM and not interpret(machine, rule, lanes, count, alive, step, season):
             raise Uncertain
+        if year.mistakes:
+            habits.err(lanes, alive, year, step)
     if year.kabanimat:
         kabanimat.follow_lines(lanes, count, rule.pauses)
     else:
@@ -108,7 +112,9 @@ def note_events(
     for i in range(alive if len(events) else 0):
         x, y, target = lanes.target_x[i], lanes.target_y[i], stratum_of(lanes.there[i])
         stop = REFUSED if step and lanes.refuses[i] else MOVED
-        if step and lanes.blocked[i]:
+        if step and lanes.held[i]:
+            stop = lanes.held[i]
+        elif step and lanes.blocked[i]:
             stop = EDGE
             if 0 <= x < ground.width and 0 <= y < ground.height:
                 beside_x = stratum_of(ground.cells[flat_index(x, lanes.y[i], ground.height)])
@@ -147,7 +153,7 @@ def fill(
         animat = cohort[first + min(i, count - 1)]
         x, y = animat.start_x, animat.start_y
         animat.death_step = lanes.met_edge[i] = lanes.crossings[i] = lanes.run_over[i] = 0
-        lanes.line[i] = -1
+        lanes.line[i], lanes.held[i], lanes.home_x[i], lanes.home_y[i] = -1, 0, x, y
         lanes.animat[i], lanes.key[i], lanes.dream[i] = first + i, animat.key, animat.dream
         lanes.x[i], lanes.y[i] = x, y
         lanes.point_x[i], lanes.point_y[i] = walk.centre(x), walk.centre(y)
@@ -190,6 +196,8 @@ def _copy_lane(lanes: Lanes, old: int, new: int) -> None:
     lanes.heading[new], lanes.quantile[new] = lanes.heading[old], lanes.quantile[old]
     lanes.point_x[new], lanes.point_y[new] = lanes.point_x[old], lanes.point_y[old]
     lanes.crossings[new], lanes.run_over[new] = lanes.crossings[old], lanes.run_over[old]
+    lanes.home_x[new], lanes.home_y[new] = lanes.home_x[old], lanes.home_y[old]
+    lanes.held[new] = lanes.held[old]
     lanes.lack[new], lanes.met_edge[new] = lanes.lack[old], lanes.met_edge[old]
     lanes.length_entry[new], lanes.plot[new] = lanes.length_entry[old], lanes.plot[old]
 

@@ -25,6 +25,7 @@ def _evidence_by_rules(runs: pd.DataFrame, design: Design) -> Iterator[tuple[str
         design.landscape
         or design.sites
         or design.drawn
+        or design.animal
         or design.custom_code.keys() & set(BUILT_IN)
     ):
         return

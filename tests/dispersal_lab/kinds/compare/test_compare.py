@@ -119,7 +119,7 @@ def test_intervals_cover_at_their_stated_rate():
 
 
 def test_an_empty_margin_changes_no_connection():
-    world = {"strategy": "smart", "paint": (CORRIDOR, "good"), **QUICK, **two_woods()}
+    world = {"strategy": "smart", "paint": (CORRIDOR, "good"), "longest_section": 15, **QUICK, **two_woods()}
     wider = np.pad(world["landscape"], ((7, 0), (0, 9)), constant_values=1)
     one, other = (run_study(**world | more).connectivity for more in ({}, {"landscape": wider}))
     pd.testing.assert_series_equal(one["reached"], other["reached"])

@@ -1,0 +1,1 @@
+"""Fitting the animat to a real animal, by approximate Bayesian computation."""

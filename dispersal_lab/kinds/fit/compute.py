@@ -1,0 +1,371 @@
+"""A fit: each replicate is one simulation of the evidence, at one point in the ranges."""
+
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from dispersal_lab.kinds.fit import priors
+from dispersal_lab.kinds.fit.evidence import (
+    LENGTHS,
+    TRACK_STATISTICS,
+    figures_of,
+    read_figures,
+    track_statistics,
+)
+from dispersal_lab.kinds.fit.inference import (
+    ACCEPTED,
+    FEWEST_SIMULATIONS,
+    LEVEL,
+    Reference,
+    closest_p,
+    is_informed,
+)
+from dispersal_lab.kinds.fit.simulation import arena_for, simulate_tracks
+from dispersal_lab.storage.design import Design
+from dispersal_lab.storage.journal import Progress
+from dispersal_lab.study.describing import in_metres
+from dispersal_lab.study.leaders import joined
+from dispersal_lab.study.method import Job, Method, Tables
+from dispersal_lab.study.samples import Samples
+from model.engines.running import replicate_outcome
+from model.inputs.animal import ANIMAL_FILE, ANIMAL_FORMAT
+from model.inputs.places.drawing import hash_of
+from model.inputs.places.tracks import read_tracks
+from model.options import cell_in_metres
+from model.parameters import MAP_READING, PARAMETERS
+from model.setup import Setup
+from model.support.errors import InputError
+from model.support.values import is_constant
+
+_HIDDEN_AMONG = 8
+_TRACKS_SECTION = 50  # cells, so that the walk does not hang on the map's size
+_MISSING_BEYOND = 0.02  # of the closest simulations, on either side
+
+
+class Fit(Method):
+    table_names = ("verdicts", "estimates", "statistics", "accepted", "closest")
+    replays_runs = False
+
+    @classmethod
+    def claimed(cls, options: dict[str, Any]) -> dict[str, Any]:
+        if "animal" in options:
+            raise InputError("A fit makes an animal, and cannot start from one. Drop animal.")
+        size = None if "landscape" in options else options.pop("cell_size", None)
+        return {"cell_size": MAP_READING["cell_size"].read(size)}
+
+    @classmethod
+    def read_settings(
+        cls, asked: dict[str, Any], given: dict[str, list], *, generated: bool
+    ) -> dict[str, Any]:
+        for name in (name for name, values in given.items() if len(values) > 1):
+            raise InputError(f"A fit takes one value of {name}. To fit it, give it a --range.")
+        figures = read_figures(asked.get("observed", {}))
+        if not figures and asked["observed_tracks"] is None:
+            raise InputError(
+                "A fit needs evidence: --observed-tracks FILE, or --observed survival=0.55+-0.05."
+            )
+        ranges = priors.read_ranges(asked.get("ranges", {}))
+        return asked | {"observed": figures, "ranges": ranges, "held": list(given)}
+
+    @classmethod
+    def extended(
+        cls, setup: Setup, settings: dict[str, Any], options: dict[str, Any], request: Any
+    ) -> tuple[Setup, dict[str, Any]]:
+        settings, figures = dict(settings), settings["observed"]
+        held, size, given = settings.pop("held"), settings["cell_size"], settings["observed_tracks"]
+        if setup.habitat and setup.has_map_units:
+            sides = cell_in_metres(setup.habitat)
+            if not (sides and math.isclose(*sides, rel_tol=0.01)):
+                raise InputError("A fit needs square cells, in metres. Add --cell-size.")
+            size = sides[0]
+        if given is not None:
+            tracks = read_tracks(
+                given, request.folders.get("observed_tracks", Path()), setup.habitat, size
+            )
+            setup, size = replace(setup, observed_tracks=tracks), tracks.cell_size
+            points = [each.points for each in tracks.animals]
+            settings |= {
+                "observed_tracks": hash_of([np.round(a, 4) for e in tracks.animals for a in e[1:]]),
+                "tracks": {
+                    "animals": len(points),
+                    "fixes": sum(map(len, points)),
+                    "interval": tracks.interval and round(tracks.interval, 3),
+                },
+                "statistics": track_statistics(points, arena_for(setup, 0).landscape.strata)
+                .round(8)
+                .tolist(),
+            }
+        if not size and any(name.endswith("_km") for name in figures):
+            raise InputError(
+                "A distance in km needs the size of a cell. Give --cell-size, or a map in metres."
+            )
+        if any(name.endswith("_sum") for name in figures) and "animats" not in held:
+            raise InputError(
+                "A sum depends on how many were released. Give --animats, or use a mean."
+            )
+        ranges = priors.all_ranges(settings["ranges"], held, setup, figures)
+        defaults = {
+            "longest_section": _TRACKS_SECTION
+            if setup.observed_tracks
+            else setup.parameters.section_limit(setup.shape),
+            # A run's noise should be small beside a figure's error, if that can be afforded.
+            "animats": 50 if settings.get("tracks", {}).get("interval") else 400,
+        }
+        setup = setup.varied(**{k: v for k, v in defaults.items() if k not in held})
+        fixed = priors.carried_over(setup, {*held, "longest_section"} - ranges.keys())
+        fixed = {
+            k: v
+            for k, v in fixed.items()
+            if k == "longest_section" or v != PARAMETERS[k].read(PARAMETERS[k].default)
+        }
+        fixed |= {name: options[name] for name in held if is_constant(name)}
+        return setup, settings | {"ranges": ranges, "cell_size": size, "fixed": fixed}
+
+    @classmethod
+    def fitted(cls, design: Design, setup: Setup) -> Design:
+        if design.replicates < FEWEST_SIMULATIONS:
+            raise InputError(
+                f"A fit needs {FEWEST_SIMULATIONS} replicates or more, each being one simulation."
+            )
+        return design
+
+    def design_entries(self, setup: Setup, archive: Any) -> dict[str, Any]:
+        size, tracks = self.design.settings["cell_size"], setup.observed_tracks
+        entries = {"observed_tracks": archive.add(tracks.source)} if tracks else {}
+        return entries | ({"cell_size": size} if size and not setup.habitat else {})
+
+    def setting_rows(self) -> dict[str, str]:
+        rows = {"evidence": self.evidence, "ranges": super().setting_rows()["ranges"]}
+        if self.design.settings["cell_size"]:
+            rows["cell_size"] = in_metres(self.design.settings["cell_size"])
+        return rows | ({"map": "uniform"} if not (self.design.landscape or self.figures) else {})
+
+    @property
+    def figures(self) -> dict[str, list[float]]:
+        return self.design.settings["observed"]
+
+    @property
+    def interval(self) -> float | None:
+        return self.design.settings.get("tracks", {}).get("interval")
+
+    @property
+    def evidence(self) -> str:
+        parts = [f"{name} {value:g} ± {error:g}" for name, (value, error) in self.figures.items()]
+        if tracks := self.design.settings.get("tracks"):
+            parts.insert(
+                0,
+                f"{tracks['fixes']:,} fixes of {tracks['animals']} "
+                f"animal{'s' * (tracks['animals'] > 1)}",
+            )
+        return joined(parts)
+
+    @property
+    def observed(self) -> dict[str, float]:
+        of_tracks = zip(TRACK_STATISTICS, self.design.settings.get("statistics", ()), strict=False)
+        return {name: value for name, (value, _) in self.figures.items()} | dict(of_tracks)
+
+    @property
+    def replicate_shape(self) -> tuple[int, ...]:
+        return len(self.design.strategies), len(self.observed)
+
+    def steps_per_replicate(self, condition: dict[str, Any] | None = None) -> int:
+        middle = priors.values_at([0.6] * len(self.design.ranges), self.design.ranges)
+        values = self.design.parameters | self.conditions[0] | middle | self._parameters(middle)
+        # A lone animat costs as much as a dozen that share the processor's vectors.
+        of_tracks = (
+            12
+            * self.design.settings.get("tracks", {}).get("fixes", 0)
+            * middle.get(priors.STEPS_PER_FIX, 0)
+        )
+        return int(
+            200_000 + of_tracks + values["animats"] * values["steps"] * bool(self.figures)
+        ) * len(self.design.strategies)
+
+    def _parameters(self, values: dict[str, Any]) -> dict[str, Any]:
+        reserve = (self.design.parameters | self.conditions[0]).get("initial_energy", 0)
+        return priors.as_parameters(values, self.interval, reserve)
+
+    def compute(self, setup: Setup, seeds: list[int]) -> np.ndarray:
+        design, numbers = self.design, np.empty((len(seeds), *self.replicate_shape))
+        arena, count = setup.observed_tracks and arena_for(setup, design.seed), len(self.figures)
+        for rows, seed, units in zip(
+            numbers, seeds, priors.units_of(np.array(seeds), design.ranges), strict=True
+        ):
+            values = priors.values_at(units, design.ranges)
+            if self.figures:
+                outcome = replicate_outcome(
+                    setup.varied(**self._parameters(values)), seed, design.engine, together=False
+                )
+                rows[:, :count] = [
+                    figures_of(each, self.figures, design.settings["cell_size"])
+                    for each in outcome.cohorts
+                ]
+            for strategy, row in enumerate(rows):
+                if arena:
+                    tracks = simulate_tracks(arena, strategy, values, seed, design.engine)
+                    row[count:] = track_statistics(tracks, arena.landscape.strata).round(8)
+        return numbers
+
+    def with_errors(self, numbers: np.ndarray, seeds: np.ndarray) -> np.ndarray:
+        """Blur simulated figures as the published ones are blurred."""
+        blurred = numbers.copy()
+        normal = ndtri(priors.units_of(seeds, [f"error of {name}" for name in self.figures]))
+        blurred[:, : len(self.figures)] += normal * [error for _, error in self.figures.values()]
+        return blurred
+
+    def tables(self, progress: Progress) -> Tables:
+        design = self.design
+        rows: dict[str, list[dict[str, Any]]] = {name: [] for name in self.table_names}
+        seeds = self.seeds(self.conditions[0], range(design.replicates))
+        for index, name in enumerate(design.names if progress.done.all() else ()):
+            for table, found in self._of_strategy(progress.values[0, :, index], seeds).items():
+                rows[table] += [{"strategy": name} | each for each in found]
+        columns = {
+            "verdicts": ["p", "fits"],
+            "estimates": [
+                "parameter",
+                "median",
+                "low",
+                "high",
+                "informed",
+                "range_low",
+                "range_high",
+            ],
+            "statistics": ["statistic", "observed", "low", "median", "high", "misses", "z"],
+            "closest": ["seed"],
+            "accepted": list(design.ranges),
+        }
+        return {
+            name: pd.DataFrame(rows[name], columns=["strategy", *each])
+            for name, each in columns.items()
+        }
+
+    def _of_strategy(
+        self, numbers: np.ndarray, seeds: np.ndarray
+    ) -> dict[str, list[dict[str, Any]]]:
+        ranges, observed = self.design.ranges, np.array(list(self.observed.values()))
+        known = ~np.isnan(numbers).any(axis=1)  # A run with no survivor has no means.
+        numbers, seeds = numbers[known], seeds[known]
+        p, statistics, closest, units = 0.0, [], [], np.empty((0, len(ranges)))
+        if len(seeds) >= ACCEPTED:
+            blurred = self.with_errors(numbers, seeds)
+            reference = Reference(priors.units_of(seeds, ranges), blurred)
+            p, nearest = reference.verdict(observed)
+            if len(self.figures) == len(observed):
+                p = max(
+                    p, closest_p(numbers, observed, np.array(list(self.figures.values()))[:, 1])
+                )
+            statistics = list(self._statistics(blurred[nearest]))
+            closest = seeds[nearest[:_HIDDEN_AMONG]].tolist()
+            units = reference.accepted(observed) if p >= LEVEL else units
+        accepted = [priors.values_at(each, ranges) for each in units]
+        return {
+            "verdicts": [{"p": p, "fits": p >= LEVEL}],
+            "estimates": list(self._estimates(accepted, units)),
+            "statistics": statistics,
+            "accepted": accepted,
+            "closest": [{"seed": each} for each in closest],
+        }
+
+    def _statistics(self, closest: np.ndarray) -> Iterator[dict[str, Any]]:
+        size = self.design.settings["cell_size"] or 1
+        for (name, value), simulated in zip(self.observed.items(), closest.T, strict=True):
+            low, median, high = np.quantile(simulated, (_MISSING_BEYOND, 0.5, 1 - _MISSING_BEYOND))
+            if name in self.figures or np.ptp([*simulated, value]):
+                ends = np.array([value, low, median, high])
+                ends = (
+                    np.exp(ends) * size
+                    if name in LENGTHS
+                    else ends.clip(0, 1)
+                    if name == "survival"
+                    else ends
+                )
+                z = (value - median) / max(simulated.std(), 1e-3 * abs(value - median), 1e-12)
+                found = dict(zip(("observed", "low", "median", "high"), ends, strict=True))
+                yield {"statistic": name, **found, "misses": not low <= value <= high, "z": z}
+
+    def _estimates(
+        self, accepted: list[dict[str, Any]], units: np.ndarray
+    ) -> Iterator[dict[str, Any]]:
+        """A strategy that does not fit has no estimates."""
+        informed = is_informed(units) if accepted else [False] * len(self.design.ranges)
+        for (name, ends), learnt in zip(self.design.ranges.items(), informed, strict=True):
+            found = np.quantile([each[name] for each in accepted] or [np.nan], (0.05, 0.5, 0.95))
+            listed: list[Any] = [(name, found, ends)]
+            if name == priors.STEPS_PER_FIX and self.interval:
+                listed.append(
+                    (
+                        "step_minutes",
+                        *(self.interval / 60 / np.flip(each) for each in (found, ends)),
+                    )
+                )
+            for parameter, (low, median, high), (least, most) in listed:
+                yield {
+                    "parameter": parameter,
+                    "median": median,
+                    "low": low,
+                    "high": high,
+                    "informed": bool(learnt),
+                    "range_low": least,
+                    "range_high": most,
+                }
+
+    def exports(self, setup: Setup, tables: Tables) -> Iterator[tuple[str, Any]]:
+        verdicts, accepted = tables["verdicts"], tables["accepted"]
+        sets = {}
+        for name in verdicts[verdicts["fits"]].sort_values("p", ascending=False, kind="stable")[
+            "strategy"
+        ]:
+            rows = (
+                accepted[accepted["strategy"] == name].drop(columns="strategy").to_dict("records")
+            )
+            # A constant of another strategy is nothing to this one.
+            sets[name] = [
+                self._parameters(
+                    {
+                        str(k): v
+                        for k, v in row.items()
+                        if not is_constant(str(k)) or str(k).startswith(f"{name}.")
+                    }
+                )
+                for row in rows
+            ]
+        animal = {
+            "format": ANIMAL_FORMAT,
+            "evidence": self.evidence,
+            "is_fitted_to_survival": "survival" in self.figures,
+            "cell_size": self.design.settings["cell_size"],
+            "fixed": self.design.settings["fixed"],
+            "code": self.design.custom_code,
+            "sets": sets,
+        }
+        yield ANIMAL_FILE, json.dumps(animal).encode()
+
+    def samples_from(self, setup: Setup, tables: Tables) -> Iterator[tuple[str, Any]]:
+        """Simulate the first animal again, at the points that came closest."""
+        design, samples = self.design, Samples()
+        if setup.observed_tracks:
+            arena = arena_for(Job(self, setup).setup_for(0), design.seed)
+            samples.add("real", 0, points=setup.observed_tracks.animals[0].points)
+            best = int(tables["verdicts"]["p"].argmax())
+            seeds = tables["closest"]["seed"][
+                tables["closest"]["strategy"] == design.names[best]
+            ].to_numpy()
+            for index, (seed, units) in enumerate(
+                zip(seeds.tolist(), priors.units_of(seeds, design.ranges), strict=True)
+            ):
+                tracks = simulate_tracks(
+                    arena, best, priors.values_at(units, design.ranges), seed, design.engine
+                )
+                samples.add("simulated", index, points=tracks[0])
+        yield samples.as_file()
+
+
+METHOD = Fit

@@ -1,0 +1,175 @@
+"""The fixes in a table from Movebank, amt, adehabitat or a collar."""
+
+import logging
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from model.inputs.files.coordinates import DEGREES, axis_of, degrees, partners
+from model.inputs.files.tables import Table, key_of, read_table
+from model.inputs.files.textfiles import number
+from model.inputs.files.times import read_times
+from model.inputs.places.site_tables import Reading, Site
+from model.support.errors import InputError, shown
+
+_ANIMAL = (
+    "individuallocalidentifier",
+    "animalid",
+    "animal",
+    "animalname",
+    "individual",
+    "individualid",
+    "id",
+    "name",
+    "devicename",
+    "deviceid",
+    "idcollar",
+    "collarid",
+    "collar",
+    "taglocalidentifier",
+    "tagid",
+    "trackid",
+)
+_TIME = (
+    "timestamp",
+    "t",
+    "gpsfixtime",
+    "acquisitiontime",
+    "datetime",
+    "datetimeutc",
+    "datetimegmt",
+    "utcdatetime",
+    "fixtime",
+)
+_DATE_AND_CLOCK = (
+    ("utcdate", "utctime"),
+    ("gmtdate", "gmttime"),
+    ("date", "time"),
+    ("lmtdate", "lmttime"),
+)
+_NEEDED = "columns headed x and y, easting and northing, or longitude and latitude"
+_OUTLIER = {
+    "visible": "false",
+    "manuallymarkedoutlier": "true",
+    "algorithmmarkedoutlier": "true",
+    "predeploymentdata": "yes",
+}
+_log = logging.getLogger("dispersal_lab")
+
+
+class Fixes(NamedTuple):
+    reading: Reading  # Each is a site, named after its animal.
+    seconds: np.ndarray | None
+    order: np.ndarray  # the seconds; or else a count in no known unit; or else the rows' numbers
+
+
+def read_fixes(path: Path, *, prefer_degrees: bool) -> Fixes:
+    table = read_table(path, lambda keys: bool(_pairs(keys)), _NEEDED)
+    if not table.headings:
+        raise InputError(f"{path.name} needs {_NEEDED}.")
+    found = [
+        (kind, columns, _positions(table, kind, columns))
+        for kind, columns in _pairs(list(map(key_of, table.headings)))
+    ]
+    kind, columns, points = max(
+        found,
+        key=lambda each: (
+            np.isfinite(each[2]).all(axis=1).sum(),
+            (each[0] == DEGREES) == prefer_degrees,
+        ),
+    )
+    times, kept = _time_fields(table), np.isfinite(points).all(axis=1) & points.any(axis=1)
+    for heading, mark in _OUTLIER.items():
+        for column in table.headed([heading]):
+            kept &= [each.lower() != mark for each in table.column(column)]
+    if times:
+        kept &= [each.upper() not in ("", "NA", "NAN", "NAT", "N/A", "NULL") for each in times]
+    if not kept.any():
+        raise InputError(f"{path.name} has no fix with a place{' and a time' * bool(times)}.")
+    if not kept.all():
+        _log.warning("%s: %d failed or flagged fixes are left out.", path.name, (~kept).sum())
+    rows, names = np.flatnonzero(kept), _animals(table)
+    sites = [
+        Site(
+            names[row], points.item(row, 0), points.item(row, 1), f"line {table.records[row].line}"
+        )
+        for row in rows
+    ]
+    reading = Reading(" and ".join(map(table.title, columns)), kind, sites)
+    if not times:
+        return Fixes(reading, None, rows.astype(float))
+    seconds = read_times([times[row] for row in rows], path.name)
+    return Fixes(
+        reading,
+        seconds,
+        np.array([number(times[row]) for row in rows]) if seconds is None else seconds,
+    )
+
+
+def _pairs(keys: list[str]) -> list[tuple[str, tuple[int, int]]]:
+    """Return the kind and the columns of each pair that could be a fix's place."""
+    axes = {column: axis for column, key in enumerate(keys) if (axis := axis_of(key))}
+    pairs = [
+        (axis.kind, (east, north))
+        for east, axis in axes.items()
+        for north in [next((c for c, other in axes.items() if other == (axis.kind, 1)), None)]
+        if not axis.north and north is not None
+    ]
+    return pairs or partners(keys)
+
+
+def _positions(table: Table, kind: str, columns: tuple[int, int]) -> np.ndarray:
+    points = np.full((len(table.records), 2), np.nan)
+    for row, (line, fields) in enumerate(table.records):
+        for axis, column in enumerate(columns):
+            value = degrees(fields[column], axis) if kind == DEGREES else number(fields[column])
+            if value is None and re.search(r"\d", fields[column]):
+                raise InputError(
+                    f"{table.name}, line {line}: {shown(fields[column])} is not a coordinate. Mend "
+                    "it."
+                )
+            points[row, axis] = np.nan if value is None else value
+    return points
+
+
+def _time_fields(table: Table) -> list[str]:
+    if whole := table.headed(_TIME):
+        # Lotek has both, and local time jumps.
+        return table.column(
+            min(whole, key=lambda column: "local" in table.headings[column].lower())
+        )
+    for date, clock in _DATE_AND_CLOCK:
+        if (dates := table.headed([date])) and (clocks := table.headed([clock])):
+            return list(map(_joined, table.column(dates[0]), table.column(clocks[0])))
+    parts = [table.headed([name]) for name in ("year", "month", "day", "hour", "minute")]
+    if all(parts[:3]):
+        columns = [table.column(each[0]) if each else ["0"] * len(table.records) for each in parts]
+        return [
+            f"{y}-{m}-{d} {h}:{minute:0>2}" for y, m, d, h, minute in zip(*columns, strict=True)
+        ]
+    others = [
+        column for column, each in enumerate(table.headings) if re.search("(?i)date|time", each)
+    ]
+    if len(others := table.headed(("date", "time")) or others) > 1:
+        raise InputError(
+            f"{table.name} could have its times in {' or '.join(map(table.title, others))}. Head "
+            "one timestamp."
+        )
+    return table.column(others[0]) if others else []
+
+
+def _joined(date: str, clock: str) -> str:
+    day, part = number(date), number(clock)
+    if day is not None and part is not None and part < 1:  # A spreadsheet's numbers.
+        return str(day + part)
+    return f"{re.sub(r'[T ]00:00(:00)?$', '', date)} {clock}" if date and clock else ""
+
+
+def _animals(table: Table) -> list[str]:
+    for column in table.headed(_ANIMAL):
+        names = table.column(column)
+        if any(names) and 2 * len(set(names)) <= len(names):  # Otherwise it numbers the fixes.
+            return names
+    return [""] * len(table.records)
