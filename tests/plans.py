@@ -3,22 +3,45 @@
 import re
 
 from dispersal_lab import run
+from dispersal_lab.web import corridor
 from dispersal_lab.web.lessons import LESSONS
 from helpers import ROOT
+from model.inputs.strategies.strategy import BUILT_IN
 
 RULE_TO_BEAT = re.search(
     "A rule to beat: `(.*)`", (ROOT / "docs/teaching.md").read_text("utf-8")
 ).group(1)
 WINNERS = {"Bad map, winter 6": "Smart has", "Good map, winter 2": "Dreamer has"}
 ALIVE = ".scoreboard tbody:not(.earlier) td:nth-child(2)"
+EARLIER = ".scoreboard tbody.earlier td:nth-child(2)"
+FITNESS = ".scoreboard tbody:not(.earlier) td:last-child"
 
 
 def changes(tab):
     return tab.texts(".change span")
 
 
+def each_alone(metric, **options):
+    """Return a metric as the page shows it. Side by side, no strategy eats another's food."""
+    runs = (run(strategy=name, **options).runs for name in BUILT_IN)
+    return [f"{each[metric].item():,.0f}" for each in runs]
+
+
 def survivors(**options):
-    return [str(count) for count in run(**options).runs["survivors"]]
+    return each_alone("survivors", **options)
+
+
+def be_the_animat(tab, land):
+    """Search a little, and settle."""
+    tab.sees(".gauges", f"Land {land}")
+    for step in (1, 2):
+        tab.click("shown('.pad button').find((e) => name(e).startsWith('North:'))")
+        tab.sees(".day", f"Step {step} of")
+    while tab.texts(".pad"):
+        tab.press("Rest 10 steps")
+    tab.sees(".outcome h2", "You played like Dreamer.")
+    tab.sees(".reason", "You searched for 2 moves")
+    assert len(tab.texts(".beaten")) == 3
 
 
 def take_lesson(tab, number, guess=0):
@@ -44,6 +67,8 @@ def take_lesson(tab, number, guess=0):
             ]
             alive = [text.split()[-2] for text in tab.texts(".maps figcaption > span")]
             assert alive == survivors(**settings)
+            if "bite" in settings:  # Nearly all live, alone or not. Their fitness differs.
+                assert tab.texts(FITNESS) == each_alone("fitness_mean", **settings)
         assert tab.texts(".lesson [aria-pressed=true]") == [label]
     if lesson.view == "watch" and len(lesson.trials) > 1:
         tab.sees(".faded-key", f"Faded: {next(iter(lesson.trials))}.")
@@ -54,8 +79,44 @@ def take_lesson(tab, number, guess=0):
     assert tab.texts(".message") == []
 
 
-def first_class(tab, address, lessons=(1, 2, 3, 4)):
+def paint_the_land(tab):
+    tab.press("Run to end")
+    tab.sees(".scoreboard")
+    before = tab.texts(ALIVE)
+    assert before == survivors(seed=212)
+    tab.press("Paint the land")
+    for tool in ("Good", "Road"):
+        tab.press(tool)
+        tab.draw(".easel", (0.1, 0.3), (0.9, 0.7))
+        tab.sees(".faded-key", "Faded: painting")
+        assert tab.texts(EARLIER) == before != tab.texts(ALIVE)
+        tab.press("Undo")
+        tab.until(
+            f"shown({ALIVE!r}).map((e) => e.textContent.trim()).join() === '{','.join(before)}'"
+        )
+    tab.press("Paint the land")
+    assert changes(tab) == []
+
+
+def corridor_challenge(tab):
+    tab.press("Learn", "Corridor challenge", corridor.LESSON["guesses"][0])
+    for number, height in enumerate((0.4, 0.5, 0.6), 1):
+        tab.draw(".easel", (0.2, height), (0.8, height))
+        tab.sees(".corridor", f"{corridor.BUDGET - 24 * number} of {corridor.BUDGET} cells left")
+        tab.press("Score my design")
+        tab.sees(".corridor tbody", f"Your try {number}")
+    tab.press("Explain")
+    tab.sees(".explanation", corridor.LESSON["answer"][0])
+    tab.press("Close lesson")
+
+
+def first_class(tab, address, lessons=(1, 3, 4, 2)):
     tab.open(address)
+    tab.press("Be the animat")
+    be_the_animat(tab, land=1)
+    tab.press("Another land")
+    be_the_animat(tab, land=2)
+    tab.press("Another land")
     tab.press("Learn")
     tab.sees(".learn", "Never steps from a better kind of cell")
     tab.press("Watch", "Play", "Pause", "Step", "Follow an animat")
@@ -66,6 +127,7 @@ def first_class(tab, address, lessons=(1, 2, 3, 4)):
         take_lesson(tab, number, guess=1)
     tab.press("Close lesson")
     assert changes(tab) == []
+    paint_the_land(tab)
 
     tab.press("New seed", "Run to end")
     [seed] = [text.removeprefix("Seed: ") for text in changes(tab)] or [212]
@@ -103,7 +165,11 @@ def try_rule(tab, rule):
 
 def second_class(tab, teacher_link, examples=()):
     tab.open(teacher_link)
-    tab.press("Invent")
+    tab.press("Be the animat")
+    be_the_animat(tab, land=tab.until("shown('.reading span')[0]?.textContent").split()[1])
+    tab.press("Take this rule to Invent", "Try it")
+    tab.sees(".changes", "Your rule: stratum")
+    tab.sees(".card:not(.outdated)")
     for rule in examples:
         try_rule(tab, rule)
         tab.press("Run to end", "Follow an animat")
@@ -119,6 +185,8 @@ def second_class(tab, teacher_link, examples=()):
     tab.sees(".board", "nobody could practise on")
     tab.press("Show the rules")
     tab.sees(".board code", RULE_TO_BEAT)
+
+    corridor_challenge(tab)
 
     take_lesson(tab, 6, guess=2)
     tab.reload()

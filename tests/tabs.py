@@ -74,6 +74,24 @@ class Tab:
     def click(self, expression):
         self._element(expression).click()
 
+    def draw(self, css, *shares):
+        """Drag the mouse through points, given as shares of an element's width and height."""
+        self.sees(css)
+        element = f"shown({css!r})[0]"
+        self.ask(f"{element}.scrollIntoView({{ block: 'center' }})")
+        box = self.ask(f"{element}.getBoundingClientRect().toJSON()")
+        points = [(box["x"] + x * box["width"], box["y"] + y * box["height"]) for x, y in shares]
+        self._drag(*[(round(x), round(y)) for x, y in points])
+
+    def _drag(self, first, *others):
+        moves = [{"type": "pointerMove", "x": x, "y": y} for x, y in (first, *others)]
+        down, up = ({"type": kind, "button": 0} for kind in ("pointerDown", "pointerUp"))
+        mouse = {"type": "pointer", "id": "mouse", "actions": [moves[0], down, *moves[1:], up]}
+        if hasattr(self.driver, "actions"):  # Marionette
+            self.driver.actions.perform([mouse])
+        else:
+            self.driver.execute("actions", {"actions": [mouse]})
+
     def enter(self, label, text):
         """Type into a field, which is named by its label or by #id."""
         found = f"shown('input, textarea').find((e) => [name(e), '#' + e.id].includes({label!r}))"
@@ -95,6 +113,14 @@ class PlaywrightTab(Tab):
     def _element(self, script):
         self.until(f"!!{script}")
         return self.driver.evaluate_handle(f"() => {{ {_FIND} return {script}; }}").as_element()
+
+    def _drag(self, first, *others):
+        mouse = self.driver.mouse
+        mouse.move(*first)
+        mouse.down()
+        for point in others:
+            mouse.move(*point)
+        mouse.up()
 
     def _type(self, element, text):
         element.fill(text)

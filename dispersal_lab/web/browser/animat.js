@@ -111,7 +111,7 @@ export const Animat = {
       <Message :text="error" />
       <section v-if="isPlaying" class="playing" aria-label="Your year">
         <div class="gauges">
-          <h2>Find food. Winter is coming.</h2>
+          <h2>Find food, and last the winter.</h2>
           <p class="aim">You are released in a strange land. End the year with as much energy as you can.</p>
           <p class="reading"><b class="energy">Energy {{ energyText(now.energy) }}</b><span>Land {{ land.number }}</span></p>
           <div class="bar" :class="{ hungry: isHungry }"><i :style="{ width: 100 * fullness + '%' }" /></div>

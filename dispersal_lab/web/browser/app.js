@@ -6,6 +6,7 @@ import { Animat, Invitation } from "./animat.js";
 import { Board } from "./board.js";
 import { Changes, changesOf } from "./changes.js";
 import { Message } from "./controls.js";
+import { Corridor } from "./corridor.js";
 import { Evolve } from "./evolve.js";
 import { Experiment } from "./experiment.js";
 import { Learn, LessonBar } from "./learn.js";
@@ -17,7 +18,7 @@ const NO_PROGRESS = { guess: null, seen: [], explained: false };
 const narrow = matchMedia("(max-width: 600px)");
 
 const App = {
-  components: { Animat, Board, Changes, Evolve, Experiment, Invitation, Learn, LessonBar, Message, Watch },
+  components: { Animat, Board, Changes, Corridor, Evolve, Experiment, Invitation, Learn, LessonBar, Message, Watch },
   props: ["offer", "source"],
   provide() {
     return { lab: this };
@@ -70,9 +71,9 @@ const App = {
     runKey() {
       return JSON.stringify([Object.entries(this.settings).sort(), this.settings.map === this.offer.ownMap && this.uploads]);
     },
-    // The player's year has settings of its own.
+    // These two views have settings of their own.
     changes() {
-      return this.view === "animat" ? [] : changesOf(this);
+      return ["animat", "corridor"].includes(this.view) ? [] : changesOf(this);
     },
     isInviting() {
       return this.isNewcomer && this.view === "watch" && !this.changes.length;
@@ -109,7 +110,7 @@ const App = {
       if (settings.map === this.offer.ownMap && this.source.uploaded) notices.push(`A link holds no map, so this run is on the one that you uploaded, ${this.ownMapName}.`);
       this.isFollowingAddress = true;
       this.lessonNumber = lesson ? Number(page.lesson) : 0;
-      this.view = lesson?.view ?? (Object.hasOwn(this.views, page.view) ? page.view : "watch");
+      this.view = lesson?.view ?? (Object.hasOwn(this.views, page.view) || (page.view === "corridor" && this.offer.corridor) ? page.view : "watch");
       this.layout = ["together", "apart"].includes(page.layout) ? page.layout : "";
       this.choices = { ...defaultChoices(this.offer), ...(this.offer.menu ? {} : choices) };
       const given = lesson && !Object.keys(settings).length ? this.trialSettings(Object.keys(lesson.trials)[0]) : settings;
@@ -230,6 +231,7 @@ const App = {
         <Changes v-if="changes.length" :changes="changes" />
         <Watch v-show="view === 'watch' || view === 'invent'" ref="watch" :view="view" />
         <Animat v-if="view === 'animat'" />
+        <Corridor v-if="view === 'corridor'" />
         <Board v-if="view === 'board'" />
         <keep-alive>
           <Experiment v-if="view === 'experiment'" ref="experiment" />

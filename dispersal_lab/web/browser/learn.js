@@ -36,6 +36,10 @@ export const Learn = {
           <h3>{{ lesson.question }}</h3>
           <button @click="lab.openLesson(i + 1)">Start lesson {{ i + 1 }}</button>
         </article>
+        <article v-if="lab.offer.corridor">
+          <h3>{{ lab.offer.corridor.question }}</h3>
+          <button @click="lab.go('corridor')">Corridor challenge</button>
+        </article>
       </section>
     </div>`,
 };

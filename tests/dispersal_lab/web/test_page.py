@@ -1,12 +1,14 @@
 """The page in Chromium, and the core of the lesson plans in Firefox and WebKit too."""
 
 import io
+import math
 import os
 import re
 import sys
 from pathlib import Path
 from urllib.parse import urlencode
 
+import numpy as np
 import pandas as pd
 import psutil
 import pytest
@@ -18,6 +20,7 @@ from browsing import CHROMIUM, Relay, chromium, press, serving
 from dispersal_lab import run, run_study
 from dispersal_lab.cli import main
 from dispersal_lab.style import STRATUM_COLOURS
+from dispersal_lab.web.lands import land
 from dispersal_lab.web.lessons import LESSONS
 from dispersal_lab.web.student_rules import EXAMPLES
 from helpers import (
@@ -360,6 +363,7 @@ def test_a_lesson_survives_back_and_refresh_and_keeps_what_was_there(visit):
     expect(page.locator(".followed h2")).to_contain_text("Dreamer")
     page.reload()
     expect(page.locator(".lesson")).to_contain_text("Modest Dreamers")
+    press(page, "Settings")
     expect(field(page, "Dream")).to_have_value("500")
     page.go_back()
     expect(page.get_by_role("heading", name="Lessons")).to_be_visible()
@@ -441,7 +445,86 @@ def test_every_view_passes_axe_and_fits(visit, width):
         assert page.evaluate("document.documentElement.scrollWidth") <= width, arrived
     press(page, "Winter 10")
     expect(page.locator("canvas").first).to_be_in_viewport(ratio=0.99)
-    assert page.locator("canvas").first.bounding_box()["width"] > 220
+    assert page.locator("canvas").first.bounding_box()["width"] > min(0.9 * width, 430)
+    press(page, "Run to end")
+    if width > 950:
+        expect(page.locator(".charts")).to_be_in_viewport(ratio=0.99)
+        expect(page.get_by_role("button", name="No seasons")).to_be_in_viewport(ratio=0.99)
+
+
+def test_a_first_visit_is_invited_and_a_link_is_not(visit):
+    expect(visit("?seed=212").locator(".invitation")).to_have_count(0)
+    page = visit()
+    expect(page.locator("nav [aria-current]")).to_have_text("Watch")
+    assert axe_findings(page) == []
+    press(page, "Start")
+    expect(page.locator(".near")).to_be_focused()
+    page.go_back()
+    expect(page.locator("canvas").first).to_be_visible()
+    expect(page.locator(".invitation")).to_have_count(0)
+
+
+@pytest.mark.parametrize("width", [390, 1366])
+def test_a_year_by_keyboard_ends_as_the_models_did(visit, width):
+    page = visit("?view=invent")
+    page.set_viewport_size({"width": width, "height": 700})
+    press(page, "Be the animat")
+    for part in (".energy", ".near", ".pad"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
+    assert axe_findings(page) == []
+    dreamer = land(1).about["rivals"][2]
+    keys = [["z", "ArrowLeft", "q"], ["ArrowDown", "Space", "ArrowUp"], ["c", "ArrowRight", "e"]]
+    for step, (east, north) in enumerate(np.diff(dreamer["track"], axis=0)):
+        page.keyboard.press(keys[east + 1][north + 1])
+        if step == 50:
+            page.reload()
+            expect(page.locator(".day")).to_have_text("Step 51 of 120")
+    heading = page.locator(".outcome h2")
+    expect(heading).to_be_focused()
+    expect(heading).to_contain_text(f"with {math.ceil(dreamer['energy']):,} energy")
+    expect(page.locator(".beaten").last).to_have_text("You beat 50 of 100.")
+    lines = page.locator(".whole g:last-child polyline")
+    assert lines.first.get_attribute("points") == lines.last.get_attribute("points")
+    assert axe_findings(page) == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    press(page, "Take this rule to Invent")
+    expect(page.get_by_role("button", name="Try it")).to_be_focused()
+    expect(page.locator(".clause").first).to_be_visible()
+    expect(page.locator("#rule")).not_to_have_value(EXAMPLES["Smart’s rule"])
+
+
+def test_a_finger_moves_the_animat_and_the_fog_hides_the_rest(visit):
+    page = visit("?view=animat")
+    page.set_viewport_size({"width": 390, "height": 760})
+    box, touch = page.locator(".near").bounding_box(), page.context.new_cdp_session(page)
+    cell, fogless = box["width"] / 11, page.locator(".near .cells")
+    assert fogless.get_attribute("d").count("M") == 21
+    about, arrays = land(1)
+    (x, y), energy = about["start"], about["initialEnergy"]
+    # Places are in cells from the middle, with north up: three taps, then two swipes.
+    gestures = [[(0, 3)], [(0, 0)], [(-1, -1)], [(3, 3), (5, 3)], [(0, 0), (-2, 2)]]
+    moves = [(0, 1), (0, 0), (-1, -1), (1, 0), (-1, 1)]
+    for step, (places, move) in enumerate(zip(gestures, moves, strict=True), 1):
+        for kind, (east, north) in zip(("touchStart", "touchMove"), places, strict=False):
+            point = {"x": box["x"] + (5.5 + east) * cell, "y": box["y"] + (5.5 - north) * cell}
+            touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point]})
+        touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+        x, y = x + move[0], y + move[1]
+        energy += arrays["quality"][x, y] * arrays["seasons"][step] - (25 if any(move) else 12.5)
+        expect(page.locator(".energy")).to_have_text(f"Energy {math.ceil(energy)}")
+    assert 21 < fogless.get_attribute("d").count("M") < 45
+
+
+@pytest.mark.parametrize("number", [1, 2])
+def test_a_worksheet_prints_on_one_page_and_names_real_buttons(browser, number):
+    page = browser.new_page()
+    page.goto((ROOT / f"docs/worksheet-{number}.html").as_uri())
+    for paper in ("A4", "Letter"):
+        assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) == 1
+    steps = (ROOT / "tests/plans.py").read_text("utf-8")
+    assert [name for name in page.locator("b").all_inner_texts() if f'"{name}"' not in steps] == []
+    assert axe_findings(page) == []
+    page.close()
 
 
 def test_a_mistake_in_a_rule_is_marked(visit):
@@ -454,6 +537,7 @@ def test_a_mistake_in_a_rule_is_marked(visit):
 def test_a_lesson_does_not_explain_other_settings(visit):
     page = visit("?lesson=1")
     press(page, "The winter")
+    press(page, "Settings")
     page.get_by_label("Map", exact=True).first.select_option("good")
     expect(page.locator(".lesson")).to_contain_text("no longer the lesson’s")
 
@@ -500,6 +584,11 @@ def test_a_handout_needs_no_server_for_its_menu_or_for_any_lesson(visit, handout
     expect(page.locator(".followed h2")).to_contain_text("Dreamer")
     assert axe_findings(page) == []
     tab = PlaywrightTab(page)
+    tab.press("Learn", "Start")
+    plans.be_the_animat(tab, land=1)
+    tab.press("Another land")
+    plans.be_the_animat(tab, land=2)
+    tab.press("Go on to the lessons")
     for number in range(1, len(LESSONS) + 1):
         plans.take_lesson(tab, number)
         press(page, "Close lesson")
