@@ -37,6 +37,18 @@ COUNT_FRAMES = """() => {
 }"""
 
 
+# From the key that ends a stroke to the frame after its year has been drawn.
+TIME_A_STROKE = """async () => {
+  const easel = document.querySelector(".easel");
+  const press = (key) => easel.dispatchEvent(new KeyboardEvent("keydown", { key }));
+  const [before, start] = [location.search, performance.now()];
+  [" ", "ArrowUp", "ArrowUp", "ArrowUp", " "].forEach(press);
+  while (location.search === before) await new Promise(requestAnimationFrame);
+  await new Promise(requestAnimationFrame);
+  return (performance.now() - start) / 1000;
+}"""
+
+
 def one_run(address: str, server: psutil.Process) -> None:
     before = sum(server.cpu_times()[:2])
     sizes = [len(post(address, "run", {"settings": {"seed": str(seed)}})) for seed in range(50)]
@@ -117,6 +129,11 @@ def one_tab(page: Any) -> None:
     print(f"Pause: {page.evaluate('painted.length - clicked')} frames are painted after the click")
 
 
+def one_painting_tab(page: Any) -> None:
+    press(page, "Paint the land")
+    report("A stroke in a tab, until drawn", [page.evaluate(TIME_A_STROKE) for _ in range(STROKES)])
+
+
 def main() -> None:
     print(machine())
     with serving(sys.executable, "server.py") as (address, process):
@@ -127,6 +144,7 @@ def main() -> None:
             page.goto(f"{address}/?map=good")  # All 300 animats live to the end.
             page.wait_for_selector(".step-counter")
             one_tab(page)
+            one_painting_tab(page)
         one_run(address, server)
         whole_class(address, server, "alone")
         post(address, "study", EXPERIMENT)

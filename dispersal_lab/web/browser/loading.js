@@ -7,7 +7,8 @@ export const Loads = {
   data: () => ({ year: null, arrived: null, loading: false }),
   methods: {
     // Resolves to whether the year has begun to arrive. `fail` gets any error, now or later.
-    async load(settings, together, fail) {
+    // If it `waits` for the request before it, then of several quick strokes only the last is run.
+    async load(settings, together, fail, waits = false) {
       const asking = (this.asking = { settings });
       const ask = (more) => this.lab.source.ask("run", { settings, together, ...more }, () => asking === this.asking);
       const failed = (error) => {
@@ -16,7 +17,8 @@ export const Loads = {
         fail(error);
       };
       this.loading = true;
-      const pack = await ask().catch(failed);
+      this.request = (waits && this.request ? this.request.then(() => ask()) : ask()).catch(failed);
+      const pack = await this.request;
       if (!pack) return false;
       this.keep(pack, settings);
       this.loading = false;

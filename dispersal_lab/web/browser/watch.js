@@ -55,7 +55,7 @@ export const Watch = {
       const { settings, runKey, asksToShare } = this.lab;
       Object.assign(this, { notice: "", isLive: !!this.isTouching });
       if (!this.isLive) this.rewind();
-      const hasArrived = await this.load(settings, asksToShare, (error) => (this.lab.fault = { message: error.message, field: error.field, span: error.span }));
+      const hasArrived = await this.load(settings, asksToShare, (error) => (this.lab.fault = { message: error.message, field: error.field, span: error.span }), this.isLive);
       if (hasArrived) this.yearKey = runKey;
       return hasArrived && !this.fitsLayout ? this.restart() : hasArrived;
     },
@@ -69,7 +69,7 @@ export const Watch = {
     },
     async paint(changes) {
       const wasSound = !this.lab.fault;
-      if (await this.rerun(changes)) return;
+      if (await this.rerun(changes)) return this.notePlayed();
       const { fault, settings } = this.lab;
       const isLatest = Object.entries(changes).every(([name, value]) => settings[name] === value);
       if (wasSound && fault && isLatest) this.$refs.palette?.refuse(fault.message);

@@ -127,6 +127,21 @@ def test_the_keyboard_paints_and_undoes(visit):
     wait_for_link(page, "painting", "")
 
 
+def test_strokes_made_while_the_server_is_busy_share_one_run(visit):
+    page, held = visit("?size=40&steps=50&animats=10"), []
+    press(page, "Paint the land")
+    page.route("**/lab/run", lambda route: held.append(route), times=1)
+    asked = []
+    page.on("request", lambda request: asked.append(request.post_data_json["settings"]["painting"]))
+    page.locator(".easel").focus()
+    for key in ("Space", "Space", "ArrowUp") * 3:
+        page.keyboard.press(key)
+    expect(page.locator(".changes")).to_contain_text("3 strokes")
+    held[0].continue_()
+    wait_for_link(page, "painting", painting := "g2-20.20_g2-20.21_g2-20.22")
+    assert asked == ["g2-20.20", painting]
+
+
 def test_a_slider_reruns_before_it_is_let_go(visit):
     page = visit("?map=good&size=40&steps=50&animats=10")
     expect(page.locator(".step-counter")).to_have_text("Step 0 / 50")
