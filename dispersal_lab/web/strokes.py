@@ -49,7 +49,7 @@ class Stroke(NamedTuple):
 
 def _between(start: Point, end: Point) -> np.ndarray:
     """Return the cells after `start`. They share sides, so no diagonal move slips between two."""
-    change = np.subtract(end, start)
+    change: np.ndarray = np.subtract(end, start)
     when = np.concatenate([(np.arange(count) + 0.5) / max(count, 1) for count in abs(change)])
     moves = np.repeat(np.diag(np.sign(change)), abs(change), axis=0)
     return start + np.cumsum(moves[np.argsort(when, kind="stable")], axis=0)
