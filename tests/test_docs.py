@@ -143,6 +143,7 @@ def reference_with_current_tables():
         + f"\nReplicates by default: {', '.join(f'`{k.name}` {k.replicates}' for k in all_kinds() if not (k.is_one_run or k.switch_of))}.\n"
         + settings("Competition", kind_named("study").settings.values())
         + settings("The search for sites", Search.table().values())
+        + settings("The fit", kind_named("fit").settings.values())
         + settings("Life cycle", LifeCycle.table().values())
         + settings("Sampling", Sampling.table().values())
         + table(

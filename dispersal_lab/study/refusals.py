@@ -76,6 +76,13 @@ def say_how_rules_refuse(job: Job) -> None:
             continue
         where = "" if job.method.replicate_count == 1 else "In a first run, "
         where = "In a run by itself, " if setup.interacts else where
+        if (
+            job.method.is_together
+            and len(setup.strategies) > 1
+            and setup.interacts
+            and found.is_extreme
+        ):
+            continue  # Among the others, it may meet the crowds or the hunger that it waits for.
         note = " ".join([f"{where}{strategy.title} {found.sentence}", *found.doubts])
         if found.is_extreme or found.doubts:
             log.warning("Warning: %s", note)

@@ -43,20 +43,28 @@ def margin_cells(design: Design, share: float = 0.95) -> float:
     return range_of_walk(steps, levy_mu, longest, share) + max(design.values_of("release_radius"))
 
 
-def edge_sentences(edge_shares: pd.Series, design: Design) -> list[str]:
-    sentences = []
-    if edge_shares.max() >= NOTABLE_EDGE_SHARE:
-        sizes = design.varied.get("cell_size", [1])
-        cells = float(f"{margin_cells(design):.2g}")
-        length = float(f"{cells * design.cell_size[0] * max(sizes) / sizes[0]:.2g}")
-        margin = distance_words(length, design) + f" ({cells:,.0f} cells)" * design.has_map_units
+def edge_sentences(edge_shares: pd.Series | None, design: Design) -> list[str]:
+    """Warn of a real map's edge: by who met it, or by the animal's range if nobody counted."""
+    if not design.landscape:
+        return []
+    sentences, sizes = [], design.varied.get("cell_size", [1])
+    cells = float(f"{margin_cells(design):.2g}")
+    length = float(f"{cells * design.cell_size[0] * max(sizes) / sizes[0]:.2g}")
+    margin = distance_words(length, design) + f" ({cells:,.0f} cells)" * design.has_map_units
+    if edge_shares is None:
+        sentences.append(
+            "The map’s edge and missing data are walls here. If the real land goes on, these "
+            f"results can change with the crop: a year’s walk reaches up to {margin}. Try a larger "
+            "map."
+        )
+    elif edge_shares.max() >= NOTABLE_EDGE_SHARE:
+        guarded = " No lead between sites is called clear that this could have made." * (
+            len(design.candidates or design.sites) > 1
+        )
         sentences.append(
             f"Up to {edge_shares.max():.0%} of a site’s animats met the map’s edge or missing "
-            "data. "
-            "The real land goes on, so their scores could be higher or lower, and no lead is "
-            "called "
-            f"clear that this could have made. To keep 95% of animats off the edge, leave {margin} "
-            "of map round each site."
+            f"data. The real land goes on, so their scores could be higher or lower.{guarded} "
+            f"To keep 95% of animats off the edge, leave {margin} of map round each site."
         )
     if AUTO in design.values_of("longest_section"):
         sentences.append(

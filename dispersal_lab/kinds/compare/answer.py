@@ -12,6 +12,7 @@ from dispersal_lab.kinds.sweep.on_connections import busiest_stretch, connection
 from dispersal_lab.study.answer import MOST_LISTED, Answer, Captioned
 from dispersal_lab.study.describing import number
 from dispersal_lab.study.leaders import joined
+from dispersal_lab.study.site_limits import edge_sentences
 from dispersal_lab.study.statistics import fewest_pairs, half_width
 from dispersal_lab.study.tables import StudyTables
 from dispersal_lab.style import label_of, metric_words
@@ -40,6 +41,7 @@ class ComparisonAnswer(Answer):
         ):
             if "road" in design.scenario_words.get(str(name), {"road"}):
                 sentences.append(f"{name}: {busiest_stretch(rows, design)}")
+        sentences += edge_sentences(None, design)
         if design.replicates < fewest_pairs():
             return [*sentences, f"No change can be clear with under {fewest_pairs()} replicates."]
         return [

@@ -117,6 +117,17 @@ def scenario_setup(name: str, changes: dict[str, Any], baseline: Setup, request:
         options = {k: v for k, v in options.items() if k not in ("classes", *MAP_READING)}
         options["landscape"] = baseline.habitat.as_read or baseline.habitat
     with _blaming(name):
+        if (
+            baseline.habitat
+            and baseline.habitat.rule == "terciles"
+            and "classes" not in changes
+            and changes.keys() & {"landscape", "band", "crop"}
+        ):
+            raise InputError(
+                "its map would get terciles of its own, and land that it leaves alone would change "
+                "class. Give --classes two thresholds. The baseline has "
+                f"{baseline.habitat.rule_in_words}."
+            )
         if has_own_grid and baseline.habitat and "sites" in options and "sites" not in changes:
             raise InputError(
                 "its cells are other places than the baseline's. Give the sites with "
@@ -134,8 +145,10 @@ def scenario_setup(name: str, changes: dict[str, Any], baseline: Setup, request:
             )
         if theirs and setup.site_names != baseline.site_names:
             raise InputError(
-                "connections can be compared only from sites of the same names. Rename them."
+                "connections can be compared only from sites of the same names, in the same order."
             )
+        if "crossing_risk" in changes and not setup.drawing.traced.stretches:
+            raise InputError("crossing_risk is for roads, and it has none. Give it one.")
         if setup.has_map_units != baseline.has_map_units:
             raise InputError(
                 "only one of its map and the baseline's has coordinates. Give both, or neither."

@@ -18,6 +18,7 @@ from dispersal_lab.study.describing import (
     with_intervals,
 )
 from dispersal_lab.study.leaders import in_words, joined, leads
+from dispersal_lab.study.site_limits import edge_sentences
 
 
 class EvolutionAnswer(Answer):
@@ -28,6 +29,9 @@ class EvolutionAnswer(Answer):
         return super().is_a_plan or self.design.settings["breeding"] == "pairs"
 
     def findings(self) -> list[str]:
+        return [*self._who_lasts(), *edge_sentences(None, self.design)]
+
+    def _who_lasts(self) -> list[str]:
         results, design = self.results, self.design
         last, titles = design.settings["generations"], design.titles
         table = results.persistence

@@ -136,6 +136,12 @@ class Fit(Method):
             )
         return design
 
+    def cautions(self, setup: Setup) -> Iterator[str]:
+        if "risk" not in self.design.ranges:
+            yield from super().cautions(setup)
+        elif setup.habitat and setup.habitat.fixed_risk is not None:
+            yield "the class table has risks of its own, which the fitted risk does not replace."
+
     def design_entries(self, setup: Setup, archive: Any) -> dict[str, Any]:
         size, tracks = self.design.settings["cell_size"], setup.observed_tracks
         entries = {"observed_tracks": archive.add(tracks.source)} if tracks else {}

@@ -78,7 +78,10 @@ def statistics_figure(table: pd.DataFrame, design: Design) -> NamedFigure:
     for axes in grid.flat[len(names) :]:
         axes.set_visible(False)
     drawing.add_legend(figure, design.strategies)
-    caption = "The dashed line is the evidence; it is red where every strategy misses it. Bars hold 96% of the 100 closest simulations."
+    caption = (
+        "The dashed line is the evidence; it is red where every strategy misses it. "
+        "Bars hold 96% of the 100 closest simulations."
+    )
     return NamedFigure("statistics", "What fits, and what misses", caption, figure)
 
 
@@ -96,9 +99,13 @@ def ranges_figure(accepted: pd.DataFrame, design: Design) -> NamedFigure:
                 np.histogram(values, edges)[0] / len(values), edges, color=look["colour"], lw=1.4
             )
         axes.set(title=name, yticks=[], xscale="log" if by_magnitude else "linear")
+        axes.xaxis.set_major_formatter("{x:g}")
         axes.tick_params(axis="x", which="minor", labelbottom=False)
     for axes in grid.flat[len(design.ranges) :]:
         axes.set_visible(False)
     drawing.add_legend(figure, looks)
-    caption = "Grey is each range before the fit. Lines are the accepted values. A flat line means that we learnt nothing."
+    caption = (
+        "Grey is each range before the fit. Lines are the accepted values. "
+        "A flat line means that we learnt nothing."
+    )
     return NamedFigure("ranges", "Before and after", caption, figure)

@@ -1,4 +1,4 @@
-"""Approximate Bayesian computation: is the evidence like the simulations, and what does it teach?"""
+"""Approximate Bayesian computation: the test of fit, and the estimates."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -13,7 +13,7 @@ ACCEPTED = 200
 FEWEST_SIMULATIONS = 500
 _NEIGHBOURS = 20
 _FEW_STATISTICS = 4  # are used as they are, without being summarised
-_RIDGE = 3.0
+_RIDGE = 30.0  # Of 3, 30 and 300, this predicted left-out simulations best.
 _INFORMED_WIDTH, _INFORMED_SHIFT = 0.75, 0.2  # of a range, whose own 90% interval is 0.9 wide
 
 

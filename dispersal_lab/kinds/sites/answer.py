@@ -114,7 +114,10 @@ class SearchAnswer(Answer):
 
 
 def _saturation(candidates: pd.DataFrame, sites: pd.DataFrame, design: Design) -> list[str]:
-    if design.settings["metric"] != "survival" or (sites["score"] >= _SATURATED).sum() < 2:
+    if design.settings["metric"] != "survival":
+        return []
+    at_the_top = candidates["score"] >= _SATURATED
+    if (sites["score"] >= _SATURATED).sum() < 2 and at_the_top.sum() <= len(sites):
         return []
     return [
         f"The scores are saturated: {(sites['score'] >= _SATURATED).sum()} of the shortlist, and "
@@ -146,9 +149,10 @@ def _on_assumptions(results: StudyTables, design: Design) -> list[str]:
     first, rows = results.sites.iloc[0], results.assumptions
     own, agreement = rows[rows["site"] == first["site"]], results.agreement
     sentences = [
-        f"Sites are ranked by their worst standing over {design.condition_count} sets of "
-        "assumptions. "
-        f"{first['site']} is always at least as good as {first['standing']:.0%} of the candidates, "
+        f"Sites are chosen by their worst standing over {design.condition_count} sets of "
+        "assumptions, and ordered on fresh seeds. "
+        f"In the first round, {first['site']} is always at least as good as "
+        f"{first['standing']:.0%} of the candidates, "
         f"and clearly better than a typical one under {own['beats_typical'].sum()} of the sets."
     ]
     known = agreement.dropna()

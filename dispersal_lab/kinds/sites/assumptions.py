@@ -11,12 +11,11 @@ _FEWEST_CANDIDATES = 20
 _RELIABLE = 0.3  # the rank correlation between two halves of the same runs
 
 
-def standings(scores: np.ndarray, among: np.ndarray) -> np.ndarray:
-    """Return the share of candidates that score no higher. Each has a row for each assumption."""
-    scores, among = np.nan_to_num(scores, nan=-1), np.sort(np.nan_to_num(among, nan=-1))
+def standings(scores: np.ndarray) -> np.ndarray:
+    """Return the share of sites that score no higher. Each assumption has a row."""
+    scores = np.nan_to_num(scores, nan=-1)
     return (
-        np.array([np.searchsorted(b, a, "right") for a, b in zip(scores, among, strict=True)])
-        / among.shape[1]
+        np.array([np.searchsorted(np.sort(row), row, "right") for row in scores]) / scores.shape[1]
     )
 
 

@@ -118,7 +118,8 @@ class SiteSearch(Method):
             )
         if design.sites and (settings["within"] or settings["candidates"] != Search.candidates):
             raise InputError(
-                "candidates and within make a grid. With a list of sites, leave them out."
+                "candidates and within make a grid. With a list of sites, or with patches, those "
+                "are tried: leave one or the other out."
             )
         if design.site_weights:
             raise InputError("A search releases all animats at each site. Leave out site_weights.")
@@ -142,7 +143,22 @@ class SiteSearch(Method):
             )
         for other in setup.other_grids:
             check_listed(other, allowed_area(other, None))
-        return with_reachable_cells(design, setup, cells)
+        design = with_reachable_cells(design, setup, cells)
+        for other in setup.other_grids:  # A gap in a barrier may be closed at one cell size only.
+            assert other.habitat
+            theirs = with_reachable_cells(
+                design,
+                other,
+                other.sites or _cells_on_grid(design, other.habitat, range(len(cells))),
+            )
+            in_our_cells = np.multiply(
+                theirs.reachable, (other.cell_size[0] / setup.cell_size[0]) ** 2
+            )
+            design = replace(
+                design,
+                reachable=np.minimum(design.reachable, np.ceil(in_our_cells)).astype(int).tolist(),
+            )
+        return design
 
     def as_saved(self, folder: Path, earlier: Design) -> "SiteSearch":
         """A journal keeps the shape that it began with."""
@@ -234,13 +250,13 @@ class SiteSearch(Method):
             numbers, metric or self.design.settings["metric"], np.array(animats)[:, None, None]
         )
 
-    def _order(self, numbers: np.ndarray, scores: np.ndarray, screened: np.ndarray) -> np.ndarray:
+    def _order(self, numbers: np.ndarray, scores: np.ndarray) -> np.ndarray:
         """Rank by the worst standing and strategy; then, as survival often ties, by means."""
         fitness = np.nan_to_num(self._scores(numbers, "fitness_sum")).mean(axis=(0, 2))
         scores = np.nan_to_num(scores, nan=-1)
         keys = [fitness, scores.mean(axis=(0, 2)), scores.min(axis=2).mean(axis=0)]
         if self.design.swept:
-            standing = standings(scores.min(axis=2), screened.min(axis=2))
+            standing = standings(scores.min(axis=2))
             keys += [standing.mean(axis=0), standing.min(axis=0)]
         return np.lexsort(-np.array(keys))
 
@@ -248,7 +264,7 @@ class SiteSearch(Method):
         """Return the best candidates and, last, the median one to measure them against."""
         design, numbers = self.design, progress.values[: self.condition_count]
         scores = self._scores(numbers)
-        order = self._order(numbers, scores, scores)
+        order = self._order(numbers, scores)
         points = np.array(design.candidates) * design.cell_size
         return [
             *kept_apart(points, order, self.apart, design.settings["top"]),
@@ -274,7 +290,7 @@ class SiteSearch(Method):
             candidates["edge_share"] = met.mean(axis=2).max(axis=0)
         tables = {"sites": places[:0]}
         if design.swept:
-            standing = standings(scores.min(axis=2), scores.min(axis=2))
+            standing = standings(scores.min(axis=2))
             candidates["standing"], candidates["best_standing"] = (
                 standing.min(axis=0),
                 standing.max(axis=0),
@@ -312,7 +328,7 @@ class SiteSearch(Method):
         fresh = fresh.reshape(design.replicates, len(assumptions), *fresh.shape[1:])
         judged = [Judged(fresh[:, index], design, each) for index, each in enumerate(assumptions)]
         means = np.array([each.found.mean for each in judged])
-        order = self._order(fresh.mean(axis=0)[:, :-1], means[:, :-1], first_round)
+        order = self._order(fresh.mean(axis=0)[:, :-1], means[:, :-1])
 
         parts = [each.columns(design.names) for each in judged]
         worst = np.nan_to_num(means.min(axis=2), nan=-1).argmin(axis=0)
@@ -333,7 +349,8 @@ class SiteSearch(Method):
             table["edge_could_explain_typical"] = beats.all(axis=0) & ~table["beats_typical"]
         tables = {}
         if design.swept:
-            standing = standings(means.min(axis=2), first_round.min(axis=2))
+            # Only the first round has every candidate, on one seed.
+            standing = standings(first_round.min(axis=2))[:, finalists]
             table["standing"] = standing.min(axis=0)
             for part, each, *columns in zip(
                 parts, assumptions, standing, surely_behind, surely_beats, judged, strict=True

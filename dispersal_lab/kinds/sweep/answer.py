@@ -24,7 +24,7 @@ from dispersal_lab.study.describing import (
 )
 from dispersal_lab.study.leaders import Lead, in_words, joined, leads
 from dispersal_lab.study.site_estimates import against_the_first
-from dispersal_lab.study.site_limits import edge_sentences, shut_in_sentences
+from dispersal_lab.study.site_limits import NOTABLE_EDGE_SHARE, edge_sentences, shut_in_sentences
 from dispersal_lab.study.statistics import FEWEST_PAIRS
 from dispersal_lab.style import metric_words
 from model.metrics import IN_MAP_UNITS, MEASURES
@@ -32,7 +32,16 @@ from model.metrics import IN_MAP_UNITS, MEASURES
 
 class YearAnswer(Answer):
     def findings(self) -> list[str]:
-        return [*connection_sentences(self.results), *self._who_does_best()]
+        return [*connection_sentences(self.results), *self._who_does_best(), *self._on_limits()]
+
+    @property
+    def _edge_shares(self) -> pd.Series | None:
+        return self.results.tables.get("sites", pd.DataFrame()).get("edge_share")
+
+    def _on_limits(self) -> list[str]:
+        shares = self._edge_shares
+        shut_in = [] if shares is None else shut_in_sentences(self.results.sites, self.design)
+        return shut_in + edge_sentences(shares, self.design)
 
     def further_tables(self) -> list[Captioned]:
         return connection_table(self.results)
@@ -50,6 +59,12 @@ class YearAnswer(Answer):
             for metric in ("survival", "fitness_sum"):
                 found = leads(results.runs, design.swept, metric)
                 sentences.append(in_words(found, titles, f"the highest {metric_words(metric)}"))
+            shares = self._edge_shares
+            if shares is not None and shares.max() >= NOTABLE_EDGE_SHARE:
+                sentences.append(
+                    "Those leads between strategies hold on this crop only: the map’s edge could "
+                    "have made them."
+                )
             return [*sentences, self.how_surely()]
         ordered = summary.sort_values("survival_mean", ascending=False, kind="stable")
         rows = ordered if len(ordered) <= MOST_LISTED else ordered.iloc[[0, -1]]
@@ -137,14 +152,11 @@ def _by_site(sites: pd.DataFrame, design: Design) -> list[str]:
     means = mean_survival(ranking)
     listed = ", ".join(f"{name} ({share:.0%})" for name, share in means.head(MOST_LISTED).items())
     titles = {name: f"The site {name}" for name in design.site_names}
-    sentences = [
+    return [
         f"By survival{', on average' * (len(found) > 1)}, the sites rank: "
         f"{listed}{', and so on' * (len(means) > MOST_LISTED)}.",
         in_words(found, titles, "the highest survival", "site"),
     ]
-    if "edge_share" in sites:
-        sentences += shut_in_sentences(sites, design) + edge_sentences(sites["edge_share"], design)
-    return sentences
 
 
 ANSWER = SweepAnswer

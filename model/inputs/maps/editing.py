@@ -12,6 +12,10 @@ from model.support.values import DRAWN
 
 _log = logging.getLogger("dispersal_lab")
 UNPAINTED = 255
+_MERGED_APART = (
+    " Its cells were merged on a grid of its own, so land that it leaves alone can differ too, and "
+    "small differences may be false. To avoid that, save it with the baseline's extent and cells."
+)
 _PLAIN = {"fixed_quality": DRAWN, "fixed_risk": np.nan, "blank_risk_shares": 0, "missing": False}
 """Each layer beside the strata, and its value on a cell with nothing special."""
 
@@ -28,14 +32,17 @@ def painted(habitat: HabitatMap, paint: np.ndarray) -> HabitatMap:
 
 
 def on_grid_of(habitat: HabitatMap, other: HabitatMap) -> HabitatMap:
-    """Return a map on the cells of another, which fills in wherever this one does not reach."""
+    """Return a map on the cells of another, which fills in wherever this one has no data."""
     grids = [(each.georeference, each.strata.shape[::-1]) for each in (habitat, other)]
-    if grids[0] == grids[1]:
+    is_on_grid = grids[0] == grids[1]
+    if is_on_grid and (habitat.missing is None or not other.strata[habitat.missing].any()):
         return habitat
-    sampling = laid_over(habitat.path.name, *grids)
-    if sampling.origins is None:
-        return replace(habitat, georeference=other.georeference, as_read=habitat)
-    origins = by_x_and_y(sampling.origins) - 1
+    origins = None if is_on_grid else laid_over(habitat.path.name, *grids).origins
+    if origins is None:
+        origins = np.arange(1, habitat.strata.size + 1, dtype=np.int32).reshape(grids[0][1])
+    origins = by_x_and_y(origins) - 1
+    if habitat.missing is not None:
+        origins[habitat.missing.T[::-1].flat[origins]] = -1
     row, x = np.divmod(origins[origins >= 0], len(habitat.strata))
     layers: dict[str, Any] = {}
     for name, plain in (_PLAIN | {"strata": 0}).items():
@@ -44,10 +51,11 @@ def on_grid_of(habitat: HabitatMap, other: HabitatMap) -> HabitatMap:
             layer = layers[name] = np.empty(origins.shape + either.shape[2:], either.dtype)
             layer[:] = plain if theirs is None else theirs
             layer[origins >= 0] = plain if ours is None else ours[x, -1 - row]
+    is_merged = habitat.coarsen > 1 or bool(habitat.reading.cell_size)
     _log.warning(
-        "Warning: %s is on another grid than %s, and is sampled at that one's cells. It covers "
-        "%.0f%% of them, and the rest stay as they are.",
-        *(habitat.path.name, other.path.name, 100 * np.mean(origins >= 0)),
+        "Warning: %s has data for %.0f%% of the cells of %s. The rest stay as they are.%s",
+        *(habitat.path.name, 100 * np.mean(origins >= 0), other.path.name),
+        _MERGED_APART * (is_merged and not is_on_grid),
     )
     place: dict[str, Any] = {
         "georeference": other.georeference,

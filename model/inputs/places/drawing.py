@@ -20,6 +20,7 @@ from model.support.values import Choice
 
 DRAWN_OPTIONS = ("paint", "fence", "road", "patches")
 _log = logging.getLogger("dispersal_lab")
+_NOTABLE_NECK = 2  # cells long
 _NOTABLE_LOSS = 0.25  # of a polygon's area
 
 
@@ -83,7 +84,13 @@ def read_drawing(options: Mapping[str, Any], folders: Mapping[str, Path], grid: 
         for option in ("fence", "road")
     )
     if fences or roads:
-        drawing = drawing._replace(traced=trace(fences, roads, grid.shape))
+        habitat = grid.habitat
+        resampled = (
+            habitat.strata
+            if habitat and (habitat.coarsen > 1 or habitat.reading.cell_size)
+            else None
+        )
+        drawing = drawing._replace(traced=trace(fences, roads, grid.shape, resampled))
     return drawing._replace(given=(*given, *((each.given, "") for each in (*fences, *roads))))
 
 
@@ -118,13 +125,14 @@ def _painted_cells(shapes: Shapes, shape: tuple[int, int]) -> np.ndarray:
             f"{shapes.file} covers the centre of no cell. Use smaller cells, or --fence for a thin "
             "barrier."
         )
+    thin = shapely.get_parts(area.difference(area.buffer(-0.499).buffer(0.75, join_style="mitre")))
     if (
         abs(len(cells) / area.area - 1) > _NOTABLE_LOSS
-        or shapely.buffer(area, -0.5).area < 0.02 * area.area
+        or (shapely.length(thin) > 2 * _NOTABLE_NECK).any()
     ):
         _log.warning(
-            "Warning: %s is thin for these cells. It has the area of %.1f, and paints %d, perhaps "
-            "with gaps. Use smaller cells.",
-            *(shapes.file, area.area, len(cells)),
+            "Warning: %s has parts thinner than a cell, which may be painted with gaps or not at "
+            "all. Look at a preview, and use smaller cells, or --fence for a thin barrier.",
+            shapes.file,
         )
     return cells

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from agents.rules import BARRIER
 from model.inputs.places.shapes import NUDGE, Shapes
 from model.lines import FENCE, Lines, move_number
 from model.support.errors import InputError
@@ -20,10 +21,20 @@ class Traced(NamedTuple):
     stretches: list[np.ndarray]  # of road, on which crossings are counted
 
 
-def trace(fences: list[Shapes], roads: list[Shapes], shape: tuple[int, int]) -> Traced:
+def trace(
+    fences: list[Shapes],
+    roads: list[Shapes],
+    shape: tuple[int, int],
+    resampled: np.ndarray | None = None,
+) -> Traced:
+    """`resampled` is the map's strata, if its cells are not those of its file."""
     import shapely.ops
 
     fence_parts, road_parts = _merged(fences, shape), _merged(roads, shape)
+    if resampled is not None:
+        fence_parts, road_parts = (
+            [_to_the_walls(e, resampled) for e in part] for part in (fence_parts, road_parts)
+        )
     side = max(_SHORTEST_STRETCH, sum(each.length for each in road_parts) / _MOST_STRETCHES)
     stretches = [
         shapely.ops.substring(road, *ends)
@@ -66,6 +77,31 @@ def _merged(files: list[Shapes], shape: tuple[int, int]) -> list[Any]:
             f"{files[0].file} has over {_MOST_LENGTH:,} cells of line. Keep the main ones."
         )
     return list(shapely.get_parts(shapely.normalize(lines)))
+
+
+def _to_the_walls(line: Any, strata: np.ndarray) -> Any:
+    """Resampling moves edges and barriers by up to a cell. A line that ended at one still must."""
+    import shapely
+
+    points = shapely.get_coordinates(line)
+    if line.is_closed:
+        return line
+    around = np.array(list(product((-1, 0, 1), repeat=2)))
+
+    def nearest_wall(end: np.ndarray) -> list[np.ndarray]:
+        cells = np.floor(end).astype(int) + around
+        is_off = ((cells < 0) | (cells >= strata.shape)).any(axis=1)
+        walls = cells[
+            is_off | (strata[tuple(cells.clip(0, np.subtract(strata.shape, 1)).T)] == BARRIER)
+        ]
+        gaps = np.hypot(*(np.clip(end, walls, walls + 1) - end).T)
+        return (
+            [np.clip(end, walls + 0.4, walls + 0.6)[gaps.argmin()]]
+            if len(gaps) and gaps.min() < 1
+            else []
+        )
+
+    return shapely.LineString([*nearest_wall(points[0]), *points, *nearest_wall(points[-1])])
 
 
 def _crossings(

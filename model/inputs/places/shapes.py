@@ -169,6 +169,10 @@ def _in_cells(shapes: np.ndarray, crs: str | None, grid: Canvas, name: str) -> n
             raise InputError(
                 f"The map has no coordinates, so {name} cannot be placed on it. Give it in cells."
             )
+        if crs and len(points) > 1 and np.ptp(points, axis=0).max() < 1:
+            raise InputError(
+                f"{name} seems to be in degrees, but the map has no coordinates. Give it in cells."
+            )
         return shapes
     crs = crs or (habitat.file_crs and horizontal(habitat.file_crs))
     if crs and place.crs:
@@ -214,7 +218,7 @@ def named_areas(shapes: Shapes, shape: tuple[int, int]) -> dict[str, np.ndarray]
         cells, (x, y) = cells_in(polygon, shape), polygon.representative_point().coords[0]
         if not len(cells) and 0 <= x < shape[0] and 0 <= y < shape[1]:  # It is smaller than a cell.
             cells = np.array([int(x) * shape[1] + int(y)], np.int32)
-        name = name or str(number)
+        name = name or f"{number}{' (unnamed)' * (str(number) in shapes.names)}"
         areas[name] = np.union1d(areas.get(name, cells), cells)
     for name in (name for name, cells in areas.items() if not len(cells)):
         raise InputError(

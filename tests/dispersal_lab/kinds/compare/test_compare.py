@@ -119,7 +119,13 @@ def test_intervals_cover_at_their_stated_rate():
 
 
 def test_an_empty_margin_changes_no_connection():
-    world = {"strategy": "smart", "paint": (CORRIDOR, "good"), "longest_section": 15, **QUICK, **two_woods()}
+    world = {
+        "strategy": "smart",
+        "paint": (CORRIDOR, "good"),
+        "longest_section": 15,
+        **QUICK,
+        **two_woods(),
+    }
     wider = np.pad(world["landscape"], ((7, 0), (0, 9)), constant_values=1)
     one, other = (run_study(**world | more).connectivity for more in ({}, {"landscape": wider}))
     pd.testing.assert_series_equal(one["reached"], other["reached"])
@@ -176,9 +182,48 @@ def test_polygons_are_release_areas_and_bound_a_search():
         ({"paint": (CORRIDOR, "forest")}, "good"),
         ({"landscape": np.ones((9, 9), int)}, "same size"),
         ({"strategy": "smart"}, "same in all scenarios"),
+        ({"crossing_risk": 0.5}, "is for roads"),
         ({"wintre": 3}, "winter"),
     ],
 )
 def test_a_scenario_that_cannot_be_run_is_refused(changes, message):
     with pytest.raises(InputError, match=message):
         run_comparison(**two_woods(), scenarios={"a": changes})
+
+
+@pytest.mark.parametrize("coarsen", [3, 7])
+def test_a_fence_from_edge_to_edge_stays_closed_when_cells_are_merged(coarsen):
+    fence = LineString([(0, 20 / coarsen), (40 / coarsen, 23 / coarsen)])
+    options = {
+        "landscape": np.full((40, 40), 3),
+        "coarsen": coarsen,
+        "fence": fence,
+        "sites": [(1, 0)],
+    }
+    setup = make_setup(options | {"strategy": "random", "release_radius": 0})
+    assert not run_once(setup, 1, "fast", visits=True).recordings[0].visits[:, -1].any()
+
+
+def test_the_baseline_fills_in_where_a_scenario_has_no_data():
+    land = two_woods()["landscape"].astype(float)
+    masked = np.where(land == 3, land, np.nan)
+    results = run_comparison(landscape=land, **QUICK, scenarios={"same": {"landscape": masked}})
+    assert not results.differences["difference"].fillna(0).any()
+
+
+def test_a_scenario_may_not_move_the_terciles():
+    land = np.arange(400.0).reshape(20, 20)
+    with pytest.raises(InputError, match="two thresholds"):
+        run_comparison(landscape=land, classes="terciles", scenarios={"a": {"landscape": land * 2}})
+
+
+@pytest.mark.parametrize(("width", "warns"), [(0.8, True), (2, False)])
+def test_a_neck_that_is_too_thin_to_paint_is_pointed_out(caplog, width, warns):
+    dumbbell = shapely.union_all([*WOODS.values(), box(12, 14.6, 28, 14.6 + width)])
+    make_setup({"landscape": np.ones((30, 40), int), "paint": (dumbbell, "good")})
+    assert ("thinner than a cell" in caplog.text) == warns
+
+
+def test_an_unnamed_patch_is_not_merged_with_another():
+    patches = frame({"2": WOODS["West"], None: WOODS["East"]})
+    assert len(make_setup(two_woods() | {"patches": patches}).drawing.patches.names) == 2

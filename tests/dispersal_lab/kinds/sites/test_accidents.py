@@ -176,3 +176,29 @@ def test_cell_size_is_coarsen_where_that_fits():
         sized.strata.tolist(),
         sized.georeference,
     )
+
+
+@pytest.mark.parametrize(
+    ("command", "options", "words"),
+    [
+        (run_study, {"sites": [(5, 5)], "strategy": "random"}, "met the map’s edge"),
+        (run_study, {"sites": [(5, 5)], "replicates": 6}, "on this crop only"),
+        (run_study, {}, "can change with the crop"),
+        (run_evolution, {"generations": 2}, "can change with the crop"),
+    ],
+)
+def test_every_answer_on_a_real_map_speaks_of_its_edge(command, options, words):
+    small = {"landscape": np.full((12, 12), 3), "steps": 50, "winter": 2, "replicates": 2}
+    assert words in " ".join(answer_of(command(**small | options)).sentences())
+
+
+def test_the_shortlist_has_the_standings_of_the_candidates():
+    options = {
+        "landscape": np.full((30, 30), 3),
+        "risk": "0.001/0.001/0.001",
+        "steps": 20,
+        "animats": 10,
+    }
+    results = run_sites(**options, candidates=9, replicates=6, sweep={"winter": [2, 4]})
+    standing = results.candidates.set_index("site")["standing"]
+    assert list(results.sites["standing"]) == list(standing[results.sites["site"]])
