@@ -49,9 +49,10 @@ class Stroke(NamedTuple):
 
 def _between(start: Point, end: Point) -> np.ndarray:
     """Return the cells after `start`. They share sides, so no diagonal move slips between two."""
-    change: np.ndarray = np.subtract(end, start)
-    when = np.concatenate([(np.arange(count) + 0.5) / max(count, 1) for count in abs(change)])
-    moves = np.repeat(np.diag(np.sign(change)), abs(change), axis=0)
+    change = np.subtract(end, start)
+    counts = [abs(to - at) for at, to in zip(start, end, strict=True)]
+    when = np.concatenate([(np.arange(count) + 0.5) / max(count, 1) for count in counts])
+    moves = np.repeat(np.diag(np.sign(change)), counts, axis=0)
     return start + np.cumsum(moves[np.argsort(when, kind="stable")], axis=0)
 
 

@@ -23,7 +23,7 @@ from model.metrics import MEASURES
 from model.season import season_table
 from model.setup import Setup, Start, start_of
 
-STATES = {stop or "moved": place for place, stop in enumerate(STOPS)} | {"dead": 5, "settled": 8}
+STATES = {stop or "moved": place for place, stop in enumerate((*STOPS, "dead", "settled"))}
 """What an animat last did, or what stopped it. A settled Dreamer adds "settled" to that."""
 
 _SECONDS_PER_SLICE = 0.15

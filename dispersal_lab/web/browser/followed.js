@@ -21,6 +21,10 @@ export const Followed = {
     state() {
       return this.year.stateOf(this.index, this.last) % this.year.states.settled;
     },
+    // A move then does not show what the rule said.
+    canErr() {
+      return Number(this.year.settings.mistakes) > 0;
+    },
     why() {
       const { states } = this.year;
       const [hope, food] = ["hope", "food"].map((name) => amount(this.story.arrays[name]?.[this.last] ?? null));
@@ -31,11 +35,13 @@ export const Followed = {
         dreamer: [`Its cell gave ${food}, and it still hoped for ${hope}.`, `It has settled: its cell gives ${food}, more than its hope of ${hope}.`],
       }[this.look.name] || ["Its rule allowed the step.", "Its rule refused the step."];
       return {
-        [states.moved]: `It moved. ${choices[0]}`,
+        [states.moved]: this.canErr ? "It moved, by choice or by mistake." : `It moved. ${choices[0]}`,
         [states.choice]: `It stayed. ${choices[1]}`,
         [states.edge]: "It stayed. The edge of the map was in its way.",
         [states.barrier]: "It stayed. A barrier was in its way.",
         [states.memory]: "It stayed. It had only just been on the next cell.",
+        [states.rest]: "It stayed. It was resting.",
+        [states.home]: "It stayed. The step led too far from home.",
         [states.dead]: `It ${this.story.about.starved ? "starved" : "was killed"} at step ${this.last}.`,
       }[this.state];
     },
@@ -47,7 +53,7 @@ export const Followed = {
       while (step > 0 && !asked(step)) step--;
       if (!step || !about.used.length) return "";
       const shown = (name) => (["target", "stratum"].includes(name) ? STRATA[arrays[name][step]] : exact(arrays[name][step]));
-      const verdict = this.year.stateOf(this.index, step) === this.year.states.moved ? "go" : "refuse";
+      const verdict = this.year.stateOf(this.index, step) === this.year.states.moved ? `go${this.canErr ? ", or the animat made a mistake" : ""}` : "refuse";
       return `At step ${step} its rule saw ${about.used.map((name) => `${name} = ${shown(name)}`).join(", ")}, and said ${verdict}.`;
     },
     food() {

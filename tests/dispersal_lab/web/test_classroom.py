@@ -16,7 +16,7 @@ from dispersal_lab.web.controls import Offer
 from dispersal_lab.web.experiments import plan_study
 from dispersal_lab.web.field_errors import FieldError
 from dispersal_lab.web.serving import class_addresses, offer_from
-from dispersal_lab.web.watched_runs import Year
+from dispersal_lab.web.watched_runs import STATES, Year
 from helpers import EXAMPLES, SETTLER, SOCIABLE, VALLEY, wait_until
 from input_files import write_grid
 from model import DispersalModel, InputError
@@ -307,3 +307,11 @@ def test_a_busy_port(dispersal):
             f"Port {port} is in use"
             in dispersal("serve", "--port", port, "--no-open", status=2).err
         )
+
+
+def test_an_animat_that_rests_or_turns_home_is_not_shown_as_dead():
+    settings = {"map": "good", "steps": "40", "animats": "20", "rest": "0.3", "home_range": "2"}
+    arrays = Classroom(Offer()).on_run({"settings": settings}).arrays
+    states = arrays["moves0"] // 9
+    assert {STATES["rest"], STATES["home"]} <= set(states.flat)
+    np.testing.assert_array_equal((states != STATES["dead"]).sum(axis=0), arrays["totals0"][0])

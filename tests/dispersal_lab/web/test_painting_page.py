@@ -153,3 +153,26 @@ def test_a_slider_reruns_before_it_is_let_go(visit):
     wait_for_link(page, "winter", "20")
     page.mouse.up()
     expect(page.locator(".faded-key")).to_contain_text("Faded: winter 2.")
+
+
+@pytest.mark.parametrize("width", [390, 1366])
+def test_the_corridor_challenge(visit, width):
+    page = visit("?view=learn", width)
+    press(page, "Corridor challenge")
+    page.wait_for_selector(".corridor canvas")
+    assert_accessible(page)
+    press(page, "Always the corridor")
+    drag(page, (44, 30), (8.5, 15.5), (20.5, 15.5), (36.5, 15.5))
+    expect(page.get_by_text("48 of 72 cells left")).to_be_visible()
+    press(page, "Score my design")
+    smart = page.locator(".corridor tbody td").nth(2).inner_text()
+    assert 35 < int(smart.split()[0]) < 65
+    press(page, "Explain")
+    expect(page.locator(".corridor .explanation")).to_contain_text("which is wrong")
+    press(page, "Stepping stones")
+    expect(page.get_by_text("0 of 72 cells left", exact=True)).to_be_visible()
+    press(page, "Run to end")
+    assert_accessible(page)
+    press(page, "Undo")
+    page.reload()
+    expect(page.get_by_text("48 of 72 cells left")).to_be_visible()
