@@ -38,7 +38,7 @@ def planted(
     units, rows = priors.units_of(seeds, fit.design.ranges), {}
     for index, name in enumerate(fit.design.names):
         statistics = fit.with_errors(numbers[:, index], seeds)
-        reference = inference.Reference(units[:simulations], statistics[:simulations])
+        reference = fit.reference(numbers[:simulations, index], seeds[:simulations])
         accepted = np.array([reference.accepted(each) for each in statistics[simulations:]])
         low, high = np.quantile(accepted, (0.05, 0.95), axis=1)
         covered = (low <= units[simulations:]) & (units[simulations:] <= high)

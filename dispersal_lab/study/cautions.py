@@ -51,9 +51,14 @@ def across_barriers(setup: Setup) -> Iterator[str]:
 
 def steep_risks(setup: Setup) -> Iterator[str]:
     """A risk that was meant for 1,000 steps a year is another matter for a fitted animal."""
+    fixed = setup.habitat.fixed_risk if setup.habitat else None
+    if setup.animal and "risk" in setup.animal.fitted and fixed is not None:
+        yield (
+            "the class table’s risks replace the fitted risk, so survival is not as it was "
+            "fitted. Leave them empty to keep it."
+        )
     if not (setup.animal and setup.has_risk and "steps" in setup.animal.fitted):
         return
-    fixed = setup.habitat.fixed_risk if setup.habitat else None
     assumed = [] if "risk" in setup.animal.fitted else list(setup.parameters.risks())
     if risk := max([*assumed, 0 if fixed is None else float(np.nanmax(fixed, initial=0))]):
         steps = setup.parameters.steps
@@ -61,3 +66,11 @@ def steep_risks(setup: Setup) -> Iterator[str]:
             f"risks are for each step, and this animal takes about {steps:,} a year. A year at the "
             f"highest risk, {risk:g}, leaves {(1 - risk) ** steps:.0%} alive."
         )
+
+
+def idle_parameters(design: Design) -> Iterator[str]:
+    """A sweep of a parameter that is switched off would seem to show that it never matters."""
+    for name, switch in (("regrowth", "bite"), ("rest_length", "rest")):
+        is_varied = name in (*design.swept, *design.ranges)
+        if is_varied and switch not in design.ranges and not any(design.values_of(switch)):
+            yield f"{name} changes nothing while {switch} is 0. Set {switch} too."

@@ -11,7 +11,7 @@ from dispersal_lab.study.method import Job, Method
 from dispersal_lab.study.tables import StudyTables
 from model.setup import Setup
 
-_MOST_ROWS = 90
+_MOST_ROWS = 27  # so that the table and the answer fit on one screen
 
 
 def design_text(method: Method) -> str:

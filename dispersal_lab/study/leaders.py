@@ -47,16 +47,16 @@ def in_words(found: list[Lead], titles: dict[str, str], best: str, among: str = 
     everywhere = [lead.condition for lead in found]
     winners = dict.fromkeys(lead.leader for lead in found if lead.clear and lead.leader)
     sentences = [
-        f"{titles[name]} has {'it' if index else best}"
+        f"{titles[name]} has {best}"
         + where(
             [each.condition for each in found if each.clear and each.leader == name], everywhere
         )
-        for index, name in enumerate(winners)
+        for name in winners
     ]
     if unclear := [lead.condition for lead in found if lead.leader and not lead.clear]:
         place = where(unclear, everywhere)
         sentences.append(
-            f"No lead is clear of the noise{place}"
+            f"No {among} is clearly ahead{place}"
             if winners
             else f"No {among} clearly has {best}{place.replace(' every', ' any')}"
         )

@@ -15,7 +15,13 @@ from agents.stream import draw, label
 from dispersal_lab.registry import kind_named
 from dispersal_lab.storage.design import Design
 from dispersal_lab.storage.journal import Progress
-from dispersal_lab.study.cautions import across_barriers, steep_risks, thin_risks, unused_sites
+from dispersal_lab.study.cautions import (
+    across_barriers,
+    idle_parameters,
+    steep_risks,
+    thin_risks,
+    unused_sites,
+)
 from dispersal_lab.workers import Pool
 from model.parameters import PARAMETERS, SEEDS
 from model.setup import Setup
@@ -122,6 +128,7 @@ class Method(ABC):
             unused_sites(self.design),
             thin_risks(self.design, setup),
             steep_risks(setup),
+            idle_parameters(self.design),
             across_barriers(setup),
         )
 

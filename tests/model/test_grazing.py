@@ -114,3 +114,8 @@ def test_strategies_of_1_1_may_have_their_own_crowd():
 
     runs = run(**SMALL, strategy=Counting, refuse_when="Old(crowd=7): crowd == 7").animats
     assert not runs["moves"].any()
+
+
+def test_a_sweep_of_regrowth_without_a_bite_is_pointed_out(caplog):
+    run_study(**SMALL, map="good", winter=2, replicates=1, sweep={"regrowth": [0.01, 0.1]})
+    assert "changes nothing while bite is 0" in caplog.text

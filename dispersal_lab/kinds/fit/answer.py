@@ -10,6 +10,7 @@ from dispersal_lab.study.describing import number, with_interval
 from dispersal_lab.study.leaders import joined
 
 _MOST_MISSES = 4
+_CLOSE_CALL = (0.015, 0.12)  # Between seeds, p moves by about this much round 0.05.
 
 
 class FitAnswer(Answer):
@@ -35,6 +36,13 @@ class FitAnswer(Answer):
                 f"No strategy fits the evidence ({fit.evidence}). So none is named as the best, "
                 "and this fit cannot be used for a plan."
             ]
+        if close := [
+            design.titles[each]
+            for each in verdicts["strategy"][verdicts["p"].between(*_CLOSE_CALL)]
+        ]:
+            sentences.append(
+                f"For {joined(close)} it is a close call, which another seed could reverse."
+            )
         sentences += [self._misses(name) for name in rejected]
         sentences += [sentence for name in fitting for sentence in self._learnt(name)]
         if "tracks" in design.settings:
@@ -76,6 +84,13 @@ class FitAnswer(Answer):
             )
         if unknown := [each for each in rows.index[~rows["informed"]] if each != "step_minutes"]:
             parts.append(f"the evidence taught us nothing about {joined(unknown)}")
+        if (
+            "home_range" in rows.index
+            and rows["high"]["home_range"]
+            > rows["range_high"]["home_range"] / 10
+            > rows["range_low"]["home_range"] * 10
+        ):
+            parts.append("the animal may have no home range at all")
         if parts:
             yield f"For {title}, {'; '.join(parts)}."
 

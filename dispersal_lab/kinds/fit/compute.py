@@ -23,8 +23,8 @@ from dispersal_lab.kinds.fit.inference import (
     ACCEPTED,
     FEWEST_SIMULATIONS,
     LEVEL,
+    FigureReference,
     Reference,
-    closest_p,
     is_informed,
 )
 from dispersal_lab.kinds.fit.simulation import arena_for, simulate_tracks
@@ -226,6 +226,15 @@ class Fit(Method):
         blurred[:, : len(self.figures)] += normal * [error for _, error in self.figures.values()]
         return blurred
 
+    def reference(self, numbers: np.ndarray, seeds: np.ndarray) -> Reference:
+        units, blurred = (
+            priors.units_of(seeds, self.design.ranges),
+            self.with_errors(numbers, seeds),
+        )
+        if "tracks" in self.design.settings:
+            return Reference(units, blurred, len(self.figures))
+        return FigureReference(units, blurred, numbers, np.array(list(self.figures.values()))[:, 1])
+
     def tables(self, progress: Progress) -> Tables:
         design = self.design
         rows: dict[str, list[dict[str, Any]]] = {name: [] for name in self.table_names}
@@ -261,14 +270,9 @@ class Fit(Method):
         numbers, seeds = numbers[known], seeds[known]
         p, statistics, closest, units = 0.0, [], [], np.empty((0, len(ranges)))
         if len(seeds) >= ACCEPTED:
-            blurred = self.with_errors(numbers, seeds)
-            reference = Reference(priors.units_of(seeds, ranges), blurred)
+            reference = self.reference(numbers, seeds)
             p, nearest = reference.verdict(observed)
-            if len(self.figures) == len(observed):
-                p = max(
-                    p, closest_p(numbers, observed, np.array(list(self.figures.values()))[:, 1])
-                )
-            statistics = list(self._statistics(blurred[nearest]))
+            statistics = list(self._statistics(self.with_errors(numbers, seeds)[nearest]))
             closest = seeds[nearest[:_HIDDEN_AMONG]].tolist()
             units = reference.accepted(observed) if p >= LEVEL else units
         accepted = [priors.values_at(each, ranges) for each in units]

@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 from scipy.spatial import KDTree
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr, ndtri, softmax
 
 LEVEL = 0.05
 ACCEPTED = 200
 FEWEST_SIMULATIONS = 500
 _NEIGHBOURS = 20
 _FEW_STATISTICS = 4  # are used as they are, without being summarised
+_FIGURE_WEIGHT = 3  # so that one figure is not outvoted by the many parameters of a track
 _RIDGE = 30.0  # Of 3, 30 and 300, this predicted left-out simulations best.
 _INFORMED_WIDTH, _INFORMED_SHIFT = 0.75, 0.2  # of a range, whose own 90% interval is 0.9 wide
 
@@ -25,7 +26,9 @@ class Verdict(NamedTuple):
 class Reference:
     """One strategy's simulations: where each lay in the ranges, and the statistics that it gave."""
 
-    def __init__(self, units: np.ndarray, statistics: np.ndarray) -> None:
+    def __init__(self, units: np.ndarray, statistics: np.ndarray, figures: int = 0) -> None:
+        """The first `figures` statistics are published ones, which accepted sets must match."""
+        self._figures = figures
         self.units, self.varies = units, np.ptp(statistics, axis=0) > 0
         self.statistics = statistics[:, self.varies]
         self._constants = statistics[0, ~self.varies]
@@ -85,11 +88,11 @@ class Reference:
         distance.
         """
         observed = observed[None, self.varies]
-        if self.statistics.shape[1] <= _FEW_STATISTICS:
-            offsets = self._normal_scores(self.statistics) - self._normal_scores(observed)
-        else:
+        offsets = self._normal_scores(self.statistics) - self._normal_scores(observed)
+        if self.statistics.shape[1] > _FEW_STATISTICS:
             weights, predicted = self._regression
-            offsets = predicted - self._terms(observed) @ weights
+            summaries = predicted - self._terms(observed) @ weights
+            offsets = np.column_stack([summaries, _FIGURE_WEIGHT * offsets[:, : self._figures]])
         nearest = np.argsort((offsets**2).sum(axis=1), kind="stable")[:ACCEPTED]
         terms, targets = (
             np.column_stack([np.ones(len(nearest)), offsets[nearest]]),
@@ -101,15 +104,35 @@ class Reference:
         return ndtr(weights[0] + (targets - terms @ weights) * widening)
 
 
+class FigureReference(Reference):
+    """With figures alone, their standard errors say how likely each simulation is."""
+
+    def __init__(
+        self, units: np.ndarray, blurred: np.ndarray, exact: np.ndarray, errors: np.ndarray
+    ) -> None:
+        super().__init__(units, blurred)
+        self._exact, self._errors = exact, errors
+
+    def _misses(self, observed: np.ndarray) -> np.ndarray:
+        return (((self._exact - observed) / self._errors) ** 2).sum(axis=1)
+
+    def verdict(self, observed: np.ndarray) -> Verdict:
+        """Figures are not rejected if their errors alone could miss the closest few by as much."""
+        p, nearest = super().verdict(observed)
+        miss = np.sort(self._misses(observed))[_NEIGHBOURS // 2]
+        return Verdict(max(p, float(stats.chi2.sf(miss, len(observed)))), nearest)
+
+    def accepted(self, observed: np.ndarray) -> np.ndarray:
+        """Draw whole sets by their likelihood, if enough come close: those need no correction."""
+        weights = softmax(-self._misses(observed) / 2)
+        if 1 / (weights**2).sum() < ACCEPTED / 2:
+            return super().accepted(observed)
+        return self.units[np.searchsorted(weights.cumsum(), (np.arange(ACCEPTED) + 0.5) / ACCEPTED)]
+
+
 def is_informed(units: np.ndarray) -> np.ndarray:
     """Say of each parameter whether its accepted values are narrower than its range, or to one
     side.
     """
     low, median, high = np.quantile(units, (0.05, 0.5, 0.95), axis=0)
     return (high - low < _INFORMED_WIDTH) | (abs(median - 0.5) > _INFORMED_SHIFT)
-
-
-def closest_p(simulated: np.ndarray, observed: np.ndarray, errors: np.ndarray) -> float:
-    """Return the chance that errors alone miss by as much as the closest few simulations do."""
-    misses = np.sort((((simulated - observed) / errors) ** 2).sum(axis=1))
-    return float(stats.chi2.sf(misses[_NEIGHBOURS // 2], len(observed)))

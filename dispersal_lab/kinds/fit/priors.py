@@ -1,6 +1,5 @@
 """The ranges that a fit searches, and how a point in them becomes the model's parameters."""
 
-import math
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
@@ -16,6 +15,7 @@ from model.support.errors import InputError
 from model.support.values import Number, Setting, known_names
 
 STEPS_PER_FIX, LOCATION_ERROR = "steps_per_fix", "location_error"
+_AS_GOOD_AS_NO_PULL = 300  # times the spread of the tracks
 YEAR = 365.25 * DAY
 _OF_TRACKS = {
     STEPS_PER_FIX: Number(0.01, MOST_STEPS),
@@ -33,6 +33,8 @@ def about(name: str) -> Setting:
 def read_ranges(given: Any) -> dict[str, list[Any]]:
     if not isinstance(given, Mapping):
         raise InputError('ranges is written like {"rest": (0, 0.9)}.')
+    if "step_minutes" in given:
+        raise InputError("step_minutes follows from steps_per_fix. Give a range of that.")
     ranges = known_names(given, (*PARAMETERS, *_OF_TRACKS), constants=True)
     for name in ranges.keys() & _NOT_OF_THE_ANIMAL:
         raise InputError(
@@ -54,6 +56,10 @@ def all_ranges(
         raise InputError(
             f"{name} has a range, but is fixed, unused or set by the tracks. Drop one of them."
         )
+    for name in {"steps", "season_length"} & {*held} if tracks and tracks.interval else ():
+        raise InputError(
+            f"The tracks set {name}, so that a run is a year. Drop it, and give yearly figures."
+        )
     defaults: dict[str, list[Any]] = {
         "levy_mu": [1.1, 3],
         "dream": [1000, 100_000],
@@ -68,11 +74,11 @@ def all_ranges(
             "dream": [1000, 10**8],
             "rest_length": [2, _rounded(max(4 * needed[STEPS_PER_FIX][1], 20))],
             "mistakes": [0, 1],
-            "home_range": [_rounded(max(spread, 1) / 4), _rounded(max(spread, 1) * 10)],
+            "home_range": [
+                _rounded(max(spread, 1) / 4),
+                _rounded(max(spread, 1) * _AS_GOOD_AS_NO_PULL),
+            ],
         }
-        steps = (
-            steps_in_a_year(math.sqrt(math.prod(needed[STEPS_PER_FIX])), tracks.interval) or steps
-        )
     elif any(name.startswith("dispersal") for name in figures):
         defaults["home_range"] = [1, 2 * max(setup.shape)]
     if "survival" in figures:
@@ -129,12 +135,14 @@ def values_at(units: Iterable[float], ranges: dict[str, list[Any]]) -> dict[str,
 def as_parameters(values: dict[str, Any], interval: float | None, reserve: float) -> dict[str, Any]:
     """Return the model's parameters. `reserve` is the initial energy for 1,000 steps a year."""
     parameters = {name: value for name, value in values.items() if name not in _OF_TRACKS}
+    steps = steps_in_a_year(values.get(STEPS_PER_FIX, 0), interval)
+    # Reserves and risk are given for a year of 1,000 steps, and mean the same in one of any length.
+    finer = steps / Parameters.steps if steps else 1
     if "risk" in values:
-        parameters["risk"] = "/".join([f"{values['risk']:.12f}"] * 3)
-    if steps := steps_in_a_year(values.get(STEPS_PER_FIX, 0), interval):
-        # Reserves last the same share of a year, however short a step is.
-        reserve = parameters.get("initial_energy", reserve) * steps / Parameters.steps
-        parameters |= {"steps": steps, "season_length": steps, "initial_energy": round(reserve, 3)}
+        parameters["risk"] = "/".join([f"{1 - (1 - values['risk']) ** (1 / finer):.12f}"] * 3)
+    if steps:
+        reserve = round(parameters.get("initial_energy", reserve) * finer, 3)
+        parameters |= {"steps": steps, "season_length": steps, "initial_energy": reserve}
     return parameters
 
 

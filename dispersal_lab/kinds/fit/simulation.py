@@ -76,10 +76,9 @@ def simulate_tracks(
     )
     setup = setup.only(setup.strategies[strategy])
     cohort = np.zeros(len(when), ANIMAT)
-    cohort["key"] = draw(
-        np.array([draw(seed, label(setup.strategies[0].name))], np.uint64),
-        np.arange(len(when), dtype=np.uint64),
-    )
+    # Strategies share their streams, so two that act alike get the same verdict.
+    key = np.uint64(draw(seed, label("tracks")))
+    cohort["key"] = draw(key, np.arange(len(when), dtype=np.uint64))
     cohort["start_x"], cohort["start_y"] = arena.starts.T
     cohort["dream"], cohort["levy_mu"] = (
         dreams(setup.parameters, cohort["key"]),

@@ -11,7 +11,7 @@ from dispersal_lab.style import Look, label_of, metric_words
 from model.metrics import metric_names
 from model.parameters import PARAMETERS
 from model.setup import Setup
-from model.support.errors import unknown
+from model.support.errors import InputError, unknown
 
 if TYPE_CHECKING:
     from dispersal_lab.web.controls import Offer
@@ -45,6 +45,8 @@ def request(offer: "Offer", settings: dict, choices: dict) -> tuple[dict, dict]:
     elif offer.is_own_map(settings):
         settings = settings | {"sites": ""}
     options, seed = offer.read(settings | {varied: values[0]})
+    if varied == "regrowth" and not float(options.get("bite", 0)):
+        raise InputError("Regrowth changes nothing while Bite is 0. Raise Bite first.")
     # Left out, a study would sweep these two.
     for name in PAPER_SWEEP.keys() - ({"map"} if "landscape" in options else set()):
         options.setdefault(name, PARAMETERS[name].default)

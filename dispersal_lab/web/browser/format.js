@@ -16,9 +16,9 @@ export function amount(value) {
   return Math.abs(value) < 100 ? value.toFixed(1) : whole.format(value);
 }
 
-export function download(name, text) {
+export function download(name, contents, type = "text/csv") {
   const link = document.createElement("a");
-  link.href = URL.createObjectURL(new Blob([text], { type: "text/csv" }));
+  link.href = URL.createObjectURL(new Blob([contents], { type }));
   link.download = name;
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 10000);

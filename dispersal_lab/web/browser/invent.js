@@ -5,6 +5,8 @@ import { amount, percent, world } from "./format.js";
 import { recall, remember } from "./memory.js";
 import { Sentence } from "./sentence.js";
 
+const FOLLOW_MS = 5000;
+
 export const Invent = {
   components: { Field, Sentence },
   inject: ["lab"],
@@ -38,6 +40,9 @@ export const Invent = {
     isCurrent() {
       return !!this.card && this.card.rule === this.text.trim();
     },
+    isOtherWorldShown() {
+      return Number(this.lab.accepted.bite || 0) !== this.card.bite;
+    },
     isRespelt() {
       const [typed, read] = [this.card.rule, this.card.readAs].map((text) => text.replace(/\s/g, ""));
       return typed !== read;
@@ -60,6 +65,12 @@ export const Invent = {
       this.$refs.tryIt.focus();
     });
   },
+  mounted() {
+    this.following = setInterval(() => this.visible && !document.hidden && this.followBoard(), FOLLOW_MS);
+  },
+  beforeDestroy() {
+    clearInterval(this.following);
+  },
   methods: {
     amount,
     percent,
@@ -71,6 +82,10 @@ export const Invent = {
       if (this.draft === text && text.trim()) Object.assign(this, { draft: null, tried: text.trim() });
       this.$emit("tried");
       this.followBoard();
+    },
+    playBoardsWorld() {
+      this.lab.layout = "apart";
+      this.lab.change({ bite: String(this.card.bite), regrowth: this.lab.offer.fields.regrowth.default });
     },
     startFrom(event) {
       this.text = event.target.value;
@@ -129,6 +144,7 @@ export const Invent = {
         <p class="refusals" :class="{ doubtful: card.isDoubtful }">{{ card.refusals }} {{ card.doubts.join(" ") }}</p>
         <p role="status">{{ isCurrent ? card.sentence : "This score is for: " + card.rule }}</p>
         <p class="note world">Scored as on the board: in {{ world(card.bite) }}.</p>
+        <p v-if="isOtherWorldShown" class="doubtful other-world">The year on the maps is in another world, so it may have another winner. <button @click="playBoardsWorld">Play the board’s world</button></p>
         <table>
           <thead><tr><th scope="col">Strategy</th><th scope="col">Survival</th><th scope="col">Dispersal</th><th scope="col">Fitness</th></tr></thead>
           <tbody>

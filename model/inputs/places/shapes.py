@@ -22,7 +22,7 @@ from model.inputs.places.gis_files import field_text, file_and_layer, files_of, 
 from model.inputs.places.placing import in_maps_crs
 from model.inputs.places.site_inputs import SiteInput
 from model.inputs.places.site_tables import NAME_HEADINGS, WGS84
-from model.support.errors import InputError, import_extra, shown
+from model.support.errors import InputError, shown
 
 _log = logging.getLogger("dispersal_lab")
 NUDGE = np.array([2**0.5, 3**0.5]) * 1e-4
@@ -91,7 +91,8 @@ def _as_geojson(given: Any) -> Any:
 
 
 def _read(given: SiteInput, path: Path, grid: Canvas, kind: str, encoding: str | None) -> Shapes:
-    shapely = import_extra("shapely", "maps", "Drawing on the map")
+    import shapely
+
     geometries, names, rows, others = [], [], [], 0
     for about, _, features, columns in read_layers(path, given.layer, encoding, _KINDS[kind])[0]:
         keys = {key_of(field): field for field in about["fields"][::-1]}

@@ -31,6 +31,10 @@ _ANIMAL = (
     "taglocalidentifier",
     "tagid",
     "trackid",
+    "deploymentid",
+    "tagident",
+    "birdid",
+    "serial",
 )
 _TIME = (
     "timestamp",
@@ -49,6 +53,7 @@ _DATE_AND_CLOCK = (
     ("date", "time"),
     ("lmtdate", "lmttime"),
 )
+_NO_FIX = (0, -99, -999, -9999, -99999, 9999, 99999)
 _NEEDED = "columns headed x and y, easting and northing, or longitude and latitude"
 _OUTLIER = {
     "visible": "false",
@@ -80,7 +85,10 @@ def read_fixes(path: Path, *, prefer_degrees: bool) -> Fixes:
             (each[0] == DEGREES) == prefer_degrees,
         ),
     )
-    times, kept = _time_fields(table), np.isfinite(points).all(axis=1) & points.any(axis=1)
+    times, kept = (
+        _time_fields(table),
+        np.isfinite(points).all(axis=1) & ~np.isin(points, _NO_FIX).all(axis=1),
+    )
     for heading, mark in _OUTLIER.items():
         for column in table.headed([heading]):
             kept &= [each.lower() != mark for each in table.column(column)]
@@ -90,22 +98,19 @@ def read_fixes(path: Path, *, prefer_degrees: bool) -> Fixes:
         raise InputError(f"{path.name} has no fix with a place{' and a time' * bool(times)}.")
     if not kept.all():
         _log.warning("%s: %d failed or flagged fixes are left out.", path.name, (~kept).sum())
-    rows, names = np.flatnonzero(kept), _animals(table)
+    rows = np.flatnonzero(kept)
+    seconds = read_times([times[row] for row in rows], path.name) if times else None
+    counts = np.array([number(times[row]) if times else row for row in rows], float)
+    order = counts if seconds is None else seconds
+    in_order = rows[np.argsort(order, kind="stable")]
+    names = _animals(table) or _hidden_animals(table, in_order, points)
     sites = [
         Site(
             names[row], points.item(row, 0), points.item(row, 1), f"line {table.records[row].line}"
         )
         for row in rows
     ]
-    reading = Reading(" and ".join(map(table.title, columns)), kind, sites)
-    if not times:
-        return Fixes(reading, None, rows.astype(float))
-    seconds = read_times([times[row] for row in rows], path.name)
-    return Fixes(
-        reading,
-        seconds,
-        np.array([number(times[row]) for row in rows]) if seconds is None else seconds,
-    )
+    return Fixes(Reading(" and ".join(map(table.title, columns)), kind, sites), seconds, order)
 
 
 def _pairs(keys: list[str]) -> list[tuple[str, tuple[int, int]]]:
@@ -135,12 +140,19 @@ def _positions(table: Table, kind: str, columns: tuple[int, int]) -> np.ndarray:
 
 
 def _time_fields(table: Table) -> list[str]:
-    if whole := table.headed(_TIME):
+    keys = [key_of(each) for each in table.headings]
+    # A heading such as "Fix Time" is only the time of day if "Fix Date" stands beside it.
+    pairs = [
+        (key.replace("time", "date"), key)
+        for key in keys
+        if "time" in key and key.replace("time", "date") in keys
+    ]
+    if whole := table.headed(each for each in _TIME if each not in dict(pairs).values()):
         # Lotek has both, and local time jumps.
         return table.column(
             min(whole, key=lambda column: "local" in table.headings[column].lower())
         )
-    for date, clock in _DATE_AND_CLOCK:
+    for date, clock in (*_DATE_AND_CLOCK, *pairs):
         if (dates := table.headed([date])) and (clocks := table.headed([clock])):
             return list(map(_joined, table.column(dates[0]), table.column(clocks[0])))
     parts = [table.headed([name]) for name in ("year", "month", "day", "hour", "minute")]
@@ -172,4 +184,23 @@ def _animals(table: Table) -> list[str]:
         names = table.column(column)
         if any(names) and 2 * len(set(names)) <= len(names):  # Otherwise it numbers the fixes.
             return names
+    return []
+
+
+def _hidden_animals(table: Table, rows: np.ndarray, points: np.ndarray) -> list[str]:
+    """Find an id under an unknown heading, without which the track leaps between animals."""
+
+    def steps(some: np.ndarray) -> np.ndarray:
+        return np.hypot(*np.diff(points[some], axis=0).T)
+
+    merged = np.median(steps(rows)) if len(rows) > 1 else 0
+    for column in range(table.width):
+        names = np.array(table.column(column))
+        if 1 < len(distinct := set(names[rows])) <= len(rows) / 10:
+            apart = np.concatenate([steps(rows[names[rows] == each]) for each in distinct])
+            if np.median(apart) < merged / 3:
+                _log.warning(
+                    "Warning: %s: %s is taken to name the animals.", table.name, table.title(column)
+                )
+                return names.tolist()
     return [""] * len(table.records)

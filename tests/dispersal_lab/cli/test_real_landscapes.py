@@ -44,7 +44,7 @@ def test_published_maps(dispersal, name, classes, shape, missing):
         dispersal("landscape", RASTERS / name, "--classes", "terciles", "--json").out
     )
     assert (about["rows"], about["columns"], about["blocked"]) == (*shape, missing)
-    assert bool(about["warnings"]) == name.startswith("raster")
+    assert bool(about["warnings"]) == (name.startswith("raster") or "frederick" in name)
     assert_engines_agree(
         {"landscape": RASTERS / name, "classes": classes, "animats": 5, "steps": 80}
     )

@@ -627,3 +627,10 @@ def test_solara_run(visit):
         press(page, "Step")
         at_step(page, 1)
         page.close()
+
+
+def test_invent_says_when_the_maps_are_not_of_the_boards_world(visit):
+    page = visit("?view=invent&rule=age>5&steps=20&bite=0.1")
+    page.get_by_role("button", name="Play the board’s world").click()
+    expect(page.locator(".other-world")).to_have_count(0)
+    assert "bite=0.1" not in page.url

@@ -89,6 +89,28 @@ def test_planted_animals_are_covered_and_commuters_rejected():
     assert found["commuters rejected"] == 1
 
 
+def test_strategies_that_act_alike_get_the_same_verdict(tracked):
+    assert tracked.verdicts["p"].nunique() == 1  # On uniform land, Smart is Random.
+
+
+def test_tracks_and_survival_give_an_animal_that_survives_like_that(tmp_path):
+    track = CHECKS["template"](30).assign(t=pd.date_range("2024-01-01", periods=30, freq="14D"))
+    world = {"map": "good", "size": 20, "winter": 1, "release": "good"}
+    fit = run_fit(
+        observed_tracks=track,
+        observed={"survival": (0.55, 0.03)},
+        strategy="smart",
+        mistakes=0,
+        animats=200,
+        replicates=1000,
+        out=tmp_path / "both",
+        **world,
+    )
+    survival = run_study(animal=fit, animats=500, replicates=50, **world).runs["survival"]
+    assert survival.mean() == pytest.approx(0.55, abs=0.04)
+    assert survival.std() < 0.08
+
+
 def test_where_a_track_lies_changes_nothing():
     track = CHECKS["template"](40)
     turned = track.assign(x=7e6 - track["y"], y=track["x"] + 1234)

@@ -36,7 +36,7 @@ def test_batch_run_does_the_papers_study(tmp_path):
     assert runs["seed"].max() < 10**10
     assert (runs.groupby(["map", "winter", "replicate"])["seed"].nunique() == 1).all()
     manifest = json.loads((folder / "study.json").read_text())
-    assert (manifest["format_version"], manifest["complete"]) == (2, True)
+    assert (manifest["format_version"], manifest["complete"]) == (3, True)
     assert manifest["parameters"]["stay_cost"] == 12.5
     assert "mesa" in manifest["packages"]
 
@@ -151,7 +151,7 @@ def test_a_study_in_format_1_can_be_extended():
 
 
 def test_a_newer_or_damaged_format_is_named():
-    Path("study.json").write_text('{"format_version": 3}')
+    Path("study.json").write_text('{"format_version": 4}')
     with pytest.raises(InputError, match="newer"):
         load_results(".")
     Path("study.json").write_text("[")

@@ -85,3 +85,17 @@ def test_real_collar_exports(name, latitude):
     assert fixes.reading.kind == "degrees"
     assert len(fixes.seconds) == len(fixes.reading.sites) > 4
     assert latitude in (None, fixes.reading.sites[0].y)
+
+
+def test_an_id_under_an_unknown_heading_is_found():
+    other = clean().assign(Tier="b", x=POINTS[:, 0] + 9000, timestamp=TIMES + pd.Timedelta("7min"))
+    assert len(read(pd.concat([clean().assign(Tier="a"), other])).animals) == 2
+    assert len(read(clean().assign(weather=["sun", "rain"] * 15)).animals) == 1
+
+
+def test_dates_beside_times_and_codes_for_no_fix():
+    table = (
+        clean().drop(columns="timestamp").assign(**{"Fix Date": TIMES.date, "Fix Time": TIMES.time})
+    )
+    table.loc[7, ["x", "y"]] = -9999
+    np.testing.assert_allclose(read(table).animals[0].times, np.delete(range(30), 7))
