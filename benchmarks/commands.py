@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import rasterio
-from timing import command, machine
+from timing import ROOT, command, machine
 
 
 def main() -> None:
@@ -31,6 +31,8 @@ def main() -> None:
         evolve = ("evolve", "--generations", 100, "--replicates", 1, "--no-report")
         print(f"100 generations of about 1,000 animats: {command(*evolve)}")
 
+        at_two_sizes(Path(scratch))
+
         for name in ("large.tif", "large.asc"):
             path = Path(scratch, name)
             command("landscape", "--size", 2000, "--export", path, repeats=1)
@@ -47,6 +49,39 @@ def main() -> None:
         for name in large_tile(Path(scratch)):
             crop = ("--classes", "worldcover", "--crop", "10,46,10.1,46.1")
             print(f"A crop from a 36,000 x 36,000 {name.name}: {command('landscape', name, *crop)}")
+
+
+def at_two_sizes(folder: Path) -> None:
+    """Grazing, a comparison and a fit, each at its usual size and at ten times that."""
+    examples, track = ROOT / "examples", folder / "track.csv"
+    valley = ("--landscape", examples / "valley.asc", "--classes", examples / "valley_classes.csv")
+    road = ("--road", examples / "valley_road.geojson", "--patches", "auto:500")
+    points = np.random.default_rng(0).normal(0, 100, (400, 2)).cumsum(axis=0)
+    times = 1.7e9 + 7200 * np.arange(400)
+    np.savetxt(track, np.column_stack([points, times]), "%.1f", ",", header="x,y,t", comments="")
+    cases = {
+        "A grazed study": (30, "study", "--bite", 0.1),
+        "A study with a road and patches": (
+            30,
+            "study",
+            *valley,
+            *road,
+            "--winter",
+            "2,3",
+            "--no-rasters",
+        ),
+        "A comparison of as many runs": (30, "compare", *valley, *road, "--scenario", "a:winter=3"),
+        "A fit to 400 fixes": (3000, "fit", "--observed-tracks", track),
+    }
+    for name, (usual, *words) in cases.items():
+        one, ten = (
+            command(*words, "--no-report", "--replicates", n, repeats=1)
+            for n in (usual, 10 * usual)
+        )
+        print(
+            f"{name}: {one}. Ten times the size: {ten}; {ten.seconds / one.seconds:.1f} times as "
+            "long"
+        )
 
 
 def large_tile(folder: Path) -> list[Path]:

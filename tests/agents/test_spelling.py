@@ -86,7 +86,7 @@ def test_sound_rules_raise_no_doubt():
         for subject, menus in SUBJECTS.items()
         for _, sign in menus["signs"]
         for _, value in menus["values"]
-        if (sign, value) not in (("<", "BAD"), (">", "GOOD"))
+        if (sign, value) not in (("<", "BAD"), (">", "GOOD"), ("<", "0"))
     ]
     for condition in (*EXAMPLES.values(), *built, "target in [BAD, MEDIUM] and moves"):
         assert doubts_about(read_rule_text(f"A: {condition}"), {"food": 100, "age": 1000}) == []

@@ -9,6 +9,8 @@ from pathlib import Path
 
 from model.support.errors import InputError, shown
 
+# A comment's hash stands alone, unlike that of "#N/A", or of sites called #1 or, in quotes, "# 1".
+_COMMENT = re.compile(r'\s*(?!"# \d+"\W+\w)"?(#+(\s|$)|sep=)')
 MOST_TABLE_BYTES = 20_000_000
 _MISSING = {"", "na", "nan", "-nan", "n/a", "#n/a", "null", "none", "nodata", "<na>", "-nan(ind)"}
 _BYTE_ORDER_MARKS = (
@@ -122,8 +124,7 @@ def split_rows(text: str) -> list[Row]:
             break
         if lines and _is_in_quotes(lines[-1][1]):
             lines[-1] = (lines[-1][0], f"{lines[-1][1]} {content}")
-        # A comment's hash stands alone, unlike that of "#N/A" or of a site called "#1".
-        elif content.strip(" ") and not re.match(r'\s*"?(#+(\s|$)|sep=)', content):
+        elif content.strip(" ") and not _COMMENT.match(content):
             lines.append((line, content))
     while lines and Row(0, lines[-1][1], ",").is_blank():
         lines.pop()

@@ -131,7 +131,7 @@ def test_a_neutral_invader_neither_grows_nor_shrinks():
 
 
 def test_only_smart_persists_in_a_harsh_world():
-    results = run_invasion(map="bad", winter=6, generations=10, replicates=4)
+    results = run_invasion(map="bad", winter=6, generations=10, replicates=10)
     assert results.verdicts["verdict"].tolist() == [
         "cannot persist",
         "resists invasion",

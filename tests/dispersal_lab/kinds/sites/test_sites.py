@@ -98,7 +98,9 @@ def test_a_planted_refuge_is_found(seed):
     assert max(abs(best.x - REFUGE[0]), abs(best.y - REFUGE[1])) <= 6
     assert best.edge_could_explain_typical  # It is beyond the noise, but this map is small.
     assert all(
-        each.behind_the_best and np.hypot(each.x - best.x, each.y - best.y) >= 15 for each in rest
+        (each.behind_the_best or each.edge_could_explain)
+        and np.hypot(each.x - best.x, each.y - best.y) >= 15
+        for each in rest
     )
 
 

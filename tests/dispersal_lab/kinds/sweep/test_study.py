@@ -171,6 +171,7 @@ def test_the_public_names_exist():
         "model": {"DispersalModel", "InputError", "Parameters", "read_landscape"},
         "dispersal_lab": {
             *("run", "run_study", "run_evolution", "run_invasion", "run_sensitivity"),
+            *("run_comparison", "run_fit"),
             *("run_sites", "Results", "load_results", "write_report"),
         },
     }

@@ -267,7 +267,9 @@ def test_an_upload_cannot_lead_elsewhere():
             "four.nc",
             "view.gpkg",
         ):
-            with pytest.raises(InputError, match=r"other files|not a map that the page can read|not a TIFF"):
+            with pytest.raises(
+                InputError, match=r"other files|not a map that the page can read|not a TIFF"
+            ):
                 upload(name)
     assert asked == []
     assert rows_of("spilt.img") == rows_of("four.nc") == [[1, 2], [3, 3]]
