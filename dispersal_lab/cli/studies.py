@@ -28,7 +28,7 @@ def study(arguments: Namespace) -> None:
     workers = usable_cores() if arguments.workers is None else WORKERS.read(arguments.workers)
     cores, started = min(workers, usable_cores()), time.perf_counter()
     with open_drawing_pool(
-        1 if arguments.no_report or arguments.dry_run else cores, compiling=True
+        1 if arguments.no_report or arguments.dry_run else cores, about_to_run=kind.name
     ) as drawing_pool:
         from dispersal_lab.storage.folder import default_folder
         from dispersal_lab.study import console

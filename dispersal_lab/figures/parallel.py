@@ -17,7 +17,7 @@ from pathlib import Path
 from threading import Lock, Thread
 from typing import Any
 
-from dispersal_lab.registry import all_kinds
+from dispersal_lab.registry import kind_named
 from dispersal_lab.workers import start_worker
 
 _LARGEST_SHARED = 25_000_000  # bytes of tables, which each helper would hold again
@@ -27,10 +27,11 @@ _MOST_HELPERS = 3  # Each takes a quarter of a gigabyte, and there are only a do
 class DrawingPool:
     """Shares out figures by their place in the report. With no helpers, all are drawn here."""
 
-    def __init__(self, executor: Any = None, helpers: int = 0, *, compiling: bool = False) -> None:
+    def __init__(self, executor: Any = None, helpers: int = 0, *, about_to_run: str = "") -> None:
         self._executor = executor
         self._warm_ups = [
-            executor.submit(_warm_up, compiling and not each) for each in range(helpers)
+            executor.submit(_warm_up, about_to_run, bool(about_to_run) and not each)
+            for each in range(helpers)
         ]
         self._feeders: list[Thread] = []
         self._places, self._taking = count(), Lock()
@@ -79,18 +80,19 @@ class DrawingPool:
 
 
 @contextmanager
-def open_drawing_pool(cores: int, *, compiling: bool = False) -> Iterator[DrawingPool]:
+def open_drawing_pool(cores: int, *, about_to_run: str = "") -> Iterator[DrawingPool]:
+    """If a kind of study is `about_to_run`, the helpers get ready for it meanwhile."""
     if not (helpers := min(cores - 1, _MOST_HELPERS)):
         yield DrawingPool()
         return
     from loky import ProcessPoolExecutor
 
     executor = ProcessPoolExecutor(helpers, initializer=start_worker, initargs=(None, os.getpid()))
-    with closing(DrawingPool(executor, helpers, compiling=compiling)) as drawing_pool:
+    with closing(DrawingPool(executor, helpers, about_to_run=about_to_run)) as drawing_pool:
         yield drawing_pool
 
 
-def _warm_up(may_compile: bool) -> None:
+def _warm_up(kind: str, may_compile: bool) -> None:
     gc.set_threshold(100_000)
     logging.getLogger("dispersal_lab").disabled = True  # The main process has warned.
     if may_compile:
@@ -101,8 +103,8 @@ def _warm_up(may_compile: bool) -> None:
         if is_first_use():
             start_of(make_setup({}), 0)  # The main process will find this part in the cache.
             gc.collect()
-    for kind in all_kinds():
-        kind.module("figures")
+    if kind:
+        kind_named(kind).module("figures")
     import_module("matplotlib.backends.backend_pdf")
     import_module("fontTools.subset")
     import_module("dispersal_lab.figures.fonts").families()

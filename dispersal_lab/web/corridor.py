@@ -45,8 +45,9 @@ LESSON = {
         "get across. One thin corridor gets about half across, and a wide one about three "
         "quarters. Three thin ones cost the same as the wide one, and do a little better.",
         "For Random and Dreamer it is a tie. They do not follow a corridor. Restored cells are "
-        "food on the way, and the amount matters more than the shape. Stones and the wide corridor "
-        "both get about three in ten across. With nothing restored, about two in ten get there.",
+        "food on the way, so stones and the wide corridor both get about three in ten across. "
+        "With nothing restored, about two in ten get there. Does it matter where the food lies? "
+        "Try a block near the start, and one near the goal.",
     ],
     "budget": BUDGET,
     "years": SCORED_YEARS,

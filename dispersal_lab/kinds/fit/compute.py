@@ -8,26 +8,22 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy.special import ndtri
 
 from dispersal_lab.kinds.fit import priors
 from dispersal_lab.kinds.fit.evidence import (
-    LENGTHS,
     TRACK_STATISTICS,
     figures_of,
     read_figures,
     track_statistics,
 )
 from dispersal_lab.kinds.fit.inference import (
-    ACCEPTED,
     FEWEST_SIMULATIONS,
-    LEVEL,
     FigureReference,
     Reference,
-    is_informed,
 )
 from dispersal_lab.kinds.fit.simulation import arena_for, simulate_tracks
+from dispersal_lab.kinds.fit.tables import fit_tables
 from dispersal_lab.storage.design import Design
 from dispersal_lab.storage.journal import Progress
 from dispersal_lab.study.describing import in_metres
@@ -44,9 +40,7 @@ from model.setup import Setup
 from model.support.errors import InputError
 from model.support.values import is_constant
 
-_HIDDEN_AMONG = 8
 _TRACKS_SECTION = 50  # cells, so that the walk does not hang on the map's size
-_MISSING_BEYOND = 0.02  # of the closest simulations, on either side
 
 
 class Fit(Method):
@@ -236,96 +230,7 @@ class Fit(Method):
         return FigureReference(units, blurred, numbers, np.array(list(self.figures.values()))[:, 1])
 
     def tables(self, progress: Progress) -> Tables:
-        design = self.design
-        rows: dict[str, list[dict[str, Any]]] = {name: [] for name in self.table_names}
-        seeds = self.seeds(self.conditions[0], range(design.replicates))
-        for index, name in enumerate(design.names if progress.done.all() else ()):
-            for table, found in self._of_strategy(progress.values[0, :, index], seeds).items():
-                rows[table] += [{"strategy": name} | each for each in found]
-        columns = {
-            "verdicts": ["p", "fits"],
-            "estimates": [
-                "parameter",
-                "median",
-                "low",
-                "high",
-                "informed",
-                "range_low",
-                "range_high",
-            ],
-            "statistics": ["statistic", "observed", "low", "median", "high", "misses", "z"],
-            "closest": ["seed"],
-            "accepted": list(design.ranges),
-        }
-        return {
-            name: pd.DataFrame(rows[name], columns=["strategy", *each])
-            for name, each in columns.items()
-        }
-
-    def _of_strategy(
-        self, numbers: np.ndarray, seeds: np.ndarray
-    ) -> dict[str, list[dict[str, Any]]]:
-        ranges, observed = self.design.ranges, np.array(list(self.observed.values()))
-        known = ~np.isnan(numbers).any(axis=1)  # A run with no survivor has no means.
-        numbers, seeds = numbers[known], seeds[known]
-        p, statistics, closest, units = 0.0, [], [], np.empty((0, len(ranges)))
-        if len(seeds) >= ACCEPTED:
-            reference = self.reference(numbers, seeds)
-            p, nearest = reference.verdict(observed)
-            statistics = list(self._statistics(self.with_errors(numbers, seeds)[nearest]))
-            closest = seeds[nearest[:_HIDDEN_AMONG]].tolist()
-            units = reference.accepted(observed) if p >= LEVEL else units
-        accepted = [priors.values_at(each, ranges) for each in units]
-        return {
-            "verdicts": [{"p": p, "fits": p >= LEVEL}],
-            "estimates": list(self._estimates(accepted, units)),
-            "statistics": statistics,
-            "accepted": accepted,
-            "closest": [{"seed": each} for each in closest],
-        }
-
-    def _statistics(self, closest: np.ndarray) -> Iterator[dict[str, Any]]:
-        size = self.design.settings["cell_size"] or 1
-        for (name, value), simulated in zip(self.observed.items(), closest.T, strict=True):
-            low, median, high = np.quantile(simulated, (_MISSING_BEYOND, 0.5, 1 - _MISSING_BEYOND))
-            if name in self.figures or np.ptp([*simulated, value]):
-                ends = np.array([value, low, median, high])
-                ends = (
-                    np.exp(ends) * size
-                    if name in LENGTHS
-                    else ends.clip(0, 1)
-                    if name == "survival"
-                    else ends
-                )
-                z = (value - median) / max(simulated.std(), 1e-3 * abs(value - median), 1e-12)
-                found = dict(zip(("observed", "low", "median", "high"), ends, strict=True))
-                yield {"statistic": name, **found, "misses": not low <= value <= high, "z": z}
-
-    def _estimates(
-        self, accepted: list[dict[str, Any]], units: np.ndarray
-    ) -> Iterator[dict[str, Any]]:
-        """A strategy that does not fit has no estimates."""
-        informed = is_informed(units) if accepted else [False] * len(self.design.ranges)
-        for (name, ends), learnt in zip(self.design.ranges.items(), informed, strict=True):
-            found = np.quantile([each[name] for each in accepted] or [np.nan], (0.05, 0.5, 0.95))
-            listed: list[Any] = [(name, found, ends)]
-            if name == priors.STEPS_PER_FIX and self.interval:
-                listed.append(
-                    (
-                        "step_minutes",
-                        *(self.interval / 60 / np.flip(each) for each in (found, ends)),
-                    )
-                )
-            for parameter, (low, median, high), (least, most) in listed:
-                yield {
-                    "parameter": parameter,
-                    "median": median,
-                    "low": low,
-                    "high": high,
-                    "informed": bool(learnt),
-                    "range_low": least,
-                    "range_high": most,
-                }
+        return fit_tables(self, progress)
 
     def exports(self, setup: Setup, tables: Tables) -> Iterator[tuple[str, Any]]:
         verdicts, accepted = tables["verdicts"], tables["accepted"]

@@ -31,17 +31,19 @@ function descentsOf(land, life) {
   });
 }
 
-function likeDreamer(land, { moves, cell, steps }) {
+function likeDreamer(land, { moves, cell, steps }, allMoves) {
   const stratum = stratumAt(land, cell);
   const search = MENU_MOVES.find((most) => moves > most);
   const where = `${stratum === MEDIUM ? "medium or good" : KINDS[stratum]} land`;
+  const later = allMoves > moves ? ` Then you made ${counted(allMoves - moves, "more move")}, as a Dreamer may in winter. The rule below leaves those out.` : "";
+  const needs = [search && `moves > ${search}`, (!search || stratum !== BAD) && AT_LEAST[stratum]];
   return {
     name: "dreamer",
-    why: moves
+    why: (moves
       ? `You searched for ${counted(moves, "move")}, then settled on ${KINDS[stratum]} land for ${steps} steps. Dreamer also searches, then settles.`
-      : `You settled at once, on ${KINDS[stratum]} land, for ${steps} steps. So does a Dreamer with a very small dream.`,
-    rule: (search ? `moves > ${search} and ` : "") + AT_LEAST[stratum],
-    ruleInWords: search ? `After more than ${search} moves, stay put on ${where}.` : `Stay put on ${where}.`,
+      : `You settled at once, on ${KINDS[stratum]} land, for ${steps} steps. So does a Dreamer with a very small dream.`) + later,
+    rule: needs.filter(Boolean).join(" and "),
+    ruleInWords: search ? `After more than ${search} moves, stay put${stratum === BAD ? "" : ` on ${where}`}.` : `Stay put on ${where}.`,
   };
 }
 
@@ -49,9 +51,9 @@ export function likenessOf(land, life) {
   const steps = life.length - 1;
   const rests = restsOf(life);
   const long = rests.filter((rest) => rest.steps >= LONG_REST);
-  if (sum(long.map((rest) => rest.steps)) >= SETTLED_SHARE * steps) return likeDreamer(land, long.reduce((a, b) => (b.steps > a.steps ? b : a)));
-
   const rested = sum(rests.map((rest) => rest.steps));
+  if (sum(long.map((rest) => rest.steps)) >= SETTLED_SHARE * steps) return likeDreamer(land, long.at(-1), steps - rested);
+
   const descents = descentsOf(land, life);
   const down = sum(descents);
   const moved = `You moved in ${steps - rested} of ${steps} steps`;
@@ -64,6 +66,6 @@ export function likenessOf(land, life) {
     name: "random",
     why: descents.length ? `${went} Random also goes there, and does not settle.` : `${moved}. You never had worse land to avoid, so Smart could have gone the same way.`,
     rule: `chance < ${tenths / 10}`,
-    ruleInWords: `Go anywhere, and rest by chance in ${tenths} of 10 steps.`,
+    ruleInWords: `Go anywhere, and rest by chance in ${tenths} of 10 steps.${20 * rested < steps ? " You rested less, but with no rest this would just be Random." : ""}`,
   };
 }

@@ -18,7 +18,7 @@ export const WAYS = [
 const SHORTEST_SWIPE = 24; // pixels
 
 export function moveOfKey({ code, target, altKey, ctrlKey, metaKey }) {
-  const pressesButton = code === "Space" && target.closest("button");
+  const pressesButton = code === "Space" && target.closest("button:not([aria-current])");
   return altKey || ctrlKey || metaKey || pressesButton ? null : WAYS.find(({ keys }) => keys.includes(code))?.move;
 }
 

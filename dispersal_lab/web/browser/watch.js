@@ -109,7 +109,13 @@ export const Watch = {
       this.rewind();
     },
     notePlayed() {
-      if (!this.drag && this.played[0] !== this.year) this.played = [this.year, ...this.played].slice(0, MOST_EARLIER + 1);
+      if (this.drag || this.played[0] === this.year) return;
+      const all = [this.year, ...this.played];
+      const kept = all.slice(0, MOST_EARLIER + 1);
+      // However many strokes follow, the unpainted land stays as the comparison.
+      const unpainted = all.find((year) => !year.settings.painting);
+      if (unpainted && !kept.includes(unpainted)) kept[MOST_EARLIER] = unpainted;
+      this.played = kept;
     },
     difference({ settings, hasRivals, isShared }) {
       const { offer: { fields }, lesson } = this.lab;

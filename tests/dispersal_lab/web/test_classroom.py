@@ -92,7 +92,7 @@ def test_both_engines_send_the_same_year():
     assert {name: each.tobytes() for name, each in fast.items()} == {
         k: v.tobytes() for k, v in mesa.items()
     }
-    assert {0, 2, 3, 5, 12} <= set(np.unique(fast["moves2"] // 9)), (
+    assert {0, 2, 3, STATES["dead"], 12} <= set(np.unique(fast["moves2"] // 9)), (
         "moved, barred, remembered, dead, settled"
     )
 
@@ -272,7 +272,7 @@ def test_experiments_are_limited_shared_and_stop_when_nobody_waits():
         ([5, 5], "B has the most at every winter tried."),
         (
             [-5, 0, 5, 5],
-            "A has the most at winter 1. B has it at winter 3 and 4. No lead is clear of the noise at winter 2.",
+            "A has the most at winter 1. B has the most at winter 3 and 4. No strategy is clearly ahead at winter 2.",
         ),
     ],
 )

@@ -123,6 +123,8 @@ def test_each_strategy_is_mostly_found_to_play_like_itself():
             "searched for 13 moves, then settled on good land for 27 steps",
             "moves > 10 and stratum == GOOD",
         ),
+        ([REST] * 20 + [EAST] + [REST] * 15, "dreamer", "settled on good land", "stratum == GOOD"),
+        ([REST] * 20 + [NORTH, SOUTH] * 9, "dreamer", "18 more moves", "stratum > BAD"),
         ([NORTH, SOUTH] * 20, "smart", "in 0 of the 40 moves", "target < stratum"),
         ([EAST, WEST, REST, REST] * 10, "random", "in 10 of the 20 moves", "chance < 0.5"),
     ],
