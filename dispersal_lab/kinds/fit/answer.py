@@ -60,17 +60,18 @@ class FitAnswer(Answer):
             return f"{title} is rejected: nearly all its runs had no survivor to measure."
         rows = rows.loc[rows["z"].abs().sort_values(ascending=False).index]
         misses = rows[rows["misses"]][:_MOST_MISSES]
+        how = "It misses"
         if misses.empty:
-            return (
-                f"{title} is rejected: no statistic misses by itself, but they do not occur "
-                "together."
+            misses, how = (
+                rows[:_MOST_MISSES],
+                "No statistic misses alone, but they do not occur together. The furthest are",
             )
         parts = [
             f"{row.statistic} ({number(row.observed)}, against {number(row.low)} to "
             f"{number(row.high)})"
             for row in misses.itertuples()
         ]
-        return f"{title} is rejected. It misses {joined(parts)}."
+        return f"{title} is rejected. {how} {joined(parts)}."
 
     def _learnt(self, name: str) -> Iterator[str]:
         rows, title = self.results.estimates, self.design.titles[name]
