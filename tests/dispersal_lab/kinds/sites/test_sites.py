@@ -187,7 +187,7 @@ def test_a_search_exports_resumes_extends_and_repeats(dispersal):
         ({"landscape": None, "classes": None}, "needs a real map"),
         ({"metric": "fitness"}, "fitness_sum"),
         ({"within": "0,0,1,1"}, "within"),
-        ({"site_coordinates": EXAMPLES / "valley_sites.csv", "candidates": 5}, "leave them out"),
+        ({"site_coordinates": EXAMPLES / "valley_sites.csv", "candidates": 5}, "make a grid"),
     ],
 )
 def test_a_search_that_cannot_be_done_says_why(options, words):
