@@ -14,7 +14,7 @@ from dispersal_lab.kinds.compare.scenarios import (
     scenario_setup,
 )
 from dispersal_lab.kinds.sweep.compute import Sweep, as_averaged
-from dispersal_lab.kinds.sweep.connections import ROAD_METRICS
+from dispersal_lab.kinds.sweep.connections import ROAD_METRICS, as_shares
 from dispersal_lab.storage.design import Design
 from dispersal_lab.storage.journal import Progress
 from dispersal_lab.study.cautions import across_barriers
@@ -137,10 +137,7 @@ class Comparison(Sweep):
         ]
         runs, parts = as_averaged(tables["runs"], design), []
         if design.patches:
-            flows = self.connection_runs(progress)
-            shares = flows.assign(
-                **{k: flows[k] / flows["released"] for k in ("reached", "settled")}
-            )
+            shares = as_shares(self.connection_runs(progress))
             parts.append(
                 self._differences(shares, progress, ["strategy", *_PAIR], ["reached", "settled"])
             )

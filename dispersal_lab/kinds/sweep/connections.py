@@ -52,9 +52,14 @@ def connection_runs(table: pd.DataFrame, numbers: np.ndarray) -> pd.DataFrame:
     return table[table["released"] > 0]
 
 
+def as_shares(runs: pd.DataFrame) -> pd.DataFrame:
+    """Divide those that reached and settled by those that their source released."""
+    return runs.assign(**{k: runs[k] / runs["released"] for k in ("reached", "settled")})
+
+
 def connectivity(runs: pd.DataFrame, design: Design) -> pd.DataFrame:
     by = [*design.varied, "strategy", "source", "target"]
-    shares = runs.assign(**{k: runs[k] / runs["released"] for k in ("reached", "settled")})
+    shares = as_shares(runs)
     groups, sums = (
         shares.groupby(by, sort=False),
         runs.groupby(by, sort=False).sum(numeric_only=True),
