@@ -57,7 +57,7 @@ def _unzip(path: Path, folder: Path, most_bytes: int) -> Path:
         maps = [name for name in members if name.suffix.lower() in _RASTERS]
         maps = maps or [name for name in members if name.suffix.lower() in _GRIDS]
         if len(maps) != 1:
-            found = ", ".join(name.name for name in maps[:6]) or "no map in a format that is read"
+            found = ", ".join(name.name for name in maps[:6]) or "no map in a known format"
             raise InputError(f"{path.name} holds {found}. Unpack it, and give one GeoTIFF or grid.")
         [main] = maps
         wanted = {main: f"map{main.suffix.lower()}"}

@@ -1,6 +1,7 @@
 """Which headings name coordinates, and degrees as people write them."""
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from model.inputs.files.textfiles import number
@@ -51,6 +52,10 @@ def axis_of(key: str) -> Axis | None:
             if re.fullmatch(pattern, key):
                 return Axis(kind, index)
     return None
+
+
+def has_both_axes(keys: Iterable[str]) -> bool:
+    return {axis.north for key in keys if (axis := axis_of(key))} == {0, 1}
 
 
 def partners(keys: list[str]) -> list[tuple[str, tuple[int, int]]]:

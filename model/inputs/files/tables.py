@@ -50,7 +50,7 @@ class Table(NamedTuple):
         for record in summaries:
             _log.warning("%s, line %d: a row of totals is left out.", self.name, record.line)
         if not (records := [record for record in self.records if record not in summaries]):
-            raise InputError(f"{self.name} has no rows but totals. Add at least one.")
+            raise InputError(f"{self.name} has only rows of totals. Add at least one other row.")
         return self._replace(records=records)
 
 
@@ -106,7 +106,7 @@ def _rectangular(table: Table) -> Table:
         if any(fields[width:]):
             raise InputError(
                 f"{table.name}, line {line}: {shown(','.join(fields))} has more fields than there "
-                "are headings. Head every column; with decimal commas, separate "
+                "are headings. Give every column a heading. With decimal commas, separate the "
                 "fields by semicolons."
             )
     padded = [Record(line, (fields + [""] * width)[:width]) for line, fields in table.records]

@@ -41,13 +41,9 @@ def read_times(fields: list[str], where: str) -> np.ndarray | None:
         with suppress(InputError):
             readings[words] = _parsed([_in_iso(each, order) for each in parts], where)
     if not readings:
-        _parsed(
-            [
-                _in_iso(each, _ORDERS["year first" if len(parts[0][0]) > 2 else "day first"])
-                for each in parts
-            ],
-            where,
-        )
+        # Read them once more in the likeliest order, for its error.
+        likeliest = _ORDERS["year first" if len(parts[0][0]) > 2 else "day first"]
+        _parsed([_in_iso(each, likeliest) for each in parts], where)
     if len({each.tobytes() for each in readings.values()}) > 1:
         raise InputError(
             f"{where}: dates such as {shown(fields[0])} are ambiguous. They could be "

@@ -76,7 +76,10 @@ def _rows(path: Path, values: Any, formulas: Any, has_zeros: bool) -> list[list[
     rows, cells = [], 0
     for row, written in zip(values.iter_rows(), formulas.iter_rows(), strict=True):
         if (cells := cells + len(row) + 1) > _MOST_CELLS:
-            raise InputError(f"{path.name} has over {_MOST_CELLS:,} cells in a sheet. Trim it.")
+            raise InputError(
+                f"{path.name} has over {_MOST_CELLS:,} cells in a sheet. Save only the table that "
+                "is needed."
+            )
         rows.append(list(map(field, row, written)))
     return rows
 

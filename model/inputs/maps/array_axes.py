@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from model.inputs.maps.array_crs import crs_of, metres_in_unit
+from model.inputs.maps.grid_labels import only_counts
 from model.inputs.maps.raster import Georeference
 from model.support.errors import InputError
 
@@ -176,13 +177,12 @@ def _axes(name: str, cells: Variable, labels: Mapping[str, Variable]) -> list[_A
 
 
 def _only_counts(axis: _Axis) -> bool:
-    is_plain = not axis.label.text("units") and axis.centres[0] in (0, 1)
-    return is_plain and bool((np.diff(axis.centres) == 1).all())
+    return not axis.label.text("units") and only_counts(axis.centres)
 
 
 def _needs_warping(name: str, fault: str) -> InputError:
     return InputError(
-        f"{name} {fault}. Warp it to an even north-up grid, for example with gdalwarp."
+        f"{name} {fault}. Warp it to a regular grid with north up, for example with gdalwarp."
     )
 
 
@@ -224,16 +224,25 @@ def grid_of(
         rows, columns = (cells.shape[place] for place in map_dimensions(name, cells, labels))
         x = _Axis("x", cells, transform[0] + transform[1] * (np.arange(columns) + 0.5), 0)
         y = _Axis("y", cells, transform[3] + transform[5] * (np.arange(rows) + 0.5), 0)
-        notes.append("It has no coordinates, so its GeoTransform places it. Preview it.")
+        notes.append("It has no coordinates, so it is placed by its GeoTransform. Check a preview.")
     if not (x and y):
         if only := x or y:
-            notes.append(f"Only {only.name} has coordinates, so the map is not placed. Preview it.")
+            notes.append(
+                f"Only {only.name} has coordinates, so the map is not placed. Check a preview."
+            )
         elif is_file:
-            notes.append("It has no coordinates, so its last row is taken as north. Preview it.")
+            notes.append(
+                "It has no coordinates, so its last row is taken as north. Check a preview."
+            )
         return Grid(None, (not _falls(y) if y else is_file, bool(x and _falls(x))), notes)
 
     if not any(_role(name, each.name, each.label) in ("x", "y") for each in (x, y)):
         notes.append(f"{x.name} is taken as x, and {y.name} as y. If not, name them x and y.")
+    if not crs and len(y.centres) > 1 and _only_counts(y):
+        notes.append(
+            f"{y.name} counts from {y.centres[0]:g} to {y.centres[-1]:g} and is taken to run "
+            f"north, so the first row is south. If the first row is north, rename {y.name} to row."
+        )
     x, y = _in_map_units(name, x, y, units, crs, notes)
     width, height = _cell_size(name, x, y, transform, notes)
     west = _tidy(x.centres.min() - width / 2, transform[0], width)

@@ -80,8 +80,8 @@ def _read_cells(path: Path, rows: int, columns: int) -> np.ndarray:
         for line, part in zip(lines, parts, strict=True):
             if len(part) != columns and (line is not lines[-1] or len(part) > columns):
                 raise InputError(
-                    f"{path.name} is ragged: line {line.line} has {len(part)} values, but ncols "
-                    f"is {columns}. Mend that line, or the header."
+                    f"{path.name} has rows of unequal length: line {line.line} has {len(part)} "
+                    f"values, but ncols is {columns}. Correct that line, or the header."
                 )
     if cells != rows * columns:
         fault = "is truncated" if cells < rows * columns else "is longer than its header says"

@@ -13,6 +13,7 @@ import numpy as np
 from agents.rules import BAD, BARRIER, GOOD, MEDIUM
 from model.inputs.files.tables import Table, check_computed, key_of, read_table
 from model.inputs.files.textfiles import number
+from model.inputs.files.thousands import doubt_in_words, in_doubt, without_separators
 from model.support.errors import InputError, shown, suggestion
 from model.support.values import DRAWN, MOST_ENERGY, STRATA, Number
 
@@ -80,6 +81,7 @@ def look_up(name: str, values: np.ndarray, path: Path) -> Classed:
     table, distinct = table.without(totals), np.unique(values)
     found, errors = {}, []
     for columns in _candidates(table):
+        table = without_separators(table, (columns.low, columns.high))
         try:
             entries = _entries(table, columns, values.dtype)
             found[columns] = entries, _rows_of(distinct, entries, name, table)
@@ -94,9 +96,11 @@ def look_up(name: str, values: np.ndarray, path: Path) -> Classed:
         if not np.array_equal(result, outcome):
             raise InputError(
                 f"{path.name} can be read with {columns.words(table)}, or with "
-                f"{other.words(table)}. "
-                f"Keep only the {_NEEDED}."
+                f"{other.words(table)}. Keep only the {_NEEDED}."
             )
+    ends = table.column(columns.low) + table.column(columns.high)
+    if columns.low != columns.high and (field := in_doubt(ends)):
+        _log.warning("Warning: %s: %s", path.name, doubt_in_words(field))
     words = f"by the table {path.name}"
     if table.headings[:2] != ["code", "class"] or not _is_word(table.records[0].fields[1]):
         words += f", with {columns.words(table)}"
@@ -121,9 +125,8 @@ def _check_extras(table: Table) -> None:
         if len({tuple(table.column(each)) for each in table.headed([word])}) > 1:
             raise InputError(f"{table.name} has two columns headed {word}. Keep one.")
         for heading in () if table.headed([word]) else table.headings:
-            if re.search(akin, key := key_of(heading)) or get_close_matches(
-                key, [word], cutoff=0.8
-            ):
+            key = key_of(heading)
+            if re.search(akin, key) or get_close_matches(key, [word], cutoff=0.8):
                 _log.warning(
                     "Warning: %s: %s is not used. To use it, head it %s.",
                     table.name,
@@ -180,7 +183,7 @@ def _entries(table: Table, columns: _Columns, kind: np.dtype) -> list[_Entry]:
         low, high = (_bound(end, place, kind) for end in ends)
         if low > high:
             raise InputError(
-                f"{place}: the range runs down from {low:g} to {high:g}. Swap its ends."
+                f"{place}: the range is from {low:g} to {high:g}. Put the lower end first."
             )
         energy = DRAWN if columns.energy is None else _energy(fields[columns.energy], place)
         risk = (
@@ -202,8 +205,7 @@ def _entries(table: Table, columns: _Columns, kind: np.dtype) -> list[_Entry]:
         if other.low < one.high:
             raise InputError(
                 f"{table.name}: {one.low:g} to {one.high:g} overlaps {other.low:g} "
-                f"to {other.high:g}. "
-                "Give each value one class."
+                f"to {other.high:g}. Give each value one class."
             )
     return ordered
 
@@ -241,6 +243,11 @@ def _energy(field: str, place: str) -> int:
 def _risk(field: str, heading: str, place: str) -> float:
     if "%" in heading + field:
         raise InputError(f"{place}: write the risk as a chance from 0 to 1, not as a percentage.")
+    if re.search(r"(?i)\b(year|yr|annual|month|week|day|daily)", heading):
+        raise InputError(
+            f"{place}: a risk is the chance of being killed in one step, but the column is called "
+            f"{heading}. Convert it, and call it risk."
+        )
     if (risk := number(field)) is not None and math.isnan(risk):
         return DRAWN
     return Number(0, 1).read(f"{place}: risk", field if risk is None else risk)

@@ -30,8 +30,8 @@ def read_rule(classes: Any, folder: Path) -> Rule:
     parts = classes if isinstance(classes, list | tuple) else re.split("[,;]", str(classes))
     thresholds = [number(str(part)) for part in parts]
     if None not in thresholds or isinstance(classes, list | tuple):
-        low, high = thresholds[0], thresholds[-1]
-        if len(thresholds) != 2 or low is None or high is None or not -math.inf < low < high:
+        low, high = thresholds if len(thresholds) == 2 else (None, None)
+        if low is None or high is None or not -math.inf < low < high:
             raise InputError(
                 f"classes needs two rising thresholds such as 0.2,0.6, not {shown(classes)}. "
                 "Where low values are good, add --invert."

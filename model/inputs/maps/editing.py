@@ -13,8 +13,8 @@ from model.support.values import DRAWN
 _log = logging.getLogger("dispersal_lab")
 UNPAINTED = 255
 _MERGED_APART = (
-    " Its cells were merged on a grid of its own, so land that it leaves alone can differ too, and "
-    "small differences may be false. To avoid that, save it with the baseline's extent and cells."
+    " Its cells were merged on a different grid, so unchanged land can differ too, and small "
+    "differences may be false. To avoid that, save it with the baseline's extent and cells."
 )
 _PLAIN = {"fixed_quality": DRAWN, "fixed_risk": np.nan, "blank_risk_shares": 0, "missing": False}
 """Each layer beside the strata, and its value on a cell with nothing special."""
@@ -51,15 +51,17 @@ def on_grid_of(habitat: HabitatMap, other: HabitatMap) -> HabitatMap:
             layer = layers[name] = np.empty(origins.shape + either.shape[2:], either.dtype)
             layer[:] = plain if theirs is None else theirs
             layer[origins >= 0] = plain if ours is None else ours[x, -1 - row]
-    is_merged = habitat.coarsen > 1 or bool(habitat.reading.cell_size)
     _log.warning(
         "Warning: %s has data for %.0f%% of the cells of %s. The rest stay as they are.%s",
-        *(habitat.path.name, 100 * np.mean(origins >= 0), other.path.name),
-        _MERGED_APART * (is_merged and not is_on_grid),
+        habitat.path.name,
+        100 * np.mean(origins >= 0),
+        other.path.name,
+        _MERGED_APART if habitat.is_resampled and not is_on_grid else "",
     )
     place: dict[str, Any] = {
         "georeference": other.georeference,
         "open_in_file": None,
+        "open_before_projecting": None,
         "file_crs": other.file_crs,
     }
     return replace(habitat, as_read=habitat, **layers | place)

@@ -9,7 +9,7 @@ import numpy as np
 from model.inputs.files import archives
 from model.inputs.files.textfiles import decode
 from model.inputs.maps import ascii_grid, gdal_maps
-from model.inputs.maps.raster import Limits, Raster, window_of
+from model.inputs.maps.raster import ANY_COARSENING, Limits, Raster, window_of
 from model.inputs.maps.text_grid import read_text_grid
 from model.parameters import MapReading
 from model.support.errors import InputError
@@ -49,14 +49,13 @@ def _read_unpacked(path: Path, reading: MapReading, limits: Limits) -> Raster:
     text = decode(start)
     if re.search(r"[\0-\x08]", text[:4096]) or _OTHER_TEXT.match(text):
         raise InputError(
-            f"{path.name} is not in a format that is read. Convert it to GeoTIFF, "
-            "for example with: "
-            "gdal_translate FILE map.tif"
+            f"{path.name} is not in a format that is read. Convert it to GeoTIFF, for example "
+            "with: gdal_translate FILE map.tif"
         )
     if (reading.band or 1) > 1:
         raise InputError(f"{path.name} has one band. Leave --band out.")
     # Text is read whole, so with a crop only the size of the file counts at first.
-    whole = limits._replace(coarsen=10**6) if reading.crop else limits
+    whole = limits._replace(coarsen=ANY_COARSENING) if reading.crop else limits
     if header := ascii_grid.read_header(start):
         raster = ascii_grid.read_ascii_grid(path, header, whole)
     elif not limits.trusted and path.stat().st_size > _MOST_PACKED_TEXT:

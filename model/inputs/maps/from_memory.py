@@ -28,21 +28,21 @@ def save_classes(classes: Any, path: Path) -> None:
     import pandas as pd
 
     if not is_frame(classes):
-        rows = [
-            (
-                dict(zip(("from", "to"), key, strict=False))
-                if type(key) is tuple
-                else {"code": key * 1}
-            )
-            | (dict(value) if isinstance(value, Mapping) else {"class": value})
-            for key, value in classes.items()
-        ]
+        rows = [_class_row(key, value) for key, value in classes.items()]
         if any("from" in row for row in rows):
             rows = [{"from": (code := row.pop("code", None)), "to": code} | row for row in rows]
         classes = pd.DataFrame(rows)
     elif classes.shape[1] == 1 and classes.index.name is None:
         classes = classes.rename_axis("code")
     save_frame(classes, path, "code")
+
+
+def _class_row(key: Any, value: Any) -> dict[str, Any]:
+    if type(key) is tuple:
+        row = dict(zip(("from", "to"), key, strict=False))
+    else:
+        row = {"code": int(key) if isinstance(key, bool | np.bool_) else key}
+    return row | (dict(value) if isinstance(value, Mapping) else {"class": value})
 
 
 def save_array(array: Any, folder: Path, reading: MapReading) -> tuple[Path, MapReading, list[str]]:
@@ -70,12 +70,11 @@ def save_array(array: Any, folder: Path, reading: MapReading) -> tuple[Path, Map
         raster.values = raster.values.astype(np.float32)
     is_plain = not raster.georeference and (raster.scale, raster.offset) == (1, 0)
     path = folder / f"{name}.{'npy' if is_plain else 'tif'}"
-    (_save_npy if is_plain else _save_tiff)(raster, path)
+    if is_plain:
+        np.save(path, _with_gaps_as_nan(raster))
+    else:
+        _save_tiff(raster, path)
     return path, reading, raster.notes
-
-
-def _save_npy(raster: Raster, path: Path) -> None:
-    np.save(path, _with_gaps_as_nan(raster))
 
 
 def _with_gaps_as_nan(raster: Raster) -> np.ndarray:

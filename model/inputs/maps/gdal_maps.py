@@ -18,7 +18,7 @@ import numpy as np
 from model.inputs.files.archives import TIFF_SIGNATURES
 from model.inputs.files.sources import beside, has_namesakes, is_plain_database
 from model.inputs.maps.netcdf import read_netcdf
-from model.inputs.maps.raster import Georeference, Limits, Raster, chosen_band, window_of
+from model.inputs.maps.raster import Georeference, Limits, Raster, chosen_band, damaged, window_of
 from model.parameters import MapReading
 from model.support.errors import InputError, import_extra
 
@@ -62,10 +62,7 @@ def read_with_gdal(path: Path, driver: str, reading: MapReading, limits: Limits)
                     raster.notes += _losses(path, file, layer)
     except (rasterio.errors.RasterioError, rasterio.errors.CRSError, sqlite3.Error) as error:
         kind = {"GTiff": "TIFF", "HFA": ".img", "GPKG": "GeoPackage"}.get(driver, "NetCDF")
-        raise InputError(
-            f"{path.name} is a damaged or truncated {kind}, or holds no raster. Copy it again, or "
-            "export the map as GeoTIFF."
-        ) from error
+        raise damaged(path.name, kind) from error
     raster.side_files = side_files
     return raster
 
@@ -76,11 +73,13 @@ def _leads_elsewhere(name: str) -> InputError:
     )
 
 
+def _database(path: Path) -> closing[sqlite3.Connection]:
+    return closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True))
+
+
 def _check_self_contained(rasterio: Any, path: Path, driver: str, limits: Limits) -> None:
     if driver == "GPKG":
-        with closing(
-            sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)
-        ) as database:
+        with _database(path) as database:
             if not is_plain_database(database):
                 raise _leads_elsewhere(path.name)
     elif driver == "HFA" and not (limits.trusted or limits.is_upload) and beside(path, ".ige"):
@@ -194,14 +193,16 @@ def _losses(path: Path, file: Any, layer: _Layer) -> list[str]:
     else:
         is_exact = tags.get("COMPRESSION_REVERSIBILITY", "").startswith("LOSSLESS")
         is_lossy = "JPEG" in method or (method in ("WEBP", "JXL") and not is_exact)
+    if not is_lossy:
+        return []
     return [
         f"It is compressed as {method}, so its values are not exact and cells may be in the wrong "
         "class. Export the original map again, as GeoTIFF with DEFLATE or LZW."
-    ] * is_lossy
+    ]
 
 
 def _lossy_tiles(path: Path, table: str) -> str:
-    with closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as database:
+    with _database(path) as database:
         finest = "SELECT table_name, max(zoom_level) FROM gpkg_tile_matrix GROUP BY table_name"
         for name, zoom in database.execute(finest).fetchall():
             if table not in ("", name):
@@ -225,17 +226,16 @@ def _read(
     transform = file.transform
     if is_placed and not (transform.is_identity and file.crs is None):
         if transform.b or transform.d:
-            raise InputError(f"{name} is rotated. Warp it to north-up, for example with gdalwarp.")
+            raise InputError(
+                f"{name} is rotated. Warp it so that north is up, for example with gdalwarp."
+            )
         flip_rows, flip_columns = transform.e > 0, transform.a < 0
         place = _georeference(file)
     window = window_of(name, file.shape, place, reading.crop)
     limits.check(name, len(window.rows), len(window.columns))
     _check_blocks(name, file, limits)
     flips = (flip_rows, flip_columns)
-    stored = tuple(
-        (side - part.stop, side - part.start) if flip else (part.start, part.stop)
-        for part, side, flip in zip(window[:2], file.shape, flips, strict=True)
-    )
+    stored = tuple(window.as_stored(file.shape, flips))
     cells = file.read(band, window=stored, masked=True)
     if cells.dtype.kind == "c":
         raise InputError(f"{name} holds complex numbers. Export it with real values.")

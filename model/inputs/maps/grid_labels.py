@@ -99,28 +99,32 @@ def without_labels(raster: Raster, labels: Labels) -> None:
         rows, columns = first, columns[1:]
 
     axis = axis_of(key_of(re.split(r"[\\/]", corner)[0]))
-    if axis and not axis.north and (axis.kind == DEGREES or not _counts(rows)) and corner != "X":
+    if (
+        axis
+        and not axis.north
+        and (axis.kind == DEGREES or not only_counts(rows))
+        and corner != "X"
+    ):
         raster.values, rows, columns = raster.values.T, columns, rows
         raster.notes.append(f"The rows are labelled {corner}, so they are taken to run east.")
     if len(rows) > 1 and (np.diff(rows) > 0).all():
-        is_coordinate = axis and corner != "X" and (axis.kind == DEGREES or not _counts(rows))
+        is_coordinate = axis and corner != "X" and (axis.kind == DEGREES or not only_counts(rows))
         if is_coordinate or not (
             rows[0] in (0, 1) or ((rows % 1 == 0).all() and np.diff(rows).min() == 1)
         ):
             raster.values = raster.values[::-1]
             raster.notes.append(
-                f"The rows' labels rise from {rows[0]:.10g} to {rows[-1]:.10g}, so the last row is "
-                "taken as north. If the first is, leave the labels out."
+                f"The rows' labels increase from {rows[0]:.10g} to {rows[-1]:.10g}, so the last "
+                "row is taken as north. If the first row is north, leave the labels out."
             )
-        elif corner != "X" and (axis or not _counts(rows)):
+        elif corner != "X" and (axis or not only_counts(rows)):
             raster.notes.append(
-                "The rows' labels rise, but may only count them, so the first row "
-                "is taken as north. "
-                "If the last is, reverse the rows."
+                "The rows' labels increase, but may be only row numbers, so the first row is taken "
+                "as north. If the last row is north, reverse the rows."
             )
     if len(columns) > 1 and (np.diff(columns) < 0).all():
         raster.values = raster.values[:, ::-1]
-        raster.notes.append("The columns' labels fall, so the last column is taken as west.")
+        raster.notes.append("The columns' labels decrease, so the last column is taken as west.")
     for line, values in (("rows", rows), ("columns", columns)):
         if len(values) > 2 and np.isfinite(values).all() and not _is_spaced(values):
             raster.notes.append(f"The labels of the {line} are uneven. Check for gaps and order.")
@@ -137,7 +141,7 @@ def _place_of(label: str) -> float:
     return next((each for each in readings if each is not None), math.nan)
 
 
-def _counts(values: np.ndarray) -> bool:
+def only_counts(values: np.ndarray) -> bool:
     return bool(len(values) and values[0] in (0, 1) and (np.diff(values) == 1).all())
 
 
@@ -167,7 +171,9 @@ def _split_off_first(raster: Raster, line: str, has_corner: bool) -> np.ndarray:
         return np.empty(0)
     first, rest = values[0], values[1:]
     # 1, 2, 3 are strata, and on a plain gradient every line counts.
-    counts = _counts(first) and (first[0] == 0 or len(first) > 3) and not (np.diff(rest) == 1).all()
+    counts = (
+        only_counts(first) and (first[0] == 0 or len(first) > 3) and not (np.diff(rest) == 1).all()
+    )
     if not (counts or has_corner or _stands_apart(first, rest)):
         return np.empty(0)
     raster.values = rest if line == "row" else rest.T

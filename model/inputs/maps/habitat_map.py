@@ -2,7 +2,6 @@
 
 import hashlib
 import logging
-import math
 import os
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
@@ -20,9 +19,10 @@ from model.inputs.maps.class_tables import Classed
 from model.inputs.maps.classes import PRESETS, Rule, classify, read_rule
 from model.inputs.maps.formats import read_raster
 from model.inputs.maps.from_memory import is_array, is_class_table, save_array, save_classes
-from model.inputs.maps.merging import OpenCells, block_sums, coarsened, coarsened_risks, overhang
+from model.inputs.maps.merging import block_sums, coarsened, coarsened_risks, overhang
+from model.inputs.maps.open_cells import OpenCells
 from model.inputs.maps.projections import distortions
-from model.inputs.maps.raster import Georeference, Limits, Raster, suspected_fills
+from model.inputs.maps.raster import Georeference, Limits, Raster, scaled_values, suspected_fills
 from model.inputs.maps.resampling import resampling
 from model.parameters import MapReading
 from model.support.errors import InputError
@@ -51,6 +51,7 @@ class HabitatMap:
     blank_risk_shares: np.ndarray | None = None  # of merged cells; the last axis is the stratum
     file_crs: str = ""  # if the map has been projected
     as_read: "HabitatMap | None" = None  # if it has been painted, or laid over another, since
+    open_before_projecting: OpenCells | None = None
 
     def __repr__(self) -> str:
         return f"<landscape {self.path.name}, {self.strata.shape[0]} x {self.strata.shape[1]}>"
@@ -80,6 +81,11 @@ class HabitatMap:
         return self.reading.coarsen
 
     @property
+    def is_resampled(self) -> bool:
+        """Whether its cells were made from those of the file, by coarsen or cell_size."""
+        return self.coarsen > 1 or bool(self.reading.cell_size)
+
+    @property
     def checksum(self) -> str:
         """The SHA-256 of the file."""
         return self.sources[0].checksum
@@ -89,9 +95,8 @@ class HabitatMap:
         """A hash of all that a run depends on."""
         digest = hashlib.sha256(f"{self.checksum}{self.strata.shape}{self.cell_size}".encode())
         digest.update(self.strata.data)
-        if (self.reading.crop or self.reading.cell_size) and (
-            place := self.georeference
-        ):  # Two windows may look alike.
+        place = self.georeference
+        if place and (self.reading.crop or self.reading.cell_size):  # Two windows may look alike.
             digest.update(f"{place.west} {place.north}".encode())
         for fixed in (self.fixed_quality, self.fixed_risk):
             digest.update(b"" if fixed is None else fixed.data)
@@ -119,14 +124,15 @@ class HabitatMap:
 
     def open_point(self, cell: tuple[int, int]) -> tuple[float, float]:
         """Return a cell's centre or, if that is a barrier in the file, an open point near it."""
-        assert self.georeference
-        x, y = map(
-            float,
-            self.georeference.centres(np.array(cell[0]), np.array(cell[1]), self.strata.shape[1]),
-        )
-        return (
-            self.open_in_file.open_point(x, y, self.cell_size[0]) if self.open_in_file else (x, y)
-        )
+        place = self.georeference
+        assert place
+        x, y = place.centres(np.array(cell[0]), np.array(cell[1]), self.strata.shape[1])
+        point = centre = float(x), float(y)
+        if self.open_in_file:
+            point = self.open_in_file.open_point(*centre, place.cell_width)
+        if self.open_before_projecting:  # Projecting can miss a narrow cell of the file.
+            point = self.open_before_projecting.open_point_on(place, centre, point)
+        return point
 
     def description(self) -> dict[str, Any]:
         """Return what was understood of the file, for study.json and `dispersal landscape`."""
@@ -222,7 +228,7 @@ def load_map(
     if reading.cell_size and reading.coarsen > 1:
         raise InputError("cell_size and coarsen both set the size of the cells. Give one of them.")
     raster = read_raster(path, reading, limits.for_reading(reading))
-    sources = (Source.of(path), *(Source.of(p, name) for name, p in raster.side_files.items()))
+    sources = raster.sources(path)
     if path.stat().st_mtime_ns != modified:
         raise InputError(f"{path.name} changed while it was read. Try again once it is saved.")
     present = ~raster.missing(reading.nodata)
@@ -233,7 +239,7 @@ def load_map(
     if reading.cell_size:
         sampling = resampling(path.name, place, present.shape, reading.cell_size, limits)
         place, factor = sampling.place, sampling.factor
-        raster.notes += [sampling.note] * bool(sampling.note)
+        raster.notes += sampling.notes
 
     def laid_out(values: Any, absent: Any, kind: type) -> Any:
         if values is None:
@@ -247,7 +253,7 @@ def load_map(
     open_in_file = blank_risk_shares = None
     if factor > 1:
         if place:
-            open_in_file = OpenCells(np.packbits(strata != BARRIER, axis=1), len(strata.T), place)
+            open_in_file = OpenCells.of(strata != BARRIER, place)
             raster.notes += overhang(strata.shape, factor, place)
             width, height = place.cell_width * factor, place.cell_height * factor
             place = replace(place, cell_width=width, cell_height=height)
@@ -256,7 +262,12 @@ def load_map(
         missing = 2 * block_sums(missing, factor) > block_sums(strata == BARRIER, factor)
         strata, fixed = coarsened(strata, fixed, factor)
         missing &= strata == BARRIER
-    file_crs = raster.georeference.crs if raster.georeference else ""
+    file_crs, open_before_projecting = "", None
+    if place and raster.georeference and place.crs != raster.georeference.crs:
+        is_open = present.copy()
+        is_open[present] = classes != BARRIER
+        file_crs = raster.georeference.crs
+        open_before_projecting = OpenCells.of(is_open, raster.georeference)
     if not strata.any():
         raise InputError(f"Every cell of {path.name} is a barrier. Change classes or coarsen.")
 
@@ -278,7 +289,8 @@ def load_map(
         open_in_file=open_in_file,
         missing=by_x_and_y(missing) if missing.any() else None,
         blank_risk_shares=None if blank_risk_shares is None else by_x_and_y(blank_risk_shares),
-        file_crs=file_crs if place and place.crs != file_crs else "",
+        file_crs=file_crs,
+        open_before_projecting=open_before_projecting,
     )
 
 
@@ -298,15 +310,15 @@ def _classified(
     fills = suspected_fills(values)
     scaling = f"scale of {raster.scale:g} and offset of {raster.offset:g}"
     if (raster.scale, raster.offset) == (1, 0):
-        raster.notes += ["It has no scale or offset to apply."] * reading.scaled
+        if reading.scaled:
+            raster.notes.append("It has no scale or offset to apply.")
     elif reading.scaled:
-        # A stored 57 with a scale of 0.01 must meet a threshold of 0.57.
+        # A scale of 0.01 that was saved as float32 must be 0.01 again.
         scale, offset = (
             float(str(np.float32(each))) if np.float32(each) == each else each
             for each in map(np.float64, (raster.scale, raster.offset))
         )
-        digits = 9 - math.floor(math.log10(abs(scale) or 1))
-        values = (values.astype(np.float64) * scale + offset).round(digits)
+        values = scaled_values(values, scale, offset)
     else:
         raster.notes.append(
             f"Values are used as stored. To apply the file's {scaling}, add --scaled."

@@ -10,7 +10,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from model.inputs.maps.array_axes import Variable, grid_of, map_dimensions
-from model.inputs.maps.raster import Georeference, Limits, Raster, chosen_band, window_of
+from model.inputs.maps.raster import (
+    Georeference,
+    Limits,
+    Raster,
+    chosen_band,
+    scaled_values,
+    window_of,
+)
 from model.parameters import MapReading
 from model.support.errors import InputError
 
@@ -52,7 +59,7 @@ def _mapping_left_behind(array: "xarray.DataArray") -> dict[str, Variable]:
 
 
 def _without_rounding_error(values: np.ndarray, encoding: Mapping[Any, Any]) -> np.ndarray:
-    """Make a stored 57 with a scale of 0.01 meet a threshold of 0.57, as it does in a file."""
+    """Scale again what xarray has scaled, to get the same values as from the file."""
     scale = float(str(np.ravel(encoding.get("scale_factor", 1))[0]))
     offset = float(str(np.ravel(encoding.get("add_offset", 0))[0]))
     if values.dtype.kind != "f" or not scale or (scale, offset) == (1, 0):
@@ -60,7 +67,7 @@ def _without_rounding_error(values: np.ndarray, encoding: Mapping[Any, Any]) -> 
     stored = (values.astype(np.float64) - offset) / scale
     if (abs(stored - stored.round()) > 0.01).any():
         return values
-    return (stored.round() * scale + offset).round(9 - math.floor(math.log10(abs(scale))))
+    return scaled_values(stored.round(), scale, offset)
 
 
 def count_bands(name: str, cells: Variable, labels: Mapping[str, Variable]) -> int:
@@ -92,10 +99,7 @@ def read_labelled(
     others = [place for place in range(len(cells.shape)) if place not in (y, x)]
     steps = np.unravel_index(band - 1, [cells.shape[place] for place in others]) if others else ()
     at: dict[int, Any] = dict(zip(others, map(int, steps), strict=True))
-    for place, part, flip in zip((y, x), (window.rows, window.columns), grid.flips, strict=True):
-        side = cells.shape[place]
-        start, stop = (side - part.stop, side - part.start) if flip else (part.start, part.stop)
-        at[place] = slice(start, stop)
+    at[y], at[x] = (slice(*ends) for ends in window.as_stored(shape, grid.flips))
     values = cells.read(tuple(at[place] for place in sorted(at)))
     if values.dtype.kind not in "biuf":
         raise InputError(f"{name} does not hold real numbers. Give each cell a number.")

@@ -1,47 +1,11 @@
 """Merging fine cells into coarse ones."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from agents.rules import BAD, BARRIER, GOOD, MEDIUM
 from model.inputs.maps.class_tables import CLASSES
 from model.inputs.maps.raster import Georeference
 from model.support.values import DRAWN
-
-
-class OpenCells(NamedTuple):
-    """Which cells of the file itself are open, a bit for each."""
-
-    bits: np.ndarray  # rows from the north, packed
-    columns: int
-    georeference: Georeference
-
-    def holds(self, x: float, y: float) -> bool:
-        place = self.georeference
-        row, column = (place.north - y) // place.cell_height, (x - place.west) // place.cell_width
-        if not (0 <= row < len(self.bits) and 0 <= column < self.columns):
-            return False
-        return bool(self.bits[int(row), int(column) // 8] << int(column) % 8 & 128)
-
-    def open_point(self, x: float, y: float, reach: float) -> tuple[float, float]:
-        """Return a point if it is well inside open cells, or else the nearest that is."""
-        width, height = self.georeference.cell_width, self.georeference.cell_height
-        if all(self.holds(x + i * width / 4, y + j * height / 4) for i in (-1, 1) for j in (-1, 1)):
-            return x, y
-        place, count = self.georeference, round(reach / width)
-        first_row, first_column = (
-            round((place.north - y) / height - count / 2),
-            round((x - place.west) / width - count / 2),
-        )
-        block = np.unpackbits(self.bits[first_row : first_row + count], axis=1, count=self.columns)
-        rows, columns = np.nonzero(block[:, first_column : first_column + count])
-        east, north = (
-            place.west + (first_column + columns + 0.5) * width,
-            place.north - (first_row + rows + 0.5) * height,
-        )
-        nearest = np.hypot(east - x, north - y).argmin()
-        return float(east[nearest]), float(north[nearest])
 
 
 def block_sums(cells: np.ndarray, factor: int) -> np.ndarray:
@@ -58,7 +22,6 @@ def coarsened(
 
     A block is a barrier if most of it is. A tie goes to the stratum nearest the block's mean.
     """
-
     counts = np.array([block_sums(strata == stratum, factor) for stratum in CLASSES.values()])
     levels = np.array([BAD, MEDIUM, GOOD])[:, None, None]
     passable = counts[1:].sum(axis=0)
@@ -89,9 +52,8 @@ def coarsened_risks(
         block_sums(is_blank & (strata == each), factor) * has_given / cells
         for each in (BAD, MEDIUM, GOOD)
     ]
-    return mean.astype(np.float32), np.stack(blanks, -1, dtype=np.float32) if np.any(
-        blanks
-    ) else None
+    shares = np.stack(blanks, -1, dtype=np.float32)
+    return mean.astype(np.float32), shares if shares.any() else None
 
 
 def overhang(shape: tuple[int, ...], factor: int, place: Georeference) -> list[str]:
@@ -99,7 +61,7 @@ def overhang(shape: tuple[int, ...], factor: int, place: Georeference) -> list[s
     if not (south or east):
         return []
     return [
-        f"Coarsened, the map reaches {east * place.cell_width:g} farther east and "
-        f"{south * place.cell_height:g} farther south than the file, and so can tracks. To avoid "
-        f"that, crop it to a multiple of {factor} cells."
+        f"With merged cells, the map reaches {east * place.cell_width:g} farther east and "
+        f"{south * place.cell_height:g} farther south than the file, and animats can go there. To "
+        f"avoid that, crop it to a multiple of {factor} cells."
     ]

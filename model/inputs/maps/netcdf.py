@@ -9,7 +9,7 @@ import numpy as np
 
 from model.inputs.maps.array_axes import Variable
 from model.inputs.maps.labelled_arrays import count_bands, read_labelled
-from model.inputs.maps.raster import Georeference, Limits, Raster, chosen_band
+from model.inputs.maps.raster import Georeference, Limits, Raster, chosen_band, damaged
 from model.parameters import MapReading
 from model.support.errors import InputError, import_extra
 
@@ -37,10 +37,7 @@ def read_netcdf(
             from_gdal = ask_gdal(_title(chosen))
             return read_labelled(path.name, cells, labels, band, reading, limits, from_gdal, True)
     except (OSError, RuntimeError, EOFError, UnicodeError) as error:
-        raise InputError(
-            f"{path.name} is a damaged or truncated NetCDF, or holds no raster. Copy it again, or "
-            "export the map as GeoTIFF."
-        ) from error
+        raise damaged(path.name, "NetCDF") from error
 
 
 def _variables(group: Any) -> Iterator[Any]:
@@ -101,9 +98,9 @@ def _wrapped(name: str, variable: Any, limits: Limits) -> Variable:
 
 def _implied(netcdf: Any, file: Any, variable: Any) -> dict[str, Any]:
     """Return the attributes that a variable takes from its file, unless it has its own."""
-    implied = {"crs": file.crs} if "crs" in file.ncattrs() else {}
-    if "grid_mapping" in variable.ncattrs():
-        implied = {}
+    implied = {}
+    if "crs" in file.ncattrs() and "grid_mapping" not in variable.ncattrs():
+        implied["crs"] = file.crs
     kind = np.dtype(variable.dtype)
     if kind.itemsize > 1 and not {"_FillValue", "missing_value"} & set(variable.ncattrs()):
         implied["_DefaultFill"] = netcdf.default_fillvals[kind.str[1:]]  # in cells never written

@@ -3,6 +3,7 @@
 import math
 import re
 import tempfile
+from functools import lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -46,21 +47,19 @@ def distortions(place: Georeference | None, shape: tuple[int, ...]) -> list[str]
     elif place.crs and not find_spec("rasterio"):
         if re.search(r"(?<!transverse.)(?<!oblique.)mercator|cylindrical|carree", place.crs, re.I):
             notes.append("This projection stretches distances. Project the map to a local one.")
-    elif place.crs and (stretch := _stretches(place, shape)).size:
-        low, high = stretch.min(), stretch.max()
-        if max(high, 1 / low) > _NOTABLE_DISTORTION:
-            times = " to ".join(dict.fromkeys(f"{each:.2f}" for each in (low, high)))
-            notes.append(
-                f"In this projection, map distances are {times} times those on the ground, and "
-                "dispersal_map_units is too. Project the map to a local one, with --cell-size."
-            )
+    elif is_stretched(place, shape):
+        times = " to ".join(dict.fromkeys(f"{each:.2f}" for each in _stretch(place, shape)))
+        notes.append(
+            f"In this projection, map distances are {times} times those on the ground, and "
+            "dispersal_map_units is too. Project the map to a local one, with --cell-size."
+        )
     if has_lost_origin(place.crs):
         notes.append(
             "Its conic projection is centred on longitude 0 and latitude 0, so the file has "
-            "probably "
-            "lost its true origin. Do not trust longitudes and latitudes until its CRS is mended."
+            "probably lost its true origin. Do not trust longitudes and latitudes until its CRS "
+            "is corrected."
         )
-    if not 1 / 1.05 < place.cell_width / place.cell_height < 1.05:
+    if not 1 / _NOTABLE_DISTORTION < place.cell_width / place.cell_height < _NOTABLE_DISTORTION:
         notes.append(
             f"Cells are not square ({place.cell_width:g} by {place.cell_height:g}), yet a step "
             "costs the same each way. Resample the map to square cells, with --cell-size."
@@ -69,8 +68,8 @@ def distortions(place: Georeference | None, shape: tuple[int, ...]) -> list[str]
 
 
 def looks_like_degrees(place: Georeference, shape: tuple[int, ...]) -> bool:
-    east = place.west + shape[1] * place.cell_width
-    on_a_globe = place.west >= -181 and east <= 361 and abs(place.north) <= 91
+    west, _, east, north = place.edges(*shape)
+    on_a_globe = west >= -181 and east <= 361 and abs(north) <= 91
     return place.unit == "degree" or (not place.crs and on_a_globe and place.cell_width < 1)
 
 
@@ -86,12 +85,13 @@ def is_stretched(place: Georeference, shape: tuple[int, ...]) -> bool:
     if not place.crs:
         return False
     import_extra("rasterio", "maps", "Measuring a projection's cells on the ground")
-    stretch = _stretches(place, shape)
-    return bool(stretch.size and max(stretch.max(), 1 / stretch.min()) > _NOTABLE_DISTORTION)
+    low, high = _stretch(place, shape)
+    return max(high, 1 / low) > _NOTABLE_DISTORTION
 
 
-def _stretches(place: Georeference, shape: tuple[int, ...]) -> np.ndarray:
-    """Return map length over ground length, in four directions at nine places."""
+@lru_cache(maxsize=16)  # One reading of a map asks several times.
+def _stretch(place: Georeference, shape: tuple[int, ...]) -> tuple[float, float]:
+    """Return the range of map length over ground length, in four directions at nine places."""
     import rasterio
     from rasterio.warp import transform
 
@@ -114,7 +114,7 @@ def _stretches(place: Georeference, shape: tuple[int, ...]) -> np.ndarray:
             found += [
                 100 / d for each in points[1:] if 0 < (d := math.dist(points[0], each)) < math.inf
             ]
-    return np.array(found)
+    return min(found, default=1), max(found, default=1)
 
 
 def _on_the_ellipsoid(longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from model.inputs.files.sources import Source
 from model.parameters import MapReading
 from model.support.errors import InputError
 
@@ -15,6 +16,7 @@ MOST_FILE_CELLS = 100_000_000
 MOST_CELLS = 25_000_000
 LONGEST_SIDE = 50_000
 MOST_UNPACKED = 1_000_000_000
+ANY_COARSENING = 10**6  # With this, only the size of the file counts.
 _MOST_LISTED = 100
 _USUAL_NODATA = -9999
 _HUGE = 1e30
@@ -34,6 +36,11 @@ class Georeference:
     cell_width: float
     cell_height: float
     crs: str = ""  # as WKT; empty if unknown
+
+    @classmethod
+    def of_cells(cls, rows: int) -> "Georeference":
+        """A map with no coordinates counts its cells from 0, at the south-west corner."""
+        return cls(0, rows, 1, 1)
 
     @property
     def unit(self) -> str:
@@ -56,6 +63,20 @@ class Georeference:
             self.north - (height - y - 0.5) * self.cell_height,
         )
 
+    def in_cells(self, points: np.ndarray, height: int) -> np.ndarray:
+        """Turn rows of (x, y) into cells from the south-west corner, with fractions."""
+        from_north_west = (points - [self.west, self.north]) / [self.cell_width, self.cell_height]
+        return from_north_west + np.array([0, height])
+
+    def edges(self, rows: int, columns: int) -> tuple[float, float, float, float]:
+        """Return west, south, east and north."""
+        south, east = self.north - rows * self.cell_height, self.west + columns * self.cell_width
+        return self.west, south, east, self.north
+
+    def edges_in_words(self, rows: int, columns: int) -> str:
+        west, south, east, north = self.edges(rows, columns)
+        return f"x runs from {west:.10g} to {east:.10g} and y from {south:.10g} to {north:.10g}"
+
 
 def horizontal(crs: str) -> str:
     """Return the part of a WKT that places cells on the ground, without any system of heights."""
@@ -77,6 +98,13 @@ class Window(NamedTuple):
     georeference: Georeference | None
     notes: list[str]
 
+    def as_stored(self, shape: tuple[int, ...], flips: tuple[bool, bool]) -> list[tuple[int, int]]:
+        """Return the start and stop of its rows and its columns, in a grid that may be flipped."""
+        return [
+            (side - part.stop, side - part.start) if flip else (part.start, part.stop)
+            for part, side, flip in zip((self.rows, self.columns), shape, flips, strict=True)
+        ]
+
 
 def window_of(
     name: str,
@@ -85,24 +113,23 @@ def window_of(
     crop: tuple[float, ...] | None,
     option: str = "crop",
 ) -> Window:
-    """Return the cells that `crop` touches. A map with no coordinates counts cells from 0."""
+    """Return the cells that `crop` touches."""
     if crop is None:
         return Window(range(shape[0]), range(shape[1]), place, [])
-    grid = place or Georeference(0, shape[0], 1, 1)
+    grid = place or Georeference.of_cells(shape[0])
     west, east = ((x - grid.west) / grid.cell_width for x in (crop[0], crop[2]))
     north, south = ((grid.north - y) / grid.cell_height for y in (crop[3], crop[1]))
     rows, columns = (
         range(math.floor(max(low + _SLIVER, 0)), math.ceil(min(high - _SLIVER, side)))
         for low, high, side in ((north, south, shape[0]), (west, east, shape[1]))
     )
-    sides = (
-        *(grid.west, grid.north - shape[0] * grid.cell_height),
-        *(grid.west + shape[1] * grid.cell_width, grid.north),
-    )
+    sides = grid.edges(*shape)
     extent = ",".join(f"{side:.10g}" for side in sides)
     # R's terra and raster give a window as west, east, south, north.
     fits_in_rs_order = sides[0] <= crop[1] <= sides[2] and sides[1] <= crop[2] <= sides[3]
-    hint = " The order is west,south,east,north, not xmin,xmax,ymin,ymax." * fits_in_rs_order
+    hint = ""
+    if fits_in_rs_order:
+        hint = " The order is west,south,east,north, not xmin,xmax,ymin,ymax."
     if not (rows and columns):
         raise InputError(
             f"{option} holds no cell of {name}, which covers {extent}. Give it in those units."
@@ -114,9 +141,11 @@ def window_of(
         west=grid.west + columns.start * grid.cell_width,
         north=grid.north - rows.start * grid.cell_height,
     )
-    notes = [
-        f"{option} reaches beyond the map, which covers {extent}, and is cut to it.{hint}"
-    ] * beyond
+    notes = []
+    if beyond:
+        notes.append(
+            f"{option} reaches beyond the map, which covers {extent}, and is cut to it.{hint}"
+        )
     return Window(rows, columns, corner if place else None, notes)
 
 
@@ -131,7 +160,7 @@ class Limits(NamedTuple):
 
     def for_reading(self, reading: MapReading) -> "Limits":
         """How many cells a cell size gives is known only once the file has been read."""
-        return self._replace(coarsen=10**6 if reading.cell_size else reading.coarsen)
+        return self._replace(coarsen=ANY_COARSENING if reading.cell_size else reading.coarsen)
 
     def check(self, name: str, rows: int, columns: int) -> None:
         """Refuse a map that is too large, before its cells are read."""
@@ -174,7 +203,8 @@ def chosen_band(name: str, layers: list[tuple[str, int]], band: int | None) -> t
         if before < wanted <= before + count:
             return index, wanted - before
         if title and count:
-            named.append(f"{before + 1}{f'-{before + count}' * (count > 1)} {title}")
+            numbers = f"{before + 1}-{before + count}" if count > 1 else before + 1
+            named.append(f"{numbers} {title}")
         before += count
     if len(named) > _MOST_LISTED:
         named[_MOST_LISTED:] = [f"and {len(named) - _MOST_LISTED:,} more, which gdalinfo lists"]
@@ -195,6 +225,10 @@ class Raster:
     offset: float = 0
     # Every other file that the reader depended on, by the name that its copy needs.
     side_files: dict[str, Path] = field(default_factory=dict)
+
+    def sources(self, path: Path) -> tuple[Source, ...]:
+        """Return the file that this was read from, and then its side files."""
+        return Source.of(path), *(Source.of(each, name) for name, each in self.side_files.items())
 
     def cut(self, window: Window) -> None:
         """Keep only a window of a grid that was read whole."""
@@ -230,6 +264,19 @@ class Raster:
         if self.values.dtype.kind == "f":
             equal |= self.values == np.float32(value)
         return equal
+
+
+def scaled_values(stored: np.ndarray, scale: float, offset: float) -> np.ndarray:
+    """Scale and round, so that a stored 57 with a scale of 0.01 meets a threshold of 0.57."""
+    digits = 9 - math.floor(math.log10(abs(scale) or 1))
+    return (stored.astype(np.float64) * scale + offset).round(digits)
+
+
+def damaged(name: str, kind: str) -> InputError:
+    return InputError(
+        f"{name} is a damaged or truncated {kind}, or holds no raster. Copy it again, or export "
+        "the map as GeoTIFF."
+    )
 
 
 def suspected_fills(values: np.ndarray) -> list[str]:

@@ -4,6 +4,7 @@ The map is sampled on a grid about as fine as its own, whose blocks are then mer
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -18,7 +19,7 @@ class Resampling(NamedTuple):
     place: Georeference  # of the fine grid
     factor: int  # its cells to the side of a cell that is asked for
     origins: np.ndarray | None  # for each of them the file's cell, counted from 1; 0 is outside
-    note: str = ""
+    notes: Sequence[str] = ()
 
     def apply(self, cells: np.ndarray, outside: Any) -> np.ndarray:
         if self.origins is None:
@@ -39,17 +40,19 @@ def resampling(
     side = metres / metres_in(place)
     factor = _factor(side, min(place.cell_width, place.cell_height))
     fine = replace(place, cell_width=side / factor, cell_height=side / factor)
-    note = "It does not say what its units are, so they are taken as metres." * (not place.crs)
+    notes = (
+        [] if place.crs else ["It does not say what its units are, so they are taken as metres."]
+    )
     ratios = fine.cell_height / place.cell_height, fine.cell_width / place.cell_width
     counts = [max(round(count / ratio), 1) for count, ratio in zip(shape, ratios, strict=True)]
     _check_size(name, counts, factor, limits)
     if np.allclose(ratios, 1, rtol=1e-9):
-        return Resampling(fine, factor, None, note)
+        return Resampling(fine, factor, None, notes)
     rows, columns = (
         ((np.arange(count) + 0.5) * ratio).astype(np.int32).clip(max=old - 1)
         for count, ratio, old in zip(counts, ratios, shape, strict=True)
     )
-    return Resampling(fine, factor, rows[:, None] * shape[1] + (columns + 1), note)
+    return Resampling(fine, factor, rows[:, None] * shape[1] + (columns + 1), notes)
 
 
 def metres_in(place: Georeference) -> float:
@@ -78,7 +81,9 @@ def _check_size(name: str, counts: Any, factor: int, limits: Limits) -> None:
             f"is {limits.most_cells:,} cells. Raise --cell-size, or crop the map."
         )
     if min(rows, columns) < 2:
-        raise InputError(f"At this cell size {name} is under two cells wide. Lower --cell-size.")
+        raise InputError(
+            f"At this cell size {name} is less than two cells wide. Lower --cell-size."
+        )
 
 
 def _projected(
@@ -87,19 +92,14 @@ def _projected(
     rasterio = import_extra("rasterio", "maps", "Projecting a map")
     from rasterio import warp
 
-    east, south = (
-        place.west + shape[1] * place.cell_width,
-        place.north - shape[0] * place.cell_height,
-    )
+    west, south, east, north = place.edges(*shape)
     with rasterio.Env(PROJ_NETWORK="OFF"):
         source = rasterio.CRS.from_wkt(horizontal(place.crs))
-        middle = [(place.west + east) / 2], [(south + place.north) / 2]
+        middle = [(west + east) / 2], [(south + north) / 2]
         [longitude], [latitude] = warp.transform(source, "EPSG:4326", *middle)
         for words in _local_systems((longitude + 180) % 360 - 180, latitude):
             target = rasterio.CRS.from_string(words)
-            bounds = np.array(
-                warp.transform_bounds(source, target, place.west, south, east, place.north)
-            )
+            bounds = np.array(warp.transform_bounds(source, target, west, south, east, north))
             if not np.isfinite(bounds).all():
                 continue
             # On whole multiples of the size, the cells do not shift with the crop.
@@ -117,14 +117,17 @@ def _projected(
         fine = replace(grid, cell_width=metres / factor, cell_height=metres / factor)
         origins = _warped_numbers(place, shape, fine, (rows * factor, columns * factor))
     return Resampling(
-        fine, factor, origins, f"It is projected to {words}, and results are in those coordinates."
+        fine,
+        factor,
+        origins,
+        [f"It is projected to {words}, and results are in those coordinates."],
     )
 
 
 def _local_systems(longitude: float, latitude: float) -> list[str]:
     zone = (32601 if latitude >= 0 else 32701) + int((longitude + 180) // 6)
     equal_area = f"+proj=laea +lat_0={latitude:.0f} +lon_0={longitude:.0f} +datum=WGS84"
-    return [*[f"EPSG:{zone}"] * (abs(latitude) < 80), equal_area]
+    return [f"EPSG:{zone}", equal_area] if abs(latitude) < 80 else [equal_area]
 
 
 def laid_over(
@@ -140,7 +143,7 @@ def laid_over(
                 f"{name} has {shape[0]} rows and {shape[1]} columns, and the map has {wanted[0]} "
                 f"and {wanted[1]}. Give both coordinates, or the same size."
             )
-        return Resampling(new or Georeference(0, shape[0], 1, 1), 1, None)
+        return Resampling(new or Georeference.of_cells(shape[0]), 1, None)
     origins = np.zeros(wanted, np.int32)
     if old.crs and new.crs and old.crs != new.crs:
         origins = _warped_numbers(old, shape, new, wanted)

@@ -7,12 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from model.inputs.files.coordinates import axis_of
+from model.inputs.files.coordinates import axis_of, has_both_axes
 from model.inputs.files.tables import Record, key_of
 from model.inputs.files.textfiles import Row, number, read_text, split_rows
+from model.inputs.files.thousands import doubt_in_words, in_doubt
 from model.inputs.maps.grid_labels import (
     Labels,
     lists_points,
+    only_counts,
     refuse_points,
     spells_an_axis,
     without_labels,
@@ -21,6 +23,7 @@ from model.inputs.maps.raster import Limits, Raster
 from model.support.errors import InputError, shown
 
 MOST_GRID_BYTES = 1_000_000_000
+_SAMPLE = 1000  # cells that are enough to show what a comma means
 _INDEX_HEADINGS = {
     "",
     "unnamed: 0",
@@ -61,22 +64,27 @@ def read_text_grid(path: Path, limits: Limits) -> Raster:
 
     values = np.empty((len(rows), width - has_index))
     last_filled, row_labels = 0, []
+    with_commas: list[str] = []
     for index, row in enumerate(rows):
         fields = row.fields()
         if len(fields) != width:
             raise InputError(
-                f"{path.name} is ragged or truncated: line {row.line} has {len(fields)} values, "
-                f"but line {rows[0].line} has {width}. Give every row the same number."
+                f"{path.name} has rows of unequal length: line {row.line} has {len(fields)} "
+                f"values, but line {rows[0].line} has {width}. Give every row the same number."
             )
         if has_index and Record(row.line, fields[:1]).is_summary():
             raise _has_totals(path, f"line {row.line}")
         values[index] = row_values(path, row, fields[has_index:])
         row_labels += fields[:has_index]
+        if len(with_commas) < _SAMPLE and "," in "".join(fields):
+            with_commas += [field for field in fields[has_index:] if "," in field]
         while last_filled < width and any(fields[last_filled:]):
             last_filled += 1
     # A delimiter at the end of each line does not make a column.
     kept = max(last_filled, sum(map(bool, headings)) + has_index * (headings[:1] == [""]))
     raster = Raster(values[:, : kept - has_index])
+    if field := in_doubt(with_commas):
+        raster.notes.append(doubt_in_words(field))
     # With one column, an empty cell is an empty line, or a pair of quotes.
     has_gaps = rows[-1].line - rows[0].line >= len(rows) or text.rstrip().endswith('\n""')
     if width == 1 and has_gaps:
@@ -127,7 +135,7 @@ def _has_totals(path: Path, where: str) -> InputError:
 
 
 def _split_off_headings(path: Path, rows: list[Row]) -> tuple[list[str], list[Row]]:
-    """Pass over titles, and return the column headings, if any, and the rows of cells."""
+    """Skip titles, and return the column headings, if any, and the rows of cells."""
     headings: list[str] = []
     titled = False
     for index, row in enumerate(rows[:20]):
@@ -141,10 +149,7 @@ def _split_off_headings(path: Path, rows: list[Row]) -> tuple[list[str], list[Ro
         elif (named and _mostly_words(numbers)) or _labels_columns(row, rows[index + 1 :]):
             headings = fields
         else:
-            if {axis.north for name in headings if (axis := axis_of(key_of(name)))} == {
-                0,
-                1,
-            } and not _is_lettered(headings):
+            if has_both_axes(map(key_of, headings)) and not _is_lettered(headings):
                 raise lists_points(path)
             return headings, rows[index:]
     raise InputError(
@@ -186,8 +191,7 @@ def _are_labels(fields: list[str]) -> bool:
     if not (np.isfinite(values).all() and steps.all() and np.allclose(steps, steps[:1], 1e-3)):
         return False
     # A few strata can be evenly spaced by chance.
-    counts = len(values) > 0 and values[0] in (0, 1) and (steps == 1).all()
-    return bool(counts or not np.isin(values, (1, 2, 3)).all())
+    return bool(only_counts(values) or not np.isin(values, (1, 2, 3)).all())
 
 
 def _has_index(headings: list[str], rows: list[Row], width: int) -> bool:

@@ -45,7 +45,8 @@ class Drawing(NamedTuple):
         }
         files: dict[str, list[str]] = {}
         for each, kind in self.given:
-            files.setdefault(each.option, []).append(each.sources[0].name + f"={kind}" * bool(kind))
+            file = each.sources[0].name
+            files.setdefault(each.option, []).append(f"{file}={kind}" if kind else file)
         if patches:
             effects["patches"] = [patches.numbers, np.array(patches.names)]
             files["patches"] = [
@@ -85,11 +86,7 @@ def read_drawing(options: Mapping[str, Any], folders: Mapping[str, Path], grid: 
     )
     if fences or roads:
         habitat = grid.habitat
-        resampled = (
-            habitat.strata
-            if habitat and (habitat.coarsen > 1 or habitat.reading.cell_size)
-            else None
-        )
+        resampled = habitat.strata if habitat and habitat.is_resampled else None
         drawing = drawing._replace(traced=trace(fences, roads, grid.shape, resampled))
     return drawing._replace(given=(*given, *((each.given, "") for each in (*fences, *roads))))
 
@@ -102,9 +99,11 @@ def _paints(given: Any) -> Iterator[tuple[Any, str]]:
         and isinstance(given[1], str)
         and given[1].lower() in CLASSES
     )
-    for item in (
-        given.items() if isinstance(given, Mapping) else [given] if is_one_pair else _items(given)
-    ):
+    if isinstance(given, Mapping):
+        items = list(given.items())
+    else:
+        items = [given] if is_one_pair else _items(given)
+    for item in items:
         parts = item.rsplit("=", 1) if isinstance(item, str) else item
         if not (isinstance(parts, list | tuple) and len(parts) == 2):
             raise InputError(

@@ -11,11 +11,15 @@ import sqlite3
 import tempfile
 import warnings
 import zipfile
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from model.inputs.files.sources import is_plain_database
+from model.inputs.files.tables import key_of
 from model.inputs.files.textfiles import decode, existing_file, is_unicode, read_encoding
 from model.inputs.files.workbooks import MOST_UNPACKED_BYTES, is_workbook
 from model.support.errors import InputError, import_extra, unknown
@@ -28,6 +32,20 @@ _LEADS_ELSEWHERE = re.compile(
 )
 _CRS_NAME = re.compile(r"(urn:ogc:def:crs:)?(EPSG|OGC|ESRI):[\d.]*:?\w+", re.IGNORECASE)
 _XML_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding=[\"'](?!(?i:utf))([\w-]+)")
+
+
+class Layer(NamedTuple):
+    crs: str  # empty if it has none
+    geometries: np.ndarray  # as WKB
+    fields: dict[str, np.ndarray]  # each attribute's values
+
+    def attributes(self, name_headings: Sequence[str]) -> Iterator[tuple[str, dict[str, str]]]:
+        """Yield each feature's name, which may be empty, and its other attributes."""
+        keys = {key_of(field): field for field in reversed(self.fields)}
+        named_by = next((keys[key] for key in name_headings if key in keys), "")
+        for index in range(len(self.geometries)):
+            row = {field: _field_text(values[index]) for field, values in self.fields.items()}
+            yield row.pop(named_by, ""), row
 
 
 def is_gis_file(path: Path) -> bool:
@@ -43,12 +61,10 @@ def is_gis_file(path: Path) -> bool:
 
 def files_of(path: Path) -> list[Path]:
     """Return a file and, for a shapefile, its other parts."""
-    return list(
-        _parts(path, path.parent.iterdir() if path.suffix.lower() == ".shp" else ()).values()
-    )
+    return list(_parts_on_disk(path).values())
 
 
-def field_text(value: Any) -> str:
+def _field_text(value: Any) -> str:
     return "" if value is None or value != value else " ".join(str(value).split())
 
 
@@ -82,12 +98,12 @@ def _contents(path: Path) -> dict[str, bytes]:
             return {key: _unpacked(archive, members[each]) for key, each in parts.items()}
     if path.suffix.lower() in _BESIDE_A_SHAPEFILE:
         raise InputError(f"{path.name} is only part of a shapefile. Give the .shp file.")
-    parts = _parts(path, path.parent.iterdir() if path.suffix.lower() == ".shp" else ())
+    parts = _parts_on_disk(path)
     _check_size(path, sum(each.stat().st_size for each in parts.values()))
     journal = path.with_name(f"{path.name}-wal")
     if journal.is_file() and journal.stat().st_size:
         raise InputError(
-            f"{path.name} has changes that another program holds. Close it there first."
+            f"{path.name} is open in another program, with unsaved changes. Close it first."
         )
     return {key: each.read_bytes() for key, each in parts.items()}
 
@@ -106,6 +122,10 @@ def _parts(main: Path, beside: Any) -> dict[str, Path]:
         for each in beside
         if each.suffix.lower() in _BESIDE_A_SHAPEFILE and str(each.with_suffix("")).lower() == stem
     }
+
+
+def _parts_on_disk(path: Path) -> dict[str, Path]:
+    return _parts(path, path.parent.iterdir() if path.suffix.lower() == ".shp" else ())
 
 
 def _check_size(path: Path, size: int) -> None:
@@ -212,7 +232,7 @@ def file_and_layer(path: Path, what: str) -> tuple[Path, str]:
 
 def read_layers(
     path: Path, layer: str, encoding: str | None, shapes: str
-) -> tuple[list[Any], bool]:
+) -> tuple[list[Layer], bool]:
     """Return the layers that may hold these shapes, and whether their text's encoding is known."""
     pyogrio = import_extra("pyogrio", "maps", "Reading a GIS file")
     errors = (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, zipfile.BadZipFile)
@@ -229,5 +249,7 @@ def read_layers(
             raise
         except (*errors, ValueError, RuntimeError, sqlite3.Error) as error:
             raise _unreadable(path.name) from error
-
-    return parts, is_certain
+    return [
+        Layer(about["crs"] or "", geometries, dict(zip(about["fields"], columns, strict=True)))
+        for about, _, geometries, columns in parts
+    ], is_certain

@@ -11,6 +11,7 @@ from model.lines import FENCE, Lines, move_number
 from model.support.errors import InputError
 
 _WAYS = np.array([(1, 0), (0, 1), (1, 1), (1, -1)])
+_AROUND = np.array(list(product((-1, 0, 1), repeat=2)))
 _SHORTEST_STRETCH, _MOST_STRETCHES = 3, 1000  # cells; unless there are more roads than that
 _MOST_LENGTH = 1_000_000  # cells
 
@@ -49,8 +50,8 @@ def trace(
     for files, is_theirs in ((fences, codes[which] == FENCE), (roads, codes[which] != FENCE)):
         if files and not is_theirs.any():
             raise InputError(
-                f"{files[0].file} lies between no two cells of the map. Check it, or use smaller "
-                "cells."
+                f"{files[0].file} does not pass between any two cells of the map. Check it, or "
+                "use smaller cells."
             )
     moves = np.concatenate(
         [
@@ -86,10 +87,9 @@ def _to_the_walls(line: Any, strata: np.ndarray) -> Any:
     points = shapely.get_coordinates(line)
     if line.is_closed:
         return line
-    around = np.array(list(product((-1, 0, 1), repeat=2)))
 
     def nearest_wall(end: np.ndarray) -> list[np.ndarray]:
-        cells = np.floor(end).astype(int) + around
+        cells = np.floor(end).astype(int) + _AROUND
         is_off = ((cells < 0) | (cells >= strata.shape)).any(axis=1)
         walls = cells[
             is_off | (strata[tuple(cells.clip(0, np.subtract(strata.shape, 1)).T)] == BARRIER)
@@ -118,8 +118,7 @@ def _crossings(
     passed = np.unique(
         shapely.get_coordinates(shapely.segmentize(pieces, 0.25)).astype(np.int64), axis=0
     )
-    around = np.array(list(product((-1, 0, 1), repeat=2)))
-    near = np.unique((passed[:, None] + around).reshape(-1, 2), axis=0)
+    near = np.unique((passed[:, None] + _AROUND).reshape(-1, 2), axis=0)
     starts, ends = np.repeat(near, len(_WAYS), axis=0), (near[:, None] + _WAYS).reshape(-1, 2)
     on_the_map = ((np.minimum(starts, ends) >= 0) & (np.maximum(starts, ends) < shape)).all(axis=1)
     starts, ends = starts[on_the_map], ends[on_the_map]

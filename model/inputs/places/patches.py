@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from agents.rules import GOOD
-from model.inputs.files.sources import Source
 from model.inputs.maps.formats import read_raster
 from model.inputs.maps.habitat_map import by_x_and_y
-from model.inputs.maps.raster import Limits
+from model.inputs.maps.raster import ANY_COARSENING, Limits
 from model.inputs.maps.resampling import laid_over
 from model.inputs.places.gis_files import file_and_layer, is_gis_file
 from model.inputs.places.shapes import Canvas, named_areas, read_shapes
@@ -42,7 +41,9 @@ class Patches(NamedTuple):
 
 def read_patches(given: Any, folder: Path, grid: Canvas, encoding: str | None) -> Patches:
     if isinstance(given, str) and (auto := re.fullmatch(r"(?i)\s*auto(?::(.*))?", given)):
-        return _found(grid, _LEAST.read("The least size in patches", auto[1]) if auto[1] else None)
+        return _found(
+            grid, _LEAST.read("The smallest size in patches", auto[1]) if auto[1] else None
+        )
     if isinstance(given, str | Path):
         path = file_and_layer(folder / Path(given).expanduser(), "patches")[0]
         if _is_raster(path):
@@ -72,12 +73,14 @@ def _is_raster(path: Path) -> bool:
 
 
 def _from_raster(path: Path, grid: Canvas) -> Patches:
-    raster = read_raster(path, MapReading(), Limits(coarsen=10**6))
+    raster = read_raster(path, MapReading(), Limits(coarsen=ANY_COARSENING))
     place = grid.habitat.georeference if grid.habitat else None
     sampling = laid_over(
         path.name, (raster.georeference, raster.values.shape), (place, grid.shape[::-1])
     )
     in_file = np.where(raster.missing(), 0, raster.values)
+    for note in raster.notes:
+        _log.warning("Warning: %s: %s", path.name, note)
     ids = by_x_and_y(sampling.apply(in_file, 0))
     found = np.unique(ids[ids != 0])
     if (found % 1).any() or (found < 0).any():
@@ -90,10 +93,7 @@ def _from_raster(path: Path, grid: Canvas) -> Patches:
             f"{path.name}: the patch {lost[0]:g} is off the map, or smaller than a cell. Remove it."
         )
     numbers = np.where(ids != 0, np.searchsorted(found, ids) + 1, 0).astype(np.int16)
-    sources = (
-        Source.of(path),
-        *(Source.of(each, name) for name, each in raster.side_files.items()),
-    )
+    sources = raster.sources(path)
     return Patches(
         tuple(str(int(each)) for each in found), numbers, SiteInput("patches", sources=sources)
     )
@@ -105,7 +105,7 @@ def _found(grid: Canvas, least: int | None) -> Patches:
 
     if not grid.habitat:
         raise InputError(
-            "A generated map has other patches in each replicate. Give patches as polygons, or "
+            "A generated map has different patches in each replicate. Give patches as polygons, or "
             "give a landscape."
         )
     strata, asked = grid.habitat.strata, least
@@ -119,7 +119,7 @@ def _found(grid: Canvas, least: int | None) -> Patches:
         )
     if len(kept) > _MOST_FOUND and not asked:
         _log.warning(
-            "Of %d patches, the %d largest are used. --patches auto:CELLS sets a least size.",
+            "Of %d patches, the %d largest are used. --patches auto:CELLS sets a minimum size.",
             len(kept),
             _MOST_FOUND,
         )

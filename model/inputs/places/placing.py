@@ -66,9 +66,8 @@ def placings(reading: Reading, habitat: HabitatMap) -> list[Placing]:
             ):
                 moved[at] = site
         return [Placing(f"{words}, in the file's CRS", moved, sites)]
-    if habitat.file_crs and not (
-        could_be_degrees or reading.utm_zones
-    ):  # It has been projected since.
+    if habitat.file_crs and not (could_be_degrees or reading.utm_zones):
+        # The map has been projected since the user took these coordinates from it.
         in_file = _moved(sites, horizontal(habitat.file_crs), habitat)
         return [Placing(f"{words}, in the coordinates of the map's file", in_file, sites), as_given]
     if reading.utm_zones:

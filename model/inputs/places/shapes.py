@@ -5,7 +5,6 @@ There, the cell (x, y) is the square from (x, y) to (x + 1, y + 1).
 
 import json
 import logging
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,13 +14,12 @@ import numpy as np
 from agents.walk import Cell
 from model.inputs.files.from_memory import temporary_file
 from model.inputs.files.sources import Source
-from model.inputs.files.tables import key_of
 from model.inputs.maps.habitat_map import HabitatMap
 from model.inputs.maps.raster import Georeference, horizontal
-from model.inputs.places.gis_files import field_text, file_and_layer, files_of, read_layers
+from model.inputs.places.gis_files import file_and_layer, files_of, read_layers
 from model.inputs.places.placing import in_maps_crs
 from model.inputs.places.site_inputs import SiteInput
-from model.inputs.places.site_tables import NAME_HEADINGS, WGS84
+from model.inputs.places.site_tables import NAME_HEADINGS, WGS84, WGS84_NAMES
 from model.support.errors import InputError, shown
 
 _log = logging.getLogger("dispersal_lab")
@@ -31,7 +29,7 @@ _KINDS = {"lines": "LineString|Polygon", "polygons": "Polygon"}
 
 
 class NoShapes(InputError):
-    pass
+    """The file holds none of the kind that is wanted."""
 
 
 class Canvas(NamedTuple):
@@ -94,34 +92,18 @@ def _read(given: SiteInput, path: Path, grid: Canvas, kind: str, encoding: str |
     import shapely
 
     geometries, names, rows, others = [], [], [], 0
-    for about, _, features, columns in read_layers(path, given.layer, encoding, _KINDS[kind])[0]:
-        keys = {key_of(field): field for field in about["fields"][::-1]}
-        named_by = next(
-            (keys[key] for key in (*NAME_HEADINGS, "patch", "patchid") if key in keys), ""
-        )
+    for layer in read_layers(path, given.layer, encoding, _KINDS[kind])[0]:
         with np.errstate(all="ignore"):
-            shapes = _in_cells(
-                shapely.from_wkb(features, on_invalid="ignore"), about["crs"], grid, path.name
-            )
-        for index, shape in enumerate(shapes):
-            parts = [
-                each for each in _simple_parts(shape) if re.search(_KINDS[kind], each.geom_type)
-            ]
-            others += not parts
-            if parts:
-                row = {
-                    k: field_text(v[index]) for k, v in zip(about["fields"], columns, strict=True)
-                }
-                is_line = kind == "lines"
-                parts = [
-                    (p.boundary if is_line else shapely.make_valid(p))
-                    if p.geom_type == "Polygon"
-                    else p
-                    for p in parts
-                ]
+            shapes = shapely.from_wkb(layer.geometries, on_invalid="ignore")
+            shapes = _in_cells(shapes, layer.crs, grid, path.name)
+        attributes = layer.attributes((*NAME_HEADINGS, "patch", "patchid"))
+        for shape, (name, row) in zip(shapes, attributes, strict=True):
+            if parts := _parts_of_kind(shape, kind):
                 geometries.append(shapely.union_all(parts))
-                names.append(row.pop(named_by, ""))
+                names.append(name)
                 rows.append(row)
+            else:
+                others += 1
     if not geometries:
         raise NoShapes(
             f"{path.name} holds no {kind}, which {given.option} needs. Export them as {kind}."
@@ -129,44 +111,38 @@ def _read(given: SiteInput, path: Path, grid: Canvas, kind: str, encoding: str |
     if others:
         _log.warning("%s: %d features are not %s, and are left out.", path.name, others, kind)
     if not shapely.intersects(geometries, shapely.box(0, 0, *grid.shape)).any():
+        width, height = grid.shape
+        place = (grid.habitat and grid.habitat.georeference) or Georeference.of_cells(height)
         raise InputError(
-            f"{path.name} lies wholly off the map{_extent(grid)}. Check its coordinate system."
+            f"All of {path.name} is off the map, where {place.edges_in_words(height, width)}. "
+            "Check its coordinate system."
         )
     return Shapes(given, np.array(geometries, object), names, rows)
 
 
-def _simple_parts(shape: Any) -> list[Any]:
+def _parts_of_kind(shape: Any, kind: str) -> list[Any]:
+    """Return a shape's single lines or polygons."""
+    import shapely
+
     if shape is None or shape.is_empty:
         return []
-    return (
-        [part for each in shape.geoms for part in _simple_parts(each)]
-        if hasattr(shape, "geoms")
-        else [shape]
-    )
+    if hasattr(shape, "geoms"):
+        return [part for each in shape.geoms for part in _parts_of_kind(each, kind)]
+    if shape.geom_type == "Polygon":
+        return [shape.boundary if kind == "lines" else shapely.make_valid(shape)]
+    return [shape] if kind == "lines" and shape.geom_type == "LineString" else []
 
 
-def _extent(grid: Canvas) -> str:
-    place = (grid.habitat and grid.habitat.georeference) or Georeference(0, grid.shape[1], 1, 1)
-    east, south = (
-        place.west + grid.shape[0] * place.cell_width,
-        place.north - grid.shape[1] * place.cell_height,
-    )
-    return (
-        f", where x runs from {place.west:.10g} to {east:.10g} and y from {south:.10g} to "
-        f"{place.north:.10g}"
-    )
-
-
-def _in_cells(shapes: np.ndarray, crs: str | None, grid: Canvas, name: str) -> np.ndarray:
+def _in_cells(shapes: np.ndarray, crs: str, grid: Canvas, name: str) -> np.ndarray:
     import shapely
 
     habitat, place = grid.habitat, grid.habitat and grid.habitat.georeference
     points = shapely.get_coordinates(shapes)
     could_be_degrees = bool((abs(points) <= [360, 90]).all())
-    if crs in (WGS84, "OGC:CRS84", "EPSG:4979") and not could_be_degrees:
-        crs = None  # GeoJSON that names no CRS is often in the map's own.
+    if crs in WGS84_NAMES and not could_be_degrees:
+        crs = ""  # GeoJSON that names no CRS is often in the map's own.
     if not (habitat and place):
-        if crs and crs not in (WGS84, "OGC:CRS84", "EPSG:4979"):
+        if crs and crs not in WGS84_NAMES:
             raise InputError(
                 f"The map has no coordinates, so {name} cannot be placed on it. Give it in cells."
             )
@@ -175,7 +151,7 @@ def _in_cells(shapes: np.ndarray, crs: str | None, grid: Canvas, name: str) -> n
                 f"{name} seems to be in degrees, but the map has no coordinates. Give it in cells."
             )
         return shapes
-    crs = crs or (habitat.file_crs and horizontal(habitat.file_crs))
+    crs = crs or horizontal(habitat.file_crs)
     if crs and place.crs:
         points = in_maps_crs(points, crs, habitat)
         if not np.isfinite(points).all():
@@ -188,11 +164,7 @@ def _in_cells(shapes: np.ndarray, crs: str | None, grid: Canvas, name: str) -> n
             habitat.path.name,
             name,
         )
-    cells = (points - [place.west, place.north]) / [place.cell_width, place.cell_height] + [
-        0,
-        grid.shape[1],
-    ]
-    return shapely.set_coordinates(shapes.copy(), cells)
+    return shapely.set_coordinates(shapes.copy(), place.in_cells(points, grid.shape[1]))
 
 
 def cells_in(polygon: Any, shape: tuple[int, int]) -> np.ndarray:
@@ -219,11 +191,12 @@ def named_areas(shapes: Shapes, shape: tuple[int, int]) -> dict[str, np.ndarray]
         cells, (x, y) = cells_in(polygon, shape), polygon.representative_point().coords[0]
         if not len(cells) and 0 <= x < shape[0] and 0 <= y < shape[1]:  # It is smaller than a cell.
             cells = np.array([int(x) * shape[1] + int(y)], np.int32)
-        name = name or f"{number}{' (unnamed)' * (str(number) in shapes.names)}"
+        if not name:
+            name = f"{number} (unnamed)" if str(number) in shapes.names else str(number)
         areas[name] = np.union1d(areas.get(name, cells), cells)
-    for name in (name for name, cells in areas.items() if not len(cells)):
+    if empty := [name for name, cells in areas.items() if not len(cells)]:
         raise InputError(
-            f"{shapes.file}: {shown(name)} is off the map. Remove it, or use a larger map."
+            f"{shapes.file}: {shown(empty[0])} is off the map. Remove it, or use a larger map."
         )
     return areas
 

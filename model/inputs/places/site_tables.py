@@ -7,9 +7,18 @@ from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
 
-from model.inputs.files.coordinates import DEGREES, PLAIN, Axis, axis_of, degrees, partners
+from model.inputs.files.coordinates import (
+    DEGREES,
+    PLAIN,
+    Axis,
+    axis_of,
+    degrees,
+    has_both_axes,
+    partners,
+)
 from model.inputs.files.tables import Record, Table, check_computed, is_finite, key_of, read_table
 from model.inputs.files.textfiles import number
+from model.inputs.files.thousands import without_separators
 from model.support.errors import InputError, shown
 
 NAME_HEADINGS = (
@@ -17,6 +26,7 @@ NAME_HEADINGS = (
     *("locality", "location", "waypoint", "ident", "title", "station", "place", "gbifid"),
 )
 WGS84 = "EPSG:4326"
+WGS84_NAMES = (WGS84, "EPSG:4979", "OGC:CRS84")
 _NEEDED = "columns headed x and y, or lon and lat"
 _DOUBTFUL = {
     "visible": ("false|0$", "are flagged as outliers, but are used as sites"),
@@ -26,6 +36,8 @@ _GEOMETRY = ("geometry", "wkt", "geom", "thegeom", "shape", "wktgeom")
 _POINT = re.compile(
     r"(?i)(?:SRID=(\d+);)?(?:(?:MULTI)?POINT\s*Z?M?|c)\s*\(+\s*([^\s,()]+),?\s+([^\s,()]+)[^,]*?\)+"
 )
+_HEMISPHERE_HEADING = re.compile("^$|^[nsew]{2}$|hemi|dir|ref|indicator")
+_HEMISPHERE = re.compile("(?i)[nsew]?|north|south|east|west")
 _DATUMS = ("geodeticdatum", "datum")
 SYSTEM_HEADINGS = ("epsg", "epsgcode", "srid", "crs", *_DATUMS)
 _CODE = re.compile(r"(?i)(?:(?:urn:ogc:def:crs:)?epsg:*\s*)?(\d{4,6})(?:\.0)?")
@@ -60,6 +72,9 @@ def table_readings(path: Path, encoding: str | None) -> list[Reading]:
     if table.headings and not _headed_pairs(table):
         table = _with_geometry_split(table)
     pairs = _headed_pairs(table) if table.headings else _bare_pairs(table)
+    for kind, columns in pairs:
+        if kind != DEGREES:
+            table = without_separators(table, columns)
     table = table.without([r for r in table.records if _is_total(table, r, pairs[0][1])])
     readings, errors = [], []
     for kind, columns in pairs:
@@ -69,8 +84,8 @@ def table_readings(path: Path, encoding: str | None) -> list[Reading]:
             errors.append(error)
     if not readings:
         raise errors[0]
-    for headings, (pattern, words) in _DOUBTFUL.items():
-        for column in table.headed(headings.split("|")):
+    for heading, (pattern, words) in _DOUBTFUL.items():
+        for column in table.headed([heading]):
             if rows := sum(bool(re.match(rf"(?i)({pattern})", f)) for f in table.column(column)):
                 _log.warning("Warning: %s: %d of its rows %s.", table.name, rows, words)
     most = max(len(each.sites) for each in readings)
@@ -78,8 +93,7 @@ def table_readings(path: Path, encoding: str | None) -> list[Reading]:
 
 
 def _could_head_sites(keys: list[str]) -> bool:
-    has_both_axes = {axis.north for key in keys if (axis := axis_of(key))} == {0, 1}
-    return has_both_axes or bool(partners(keys) or set(keys) & set(_GEOMETRY))
+    return has_both_axes(keys) or bool(partners(keys) or set(keys) & set(_GEOMETRY))
 
 
 def _with_geometry_split(table: Table) -> Table:
@@ -173,26 +187,29 @@ def _reading(table: Table, kind: str, columns: tuple[int, int]) -> Reading:
     words = " and ".join(map(table.title, columns))
     table, warnings = _without_gaps(table, columns, words)
     used = {*columns, *([] if names is None else [names])}
+    beside = [_hemisphere_column(table, column) if kind == DEGREES else [] for column in columns]
     for line, fields in table.records:
         check_computed(table.name, (fields[column] for column in used))
         pair = [fields[column] for column in columns]
         x, y = (degrees(f, axis) if kind == DEGREES else number(f) for axis, f in enumerate(pair))
         if x is None or y is None or not math.isfinite(x + y):
             raise InputError(
-                f"{table.name}, line {line}: a site is two numbers, x and y, without thousands "
-                f"separators; not {shown(pair)}. Mend the row, or remove it."
+                f"{table.name}, line {line}: a site is two numbers, x and y, "
+                f"not {shown(pair)}. Correct the row, or remove it."
             )
         if kind == DEGREES:
             x, y = (
-                _signed(table, fields, at, value) for at, value in zip(columns, (x, y), strict=True)
+                _signed(
+                    table.headings[columns[axis]], [fields[at] for at in beside[axis]], axis, value
+                )
+                for axis, value in enumerate((x, y))
             )
         name = "" if names is None else fields[names]
         sites.append(Site(name, x, y, shown(name) if name else f"on line {line}"))
     zones, zone_columns = _utm_zones(table, kind)
     systems, system_columns = _stated_systems(table, kind)
-    used |= {*zone_columns, *system_columns}
+    used |= {*zone_columns, *system_columns, *beside[0], *beside[1]}
     if kind == DEGREES:
-        used |= {beside for column in columns for beside in _hemisphere_column(table, column)}
         warnings += _other_datums(table)
     unused = tuple(
         (table.headings[column] if table.headings else f"column {column + 1}", fields)
@@ -208,12 +225,12 @@ def _without_gaps(
     """Leave out the rows that have neither coordinate."""
     is_gap = [all(math.isnan(number(r.fields[at]) or 0) for at in columns) for r in table.records]
     if all(is_gap):
-        raise InputError(f"{table.name} has nothing under {words}. Fill them in.")
+        raise InputError(f"{table.name}: the columns {words} are empty. Fill them in.")
     lines = [str(record.line) for record in compress(table.records, is_gap)]
     kept = [record for record, gap in zip(table.records, is_gap, strict=True) if not gap]
-    listed = ", ".join(lines[:10]) + ", ..." * (len(lines) > 10)
+    listed = ", ".join([*lines[:10], "..."] if len(lines) > 10 else lines)
     warning = f"{len(lines)} of its rows have no coordinates, and are skipped (line {listed})."
-    return table._replace(records=kept), (warning,) * bool(lines)
+    return table._replace(records=kept), (warning,) if lines else ()
 
 
 def _utm_zones(table: Table, kind: str) -> tuple[tuple[int, ...], list[int]]:
@@ -229,22 +246,19 @@ def _utm_zones(table: Table, kind: str) -> tuple[tuple[int, ...], list[int]]:
 
 
 def _hemisphere_column(table: Table, column: int) -> list[int]:
-    return [
-        beside
-        for beside in range(column + 1, min(column + 2, table.width))
-        if re.search("^$|^[nsew]{2}$|hemi|dir|ref|indicator", key_of(table.headings[beside]))
-        and all(re.fullmatch("(?i)[nsew]?|north|south|east|west", f) for f in table.column(beside))
-    ]
+    """Return the next column if it says N, S, E or W, as GPS loggers write."""
+    beside = column + 1
+    if beside == table.width or not _HEMISPHERE_HEADING.search(key_of(table.headings[beside])):
+        return []
+    return [beside] if all(map(_HEMISPHERE.fullmatch, table.column(beside))) else []
 
 
-def _signed(table: Table, fields: list[str], column: int, value: float) -> float:
-    """Use a W or an S in the heading, or in a column of its own, as GPS loggers write."""
-    said = re.search(r"(?i)(?:\b|_|°)(w|west|s|south)\W*$", table.headings[column])
-    if column + 1 < table.width and re.fullmatch("(?i)w|west|s|south", fields[column + 1]):
-        said = said or re.search(
-            "^$|^[nsew]{2}$|hemi|dir|ref|indicator", key_of(table.headings[column + 1])
-        )
-    return -abs(value) if said else value
+def _signed(heading: str, hemispheres: list[str], axis: int, value: float) -> float:
+    """Use a W for a longitude, or an S for a latitude, in the heading or in the next column."""
+    word = ("w|west", "s|south")[axis]
+    in_heading = re.search(rf"(?i)(?:\b|_|°)({word})\W*$", heading)
+    is_beside = any(re.fullmatch(word, each, re.IGNORECASE) for each in hemispheres)
+    return -abs(value) if in_heading or is_beside else value
 
 
 def _stated_systems(table: Table, kind: str) -> tuple[tuple[str, ...], list[int]]:
@@ -288,6 +302,6 @@ def _other_datums(table: Table) -> tuple[str, ...]:
     ]
     return tuple(
         f"{len(other)} of its rows have an old datum, or an unknown one ({shown(first)}), but "
-        "degrees are read as WGS 84, which can be some 200 m away. Give its EPSG code instead."
+        "degrees are read as WGS 84, which can be about 200 m away. Give its EPSG code instead."
         for first in other[:1]
     )

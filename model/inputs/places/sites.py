@@ -2,7 +2,6 @@
 
 import logging
 import math
-import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -15,6 +14,7 @@ from agents.walk import Cell
 from model.inputs.files.coordinates import CELLS, DEGREES, PLAIN
 from model.inputs.files.tables import check_computed, is_finite, key_of
 from model.inputs.files.textfiles import number, read_encoding
+from model.inputs.files.thousands import could_be_either
 from model.inputs.maps.habitat_map import HabitatMap
 from model.inputs.places.placing import Placing, cell_of, placings
 from model.inputs.places.points import NoPoints
@@ -24,7 +24,6 @@ from model.inputs.places.site_tables import Reading, Site
 from model.support.errors import InputError, shown
 
 MOST_SITES = 10_000
-_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _log = logging.getLogger("dispersal_lab")
 
 
@@ -121,9 +120,11 @@ def _weights(
     if len(matching) != 1:
         has = f"Its other columns are: {', '.join(map(shown, unused))}." if unused else ""
         raise InputError(
-            f"site_weights names a column of the table of sites, and {source} has no column "
-            f"{shown(column)} to spare. {has or 'Add one, or leave site_weights out.'}"
+            f"site_weights names a column of the table of sites, and {source} has no unused "
+            f"column {shown(column)}. {has or 'Add one, or leave site_weights out.'}"
         )
+    if [heading for heading, _ in reading.unused].count(matching[0]) > 1:
+        raise InputError(f"{source} has two columns called {shown(matching[0])}. Keep one.")
     if reading.has_multipoints:
         raise InputError(f"{source} has several points to one weight. Give each point its own row.")
     fields, weights = unused.pop(matching[0]), []
@@ -133,7 +134,7 @@ def _weights(
         if weight is None or not 0 <= weight < 1e15 or _may_be_thousands(field, fields):
             raise InputError(
                 f"{source}: the weight of the site {site.where} is {shown(field)}. Give a number, "
-                "0 or more, with no thousands separator; add a 0 after exactly three decimals."
+                "0 or more, with no thousands separator. If it has three decimals, add a fourth: 0."
             )
         weights.append(weight)
     if not any(weights):
@@ -143,16 +144,15 @@ def _weights(
 
 def _may_be_thousands(field: str, column: list[str]) -> bool:
     """1,500 may be. So may 1.500, since a decimal needs no last 0, or beside decimal commas."""
-    return bool(_GROUPED.fullmatch(field)) and (field[-1] == "0" or "," in "".join(column))
+    return could_be_either(field) and (field[-1] == "0" or "," in "".join(column))
 
 
 def _name_unused(source: str, unused: dict[str, list[str]], *, has_weights: bool) -> None:
     counts = [k for k, v in unused.items() if k and all(map(is_finite, v)) and len(set(v)) > 1]
-    hint = " Sites share the animats equally, unless --site-weights names a column."
-    listed = ", ".join(shown(heading) for heading in unused)
-    _log.warning(
-        "%s: columns not used: %s.%s", source, listed, hint * bool(counts and not has_weights)
-    )
+    message = f"{source}: columns not used: {', '.join(map(shown, unused))}."
+    if counts and not has_weights:
+        message += " Sites share the animats equally, unless --site-weights names a column."
+    _log.warning("%s", message)
 
 
 def distinct_names(names: list[str]) -> tuple[str, ...]:
@@ -171,7 +171,11 @@ def _as_cells(source: str, readings: list[Reading], habitat: HabitatMap | None) 
     else:
         fitting = [e for e in readings if not (e.kind == DEGREES or e.systems or has_coordinates)]
     if not fitting:
-        remedy = "Use --site-coordinates" if has_coordinates else "This map has none: give x and y"
+        remedy = (
+            "Use --site-coordinates"
+            if has_coordinates
+            else "This map has no coordinates: give cells, as x and y"
+        )
         raise InputError(f"{source} holds coordinates ({readings[0].words}), not cells. {remedy}.")
     if any(each.sites != fitting[0].sites for each in fitting):
         raise _two_ways(source, fitting[0].words, fitting[1].words)
@@ -232,21 +236,14 @@ def checked_cell(
     elif cell:
         fault = "is on a barrier or NODATA cell"
     elif in_map_units and place:
-        east, south = (
-            place.west + shape[0] * place.cell_width,
-            place.north - shape[1] * place.cell_height,
-        )
-        fault = (
-            f"is off the map, where x runs from {place.west:.10g} to {east:.10g} "
-            f"and y from {south:.10g} to {place.north:.10g}"
-        )
+        fault = f"is off the map, where {place.edges_in_words(shape[1], shape[0])}"
     else:
         fault = f"is off the map, where x runs from 0 to {shape[0] - 1} and y to {shape[1] - 1}"
 
     in_file = habitat and habitat.open_in_file
     if cell and in_map_units and in_file and in_file.holds(site.x, site.y):
         option = "--cell-size" if habitat and habitat.reading.cell_size else "--coarsen"
-        fault = f"is open in the file, but {option} merges it into a cell that is mostly barrier"
+        fault = f"is on habitat in the file, but {option} puts it in a cell that is mostly barrier"
         remedy = "Use smaller cells, or move the site away from the barrier."
     elif not fractional and is_open(locate(site.y, site.x, in_map_units)):
         remedy = "Are x and y swapped? x (east) comes first."
@@ -256,11 +253,11 @@ def checked_cell(
         and (locate(site.x, site.y, True) or locate(site.y, site.x, True))
     ):
         remedy = "For map coordinates, use --site-coordinates."
+    elif in_map_units and not cell:
+        remedy = "Move it, or check its coordinate system."
     else:
-        remedy = "Move it" + (
-            ", or check its coordinate system." if in_map_units and not cell else "."
-        )
-    converted = f", or ({site.x:.10g}, {site.y:.10g}) on the map," * (site != given)
+        remedy = "Move it."
+    converted = "" if site == given else f", or ({site.x:.10g}, {site.y:.10g}) on the map,"
     raise InputError(
         f"Site {given.where} ({given.x:.12g}, {given.y:.12g}){converted} {fault}. {remedy}"
     )

@@ -10,6 +10,7 @@ import numpy as np
 from model.inputs.files.coordinates import DEGREES, axis_of, degrees, partners
 from model.inputs.files.tables import Table, key_of, read_table
 from model.inputs.files.textfiles import number
+from model.inputs.files.thousands import doubt_in_words, in_doubt, without_separators
 from model.inputs.files.times import read_times
 from model.inputs.places.site_tables import Reading, Site
 from model.support.errors import InputError, shown
@@ -74,10 +75,11 @@ def read_fixes(path: Path, *, prefer_degrees: bool) -> Fixes:
     table = read_table(path, lambda keys: bool(_pairs(keys)), _NEEDED)
     if not table.headings:
         raise InputError(f"{path.name} needs {_NEEDED}.")
-    found = [
-        (kind, columns, _positions(table, kind, columns))
-        for kind, columns in _pairs(list(map(key_of, table.headings)))
-    ]
+    found = []
+    for kind, columns in _pairs(list(map(key_of, table.headings))):
+        if kind != DEGREES:
+            table = without_separators(table, columns)
+        found.append((kind, columns, _positions(table, kind, columns)))
     kind, columns, points = max(
         found,
         key=lambda each: (
@@ -85,17 +87,18 @@ def read_fixes(path: Path, *, prefer_degrees: bool) -> Fixes:
             (each[0] == DEGREES) == prefer_degrees,
         ),
     )
-    times, kept = (
-        _time_fields(table),
-        np.isfinite(points).all(axis=1) & ~np.isin(points, _NO_FIX).all(axis=1),
-    )
+    if kind != DEGREES:
+        _check_marks(table, columns)
+    times = _time_fields(table)
+    kept = np.isfinite(points).all(axis=1) & ~np.isin(points, _NO_FIX).all(axis=1)
     for heading, mark in _OUTLIER.items():
         for column in table.headed([heading]):
             kept &= [each.lower() != mark for each in table.column(column)]
     if times:
         kept &= [each.upper() not in ("", "NA", "NAN", "NAT", "N/A", "NULL") for each in times]
     if not kept.any():
-        raise InputError(f"{path.name} has no fix with a place{' and a time' * bool(times)}.")
+        needed = "coordinates and a time" if times else "coordinates"
+        raise InputError(f"{path.name} has no usable fix with {needed}. Check its columns.")
     if not kept.all():
         _log.warning("%s: %d failed or flagged fixes are left out.", path.name, (~kept).sum())
     rows = np.flatnonzero(kept)
@@ -132,11 +135,23 @@ def _positions(table: Table, kind: str, columns: tuple[int, int]) -> np.ndarray:
             value = degrees(fields[column], axis) if kind == DEGREES else number(fields[column])
             if value is None and re.search(r"\d", fields[column]):
                 raise InputError(
-                    f"{table.name}, line {line}: {shown(fields[column])} is not a coordinate. Mend "
-                    "it."
+                    f"{table.name}, line {line}: {shown(fields[column])} is not a coordinate. "
+                    "Correct it, or remove the row."
                 )
             points[row, axis] = np.nan if value is None else value
     return points
+
+
+def _check_marks(table: Table, columns: tuple[int, int]) -> None:
+    """Without a map, nothing else would show that 412,345 was read 1000 times too small."""
+    field = in_doubt([each for column in columns for each in table.column(column)])
+    if "," in field:
+        raise InputError(
+            f"{table.name}: in coordinates such as {field}, the comma could mark thousands or "
+            "decimals. Save them without thousands separators, and with a decimal point."
+        )
+    if field:
+        _log.warning("Warning: %s: %s", table.name, doubt_in_words(field))
 
 
 def _time_fields(table: Table) -> list[str]:
@@ -166,8 +181,8 @@ def _time_fields(table: Table) -> list[str]:
     ]
     if len(others := table.headed(("date", "time")) or others) > 1:
         raise InputError(
-            f"{table.name} could have its times in {' or '.join(map(table.title, others))}. Head "
-            "one timestamp."
+            f"{table.name} could have its times in {' or '.join(map(table.title, others))}. "
+            "Change the heading of the right one to timestamp."
         )
     return table.column(others[0]) if others else []
 

@@ -1,6 +1,7 @@
 """Real animals' tracks, in the cells of a map or of a uniform one."""
 
 import logging
+import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,6 +24,7 @@ _LONGEST_GAP = 200  # usual intervals
 _MOST_OFF_THE_MAP = 0.05
 _CELLS_IN_A_LONG_STEP, _SIDES = 10, (200, 1200)  # of a uniform map
 _METRES_IN_A_DEGREE = 111_195
+_OTHER_UNIT = re.compile(r"(?i)[(\[](in |us )?(km|kilomet\w+|[cm]m|ft|feet|foot|mi|miles?)[)\]]")
 _log = logging.getLogger("dispersal_lab")
 
 
@@ -69,7 +71,8 @@ def read_tracks(
         )
     if not _long_step(animals):
         raise InputError(
-            f"In {path.name}, nine fixes in ten are just where the last was. Check its columns."
+            f"In {path.name}, 90% or more of the fixes are at the same place as the fix before. "
+            "Check its columns."
         )
     side = 0
     if not habitat:
@@ -80,7 +83,7 @@ def read_tracks(
         if 3 * reach > side:
             raise InputError(
                 f"These tracks are too wide for cells of {cell_size:g} m. Raise --cell-size to "
-                f"{cell_size * 3.1 * reach / side:.3g} or more, or remove any wild fixes."
+                f"{cell_size * 3.1 * reach / side:.3g} or more, or remove any outliers."
             )
         animals = [
             each._replace(points=cells + side // 2 + 0.5)
@@ -92,11 +95,8 @@ def read_tracks(
 
 
 def _as_table(frame: Any) -> Any:
-    frame = (
-        frame
-        if frame.index.inferred_type == "integer"
-        else frame.reset_index(names=None if any(frame.index.names) else "timestamp")
-    )
+    if frame.index.inferred_type != "integer":
+        frame = frame.reset_index(names=None if any(frame.index.names) else "timestamp")
     if not hasattr(frame, "to_crs"):
         return frame
     points, names = (frame.to_crs(WGS84), ("longitude", "latitude")) if frame.crs else (frame, "xy")
@@ -115,24 +115,13 @@ def _long_step(animals: list[Track]) -> float:
 
 def _on_the_map(reading: Reading, habitat: HabitatMap, name: str) -> np.ndarray:
     """Return the fixes in cells, with NaN for those off the map."""
-    ways = (
-        [each.sites for each in placings(reading, habitat)]
-        if habitat.georeference
-        else [reading.sites]
-    )
-    place, shape = (
-        habitat.georeference or Georeference(0, habitat.strata.shape[1], 1, 1),
-        habitat.strata.shape,
-    )
-    found = []
+    place, shape = habitat.georeference, habitat.strata.shape
+    ways = [each.sites for each in placings(reading, habitat)] if place else [reading.sites]
+    place, found = place or Georeference.of_cells(shape[1]), []
     for sites in ways:
-        points = (np.array([(e.x, e.y) for e in sites]) - [place.west, place.north]) / [
-            place.cell_width,
-            place.cell_height,
-        ] + [0, shape[1]]
-        found.append(
-            np.where(((points >= 0) & (points < shape)).all(axis=1)[:, None], points, np.nan)
-        )
+        points = place.in_cells(np.array([(each.x, each.y) for each in sites]), shape[1])
+        is_inside = ((points >= 0) & (points < shape)).all(axis=1)
+        found.append(np.where(is_inside[:, None], points, np.nan))
     points = min(found, key=lambda each: np.isnan(each).sum())
     if (off := np.isnan(points[:, 0])).mean() > _MOST_OFF_THE_MAP:
         raise InputError(
@@ -145,11 +134,17 @@ def _on_the_map(reading: Reading, habitat: HabitatMap, name: str) -> np.ndarray:
 
 
 def _in_metres(reading: Reading) -> np.ndarray:
+    if _OTHER_UNIT.search(reading.words):
+        raise InputError(
+            f"The columns {reading.words} are not in metres. Convert them to metres, or give a "
+            "map in their unit."
+        )
     points = np.array([(each.x, each.y) for each in reading.sites])
     could_be_degrees = (abs(points) <= [360, 90]).all()
     if reading.kind == DEGREES and not could_be_degrees:
         raise InputError(
-            f"{reading.words} are not all degrees. Mend them, or head them x and y for metres."
+            f"{reading.words} are not all degrees. Correct them or, if they are metres, call the "
+            "columns x and y."
         )
     if not (
         reading.kind == DEGREES
@@ -177,10 +172,9 @@ def _by_animal(fixes: Fixes, points: np.ndarray, file: str) -> tuple[list[Track]
         places = len(np.unique(np.column_stack([fixes.order[rows], points[rows]]), axis=0))
         if places > 1.05 * len(times) + 1:
             raise InputError(
-                f"{file} has {places - len(times):,} fixes at the very time of another. If they "
-                "are "
-                "of several animals, name those in a column headed id. Otherwise add the time of "
-                "day."
+                f"{file} has {places - len(times):,} fixes at the same time as another. If they "
+                "are of several animals, name those in a column called id. Otherwise add the time "
+                "of day."
             )
         if len(times) >= FEWEST_FIXES:
             times = times / (np.median(np.diff(times)) if is_by_row else 1)
@@ -192,12 +186,16 @@ def _by_animal(fixes: Fixes, points: np.ndarray, file: str) -> tuple[list[Track]
         )
     if short := len(set(names)) - len(found):
         _log.warning(
-            "Warning: %d animals have under %d fixes, and are left out.", short, FEWEST_FIXES
+            "Warning: %d animals have fewer than %d fixes, and are left out.", short, FEWEST_FIXES
         )
     interval = float(np.median(np.concatenate([np.diff(each.times) for each in found])))
     gaps = [np.diff(each.times, prepend=each.times[0]) / interval for each in found]
     if long := sum(int((each > _LONGEST_GAP).sum()) for each in gaps):
-        _log.warning("Warning: %d gaps are shortened to %d usual intervals.", long, _LONGEST_GAP)
+        _log.warning(
+            "Warning: %d long gaps are shortened to %d times the usual interval between fixes.",
+            long,
+            _LONGEST_GAP,
+        )
     return [
         each._replace(times=gap.clip(0, _LONGEST_GAP).cumsum())
         for each, gap in zip(found, gaps, strict=True)

@@ -18,7 +18,7 @@ from agents.language.formula import Formula, NotInTheLanguage
 from agents.language.text import RuleMistake, WrittenRule, read_rule_text
 from model.inputs.files.textfiles import existing_file
 from model.inputs.strategies import users_code
-from model.inputs.strategies.users_code import class_numbers, own_classes
+from model.inputs.strategies.users_code import class_numbers, own_classes, own_members
 from model.support.errors import InputError, shown, suggestion, unknown
 
 BUILT_IN_TEXTS = {"random": "False", "smart": "target < stratum", "dreamer": "hope < food"}
@@ -81,8 +81,8 @@ class Strategy:
             raise InputError(f"{self.title} has both {' and '.join(spelt)}. Rename one to set it.")
         if self.custom and numbers and users_code.is_bypassed(self.custom, numbers[0]):
             raise InputError(
-                f"{self.title} assigns {numbers[0]}, or reads it when or where the class is "
-                f"defined, so setting it could have no effect. Only read it, as self.{numbers[0]}."
+                f"{self.title} changes {numbers[0]}, or reads it without self, so setting it "
+                f"could have no effect. Only read it, as self.{numbers[0]}."
             )
         if not spelt:
             has = f"It has: {', '.join(constants)}." if constants else _HOW_TO_NAME
@@ -219,13 +219,15 @@ def _from_file(text: str, folder: Path) -> Strategy:
         for name, value in vars(module).items()
         if isinstance(value, type) and issubclass(value, agents.Animat) and own_classes(value)
     }
+    if not classes:
+        raise InputError(f"{path.name} has no Animat subclass. Add one, as in class Mine(Animat).")
     wanted = (match[2] or (next(iter(classes)) if len(classes) == 1 else "")).lower()
     if wanted not in classes:
-        found = ", ".join(cls.__name__ for cls in classes.values()) or "none"
-        raise InputError(
-            f"{path.name} has no Animat subclass called '{match[2] or ''}'. "
-            f"{suggestion(wanted, classes)}Give it as {path.name}:Class. It has: {found}."
-        )
+        found = ", ".join(cls.__name__ for cls in classes.values())
+        fault = "has several Animat subclasses. "
+        if wanted:
+            fault = f"has no Animat subclass called '{match[2]}'. {suggestion(wanted, classes)}"
+        raise InputError(f"{path.name} {fault}Name one as {path.name}:Class. It has: {found}.")
     return replace(_from_class(classes[wanted]), fingerprint=digest, file=path)
 
 
@@ -253,7 +255,7 @@ def _check_class(cls: Any) -> None:
         raise InputError(f"The strategy {cls.__name__} needs a method refuses(self, target).")
     if getattr(cls.refuses, "__code__", None) and cls.refuses.__code__.co_flags & _DEFERRED:
         raise InputError(f"{cls.__name__}.refuses must return its answer, without async or yield.")
-    members = {key: value for base in own_classes(cls)[::-1] for key, value in vars(base).items()}
+    members = own_members(cls)
     for key in _SET_AT_RELEASE:
         if isinstance(members.get(key), Number):
             raise InputError(

@@ -76,11 +76,14 @@ def own_classes(cls: type) -> list[type]:
     return [base for base in cls.__mro__ if base not in ours]
 
 
+def own_members(cls: type) -> dict[str, Any]:
+    """Return what the user wrote in a class and its bases, by name."""
+    return {key: value for base in own_classes(cls)[::-1] for key, value in vars(base).items()}
+
+
 def class_numbers(cls: type | None) -> dict[str, Any]:
     """Return the numbers that a user's class holds."""
-    members = (
-        {k: v for base in own_classes(cls)[::-1] for k, v in vars(base).items()} if cls else {}
-    )
+    members = own_members(cls) if cls else {}
     return {k: v for k, v in members.items() if isinstance(v, Real) and not k.startswith("_")}
 
 

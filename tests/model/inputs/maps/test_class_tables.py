@@ -48,6 +48,7 @@ def test_where_ranges_meet_the_lower_has_the_value_and_it_is_said(caplog):
         ("from,to,class\n0,25,bad\n15,99,good\n", "overlaps"),
         ("from,to,class\n0,15,bad\n25,99,good\n", "the value 20"),
         ("code,class\n10,4\n", "not a class"),
+        ("code,class,risk (per year)\n10,bad,0.2\n", "in one step"),
     ],
 )
 def test_class_tables_that_are_in_doubt_are_refused(table, words):
@@ -68,3 +69,17 @@ def test_workbooks_and_the_worldcover_preset():
         classed(Path("hare.xlsx"))
     habitat = read_landscape(tiff(np.uint8([[10, 40, 50, 80]])), classes="worldcover")
     assert habitat.strata[:, 0].tolist() == [3, 2, 1, 0]
+
+
+def test_ranges_with_thousands_separators(caplog):
+    heights = (500, 1500, 2500), np.int16
+    assert classed("from;to;class\n0;1.000;3\n1.000;2.000,5;2\n2.000,5;;1", *heights) == [3, 2, 1]
+    assert classed("from;to;class\n0,250;1,500;3\n1,500;;2", *heights) == [2, 2, 2]
+    assert "thousands" not in caplog.text
+    classed('from,to,class\n0,"1,000",good\n"1,000",,bad', *heights)
+    assert "1,000 is read as 1. If it means 1000" in caplog.text
+
+
+def test_an_empty_list_is_no_pair_of_thresholds():
+    with pytest.raises(InputError, match="two rising thresholds"):
+        classed([])

@@ -113,3 +113,13 @@ def test_an_opened_variable_keeps_its_crs_and_its_scaled_values():
         raster = raster_of(file.habitat, "the array", MapReading(), Limits())
     assert raster.georeference == read_raster(Path("m.nc"), MapReading(), Limits()).georeference
     assert (raster.values.tolist(), raster.scale) == ((ROWS / 100).tolist(), 1)
+
+
+@pytest.mark.parametrize("first", [0, 1])
+def test_a_y_that_only_counts_runs_north_with_a_warning_and_a_remedy(read, first):
+    array = known(np.arange(6) + first, np.arange(4) + first, crs=None)
+    raster = read(array)
+    assert raster.values.tolist() == ROWS[::-1].tolist()
+    assert "the first row is south" in raster.notes[0]
+    raster = read(array.rename(y="row"))
+    assert (raster.values.tolist(), raster.notes) == (ROWS.tolist(), [])

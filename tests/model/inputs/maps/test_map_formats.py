@@ -5,7 +5,6 @@ import json
 import sqlite3
 import zipfile
 from contextlib import closing
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,20 +15,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from rasterio.enums import ColorInterp
 
-import input_files
 from dispersal_lab import run, run_study
 from dispersal_lab.web.uploads import read_upload
 from helpers import recording_mock
+from input_files import tiff
 from model import InputError, read_landscape
 from model.inputs.maps.habitat_map import north_up
 
 pytestmark = pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
-PLACE = (100, 0, 500_000, 0, -100, 5_201_000)
 RAMP = np.arange(100).reshape(10, 10)
 DRIVERS = {"tif": "GTiff", "img": "HFA", "nc": "netCDF", "gpkg": "GPKG", "asc": "AAIGrid"}
-
-
-tiff = partial(input_files.tiff, place=PLACE)
 
 
 def rows_of(name, **options):
@@ -304,9 +299,3 @@ def test_an_upload_with_a_huge_tile_is_refused():
 def test_lossy_compression_gets_a_warning(name, options, is_lossy):
     rasterio.shutil.copy(tiff(np.uint8(RAMP)), name, driver=DRIVERS[name[2:]], **options)
     assert ("not exact" in str(read_landscape(name, classes="30,60").warnings)) == is_lossy
-
-
-def test_a_text_grid_of_one_column():
-    assert rows_of(input_files.saved("0,05\n0,5\n1\n"), classes="0.2,0.6") == [[1], [2], [3]]
-    for text, words in (("0,5\n0,7\n", "two cells"), ("1\n\n3\n", "Empty lines")):
-        assert words in str(read_landscape(input_files.saved(text), classes="1,2").warnings)

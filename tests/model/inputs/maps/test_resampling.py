@@ -7,6 +7,8 @@ from rasterio.warp import transform
 from dispersal_lab import run, run_sites
 from input_files import tiff
 from model import InputError, read_landscape
+from model.inputs.maps.editing import painted
+from model.inputs.places.placing import cell_of
 
 MIDDLE = (15.3, 61.2)  # Here a degree of longitude is half one of latitude.
 
@@ -78,3 +80,20 @@ def test_a_projection_that_lost_its_origin_gives_no_longitudes(caplog):
     )
     assert "longitude" not in run_sites(landscape=file, candidates=2, steps=1, replicates=1).sites
     assert "lost its true origin" in caplog.text
+
+
+@pytest.mark.parametrize("size", [35, 80, 150])
+def test_a_projected_cells_point_is_on_open_land_in_the_file(size):
+    land = np.uint8(np.random.default_rng(0).random((24, 40)) > 0.3)
+    place = 0.0005, 0, 17.9, 0, -0.0005, 61.2  # At the edge of a zone, the grid is turned most.
+    habitat = read_landscape(tiff(land, crs="EPSG:4326", place=place, nodata=0), cell_size=size)
+    cells = [(x, y) for x, y in np.argwhere(habitat.strata).tolist()]
+    points = [habitat.open_point(cell) for cell in cells]
+    assert [cell_of(*point, habitat) for point in points] == cells
+    east, north = np.array(transform(habitat.georeference.crs, "EPSG:4326", *np.transpose(points)))
+    assert land[np.intp((61.2 - north) / 0.0005), np.intp((east - 17.9) / 0.0005)].all()
+
+
+def test_a_merged_cell_that_was_painted_open_is_at_its_centre():
+    lake = read_landscape(tiff(np.uint8([[0, 0, 2, 2], [0, 0, 2, 2]]), nodata=0), coarsen=2)
+    assert painted(lake, np.full((2, 1), 3, np.uint8)).open_point((0, 0)) == (500_100, 5_200_900)

@@ -111,3 +111,20 @@ def test_a_short_scattered_list_of_points_is_no_map():
     text = "505 1015 .1\n535 1015 .5\n515 1005 .9\n525 1025 .9\n545 1035 .2\n565 1005 .2"
     with pytest.raises(InputError, match="lists points"):
         read_landscape(saved(text), classes="0.3,0.7")
+
+
+def test_a_comma_that_could_mark_thousands_gets_a_warning():
+    heights = saved('950,"1,020",970\n"1,100",990,930')
+    [warning] = read_landscape(heights, classes="terciles").warnings
+    assert "1,020 is read as 1.02. If it means 1020" in warning
+    assert read_landscape(saved("0,950;1,020\n1,100;0,990"), classes="terciles").warnings == ()
+
+
+def test_a_text_grid_of_one_column():
+    assert north_up(read_landscape(saved("0,05\n0,5\n1\n"), classes="0.2,0.6").strata).tolist() == [
+        [1],
+        [2],
+        [3],
+    ]
+    for text, words in (("0,5\n0,7\n", "two cells"), ("1\n\n3\n", "Empty lines")):
+        assert words in str(read_landscape(saved(text), classes="1,2").warnings)

@@ -1,11 +1,10 @@
-"""What a list of sites says beside its coordinates, and where the sites stay."""
+"""What a list of sites says beside its coordinates."""
 
 import zipfile
 from pathlib import Path
 
 import geopandas
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -36,6 +35,9 @@ def placed(text, **options):
         f"name,release_lon,release_lat\na,{LON},{LAT}",
         f"name,Lat_release,Long_release\na,{LAT},{LON}",
         "name,geometry\na,POINT (500250 5200250)",
+        'name,x,y\na,"500,250","5,200,250"',
+        "name;x;y\na;500.250;5.200.250,5",
+        f"name,lat,lon,wind direction\na,{LAT},{LON},S",
         f"WKT,name\nSRID=4326;POINT Z ({LON} {LAT} 300),a",
         'name,geometry\na,"c(500250, 5200250)"',
         f'name,lon,lat,outline\na,{LON},{LAT},"{"1 2," * 50_000}"',
@@ -151,38 +153,22 @@ def test_counts_are_met_exactly_and_equal_weights_take_turns(counts, animats):
     assert equal.tolist() == site_of_each(animats, len(counts)).tolist()
 
 
-@pytest.mark.parametrize(
-    "sites", ["500950,5200850", COUNTS.replace("a,500250,5200250", "a,500950,5200850")]
-)
-@pytest.mark.parametrize(
-    "change", [{"coarsen": 1}, {"coarsen": 1, "crop": "500400,5200400,501200,5201000"}]
-)
-def test_a_designs_sites_stay_when_its_grid_changes(sites, change):
-    sites = saved(sites) if "name" in sites else sites
-    run(landscape=tiff(), coarsen=2, site_coordinates=sites, release_radius=0, steps=1, out="a")
-    first = run("a/design.toml", **change).animats.iloc[0]
-    assert (first["start_x"], first["start_y"]) == (500_950, 5_200_850)
-
-
-def test_a_design_of_cells_is_refused_only_on_another_grid():
-    first = run(landscape=tiff(), coarsen=2, sites="1,1", steps=1, out="a").animats
-    for change in ({"coarsen": 1}, {"crop": "500200,5200000,501200,5201000"}):
-        with pytest.raises(InputError, match="would move those cells"):
-            run("a/design.toml", **change)
-    for change in ({"coarsen": 2}, {"landscape": tiff(name="b.tif")}):
-        pd.testing.assert_frame_equal(run("a/design.toml", **change).animats, first)
-
-
 def test_a_site_that_merging_drowns_is_told_so():
     values = np.uint8([[2, 2, 2, 2], [2, 2, 2, 2], [0, 2, 2, 2], [0, 0, 2, 2]])
     options = {"landscape": tiff(values, nodata=0), "coarsen": 2}
-    with pytest.raises(InputError, match="open in the file, but --coarsen"):
+    with pytest.raises(InputError, match="on habitat in the file, but --coarsen"):
         make_setup(options | {"site_coordinates": "500150,5200750"})
     with pytest.raises(InputError, match="is on a barrier"):
         make_setup(options | {"site_coordinates": "500050,5200750"})
 
 
-@pytest.mark.parametrize("depth", [50, 5000])
-def test_a_deeply_nested_design_is_refused(depth, dispersal):
-    for text in ("sites = " + "[" * depth + "]" * depth, "a" + ".a" * depth + " = 1"):
-        assert "too deeply" in dispersal("run", saved(text, "d.toml"), status=2).err
+def test_two_columns_of_weights_are_not_chosen_between():
+    with pytest.raises(InputError, match="two columns called 'n'"):
+        placed(saved("x,y,n,n\n500250,5200250,1,2"), site_weights="n")
+
+
+def test_what_was_assumed_of_a_raster_of_patches_is_said(caplog):
+    patches = saved("lat,a,b\n46,1,0\n47,0,2\n")
+    setup = make_setup({"landscape": np.full((2, 2), 3), "patches": patches})
+    assert setup.sites == ((0, 0), (1, 1))
+    assert "the last row is taken as north" in caplog.text

@@ -222,7 +222,7 @@ def test_a_stray_quote_swallows_no_row(mark, notes):
         "x,y,epsg\n-38961.8,6719165,3857",
     ],
 )
-def test_a_hemisphere_or_a_crs_beside_the_numbers_is_heeded(text):
+def test_a_hemisphere_or_a_crs_beside_the_numbers_is_used(text):
     about = {"crs": "EPSG:4326", "place": (0.1, 0, -0.6, 0, -0.1, 52)}
     assert list(found(saved(text), **about).values()) == [(2, 5)]
 

@@ -1,10 +1,12 @@
+"""Real animals' tracks, as collars and spreadsheets write them."""
+
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from helpers import ROOT
+from input_files import saved
 from model import InputError
 from model.inputs.files.times import read_times
 from model.inputs.places.track_tables import read_fixes
@@ -12,7 +14,6 @@ from model.inputs.places.tracks import read_tracks
 
 TIMES = pd.date_range("2024-03-10 06:00", periods=30, freq="6h")
 POINTS = np.random.default_rng(1).normal(0, 100, (30, 2)).cumsum(axis=0) + 500_000
-COLLARS = ROOT.parent / "shared" / "tracks" / "collars"
 
 
 def read(table):
@@ -76,15 +77,39 @@ def test_degrees_give_the_distances_on_the_ground():
     )
 
 
-@pytest.mark.skipif(not COLLARS.is_dir(), reason="The real exports are not here.")
-@pytest.mark.parametrize(
-    ("name", "latitude"), [("lotek", 48.8839761), ("telonics", 47.509673), ("vectronic", None)]
-)
-def test_real_collar_exports(name, latitude):
-    fixes = read_fixes(COLLARS / f"{name}.csv", prefer_degrees=True)
+COLLARS = {
+    "Lotek": """\
+Device Name,Device ID,Date & Time [GMT],Date & Time [Local],Latitude,Longitude,Altitude,Fix Status
+W-1,436,43374.25,43374.0,48.1,-114.1,1481.5,3D-V Fix
+W-1,436,43374.5,43374.20833,48.2,-114.2,1493.5,3D-V Fix
+""",
+    "Telonics": """\
+Telonics Data Report,,,,,,,,,
+Report Period Begins,2018.07.18 18:01:18,,,,,,,,
+,,,,,,,,,
+Range Minimum,,,,2012.01.01 00:00:00,-90,-180,,,
+Acquisition Time,Acquisition Start Time,Iridium Latitude,Iridium Longitude,GPS Fix Time,\
+GPS Latitude,GPS Longitude,GPS UTM Northing,GPS UTM Easting,Predeployment Data
+2018.07.18 09:00:00,2018.07.18 09:00:00,,,2018.07.18 09:00:00,47,-113,5207000,348000,Yes
+2018.07.18 18:01:18,2018.07.18 18:00:00,,,2018.07.18 18:01:18,48.1,-114.1,5331000,716000,No
+2018.07.18 20:00:00,2018.07.18 20:00:00,48.5,-114.5,,,,,,No
+2018.07.19 00:01:18,2018.07.19 00:00:00,,,2018.07.19 00:01:18,48.2,-114.2,5342000,708000,No
+""",
+    "Vectronic": """\
+idposition,idcollar,acquisitiontime,scts,ecefx,ecefy,latitude,longitude,transformedx,transformedy
+1,1001,2000-01-01T03:31:40,2018-07-10T09:30:45,NA,NA,NA,NA,NA,NA
+2,1001,2018-07-01T03:00:00,2018-07-10T09:30:45,-1742000,-3895000,48.1,-114.1,NA,NA
+3,1001,2018-07-01T09:00:00,2018-07-10T09:30:45,-1746000,-3885000,48.2,-114.2,NA,NA
+""",
+}
+
+
+@pytest.mark.parametrize("maker", COLLARS)
+def test_exports_of_collars(maker):
+    fixes = read_fixes(Path(saved(COLLARS[maker])), prefer_degrees=True)
     assert fixes.reading.kind == "degrees"
-    assert len(fixes.seconds) == len(fixes.reading.sites) > 4
-    assert latitude in (None, fixes.reading.sites[0].y)
+    assert [(each.x, each.y) for each in fixes.reading.sites] == [(-114.1, 48.1), (-114.2, 48.2)]
+    assert np.diff(fixes.seconds).tolist() == [6 * 3600]
 
 
 def test_an_id_under_an_unknown_heading_is_found():
@@ -99,3 +124,35 @@ def test_dates_beside_times_and_codes_for_no_fix():
     )
     table.loc[7, ["x", "y"]] = -9999
     np.testing.assert_allclose(read(table).animals[0].times, np.delete(range(30), 7))
+
+
+def as_shown(marks, north, decimals):
+    """Return the clean table as a spreadsheet saves it, with these marks for "," and "."."""
+    points = (POINTS + np.array([0, north])).round(decimals)
+    x, y = (
+        [f"{value:,.{decimals}f}".translate(str.maketrans(",.", marks)) for value in axis]
+        for axis in points.T
+    )
+    return clean().assign(x=x, y=y), points
+
+
+@pytest.mark.parametrize("marks", [",.", ".,", "\u00a0,", "'."])
+@pytest.mark.parametrize(("north", "decimals"), [(4_700_000, 0), (0, 2), (4_700_000, 3)])
+def test_thousands_separators_are_read(marks, north, decimals):
+    table, points = as_shown(marks, north, decimals)
+    table.to_csv("tracks.csv", index=False)
+    sites = read_fixes(Path("tracks.csv"), prefer_degrees=True).reading.sites
+    np.testing.assert_allclose([(each.x, each.y) for each in sites], points, rtol=1e-12)
+
+
+def test_a_mark_that_could_be_thousands_or_decimals_is_not_read_silently(caplog):
+    with pytest.raises(InputError, match="could mark thousands or decimals"):
+        read(as_shown(",.", 0, 0)[0])
+    read(as_shown(".,", 0, 0)[0])
+    assert "If it means 500035, save the file without thousands separators" in caplog.text
+
+
+def test_kilometres_are_not_taken_for_metres():
+    with pytest.raises(InputError, match="not in metres"):
+        read(clean().rename(columns={"x": "x (km)", "y": "y (km)"}))
+    assert read(clean().rename(columns={"x": "x (m)", "y": "y (m)"})).animals

@@ -1,3 +1,5 @@
+"""Strategies that users write as classes."""
+
 import math
 import random
 from pathlib import Path
@@ -201,3 +203,9 @@ def test_each_file_gets_its_own_neighbour_as_it_is_now():
             "moves"
         ]
         assert (moves.max() == 0).tolist() == [bar == 9 for bar in bars]
+
+
+def test_a_file_of_several_classes_needs_a_choice():
+    Path("two.py").write_text("from agents import *\nclass A(Smart): pass\nclass B(Smart): pass\n")
+    with pytest.raises(InputError, match=r"several Animat subclasses.*It has: A, B"):
+        make_setup({"strategy": "two.py"})
