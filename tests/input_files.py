@@ -6,6 +6,7 @@ import numpy as np
 import rasterio
 
 UTM = "EPSG:32633"
+QUICK = {"strategy": "smart", "rasters": False}  # for a run that only shows how its files are read
 PLACE = (100, 0, 500_000, 0, -100, 5_201_000)
 
 

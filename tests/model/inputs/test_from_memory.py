@@ -1,6 +1,7 @@
 """Objects give the same runs as the same data in a file, and their folders repeat."""
 
 import pickle
+from contextlib import chdir
 
 import geopandas
 import numpy as np
@@ -13,7 +14,7 @@ from hypothesis import strategies as st
 from shapely import MultiPoint, Point
 
 from dispersal_lab import run, run_sites, run_study
-from input_files import UTM, saved, tiff
+from input_files import QUICK, UTM, saved, tiff
 from model import DispersalModel, InputError, read_landscape
 from model.options import make_setup
 
@@ -30,7 +31,17 @@ SHORT = {"steps": 30, "animats": 6}
 
 
 def fates(**options):
-    return run(**SHORT, **options).animats
+    return run(**SHORT, **QUICK, **options).animats
+
+
+@pytest.fixture(scope="module")
+def expected(tmp_path_factory):
+    """The animats of a run on files."""
+    with chdir(tmp_path_factory.mktemp("files")):
+        SITES.to_csv("sites.csv", index=False, quoting=2)
+        return fates(
+            landscape=tiff(CODES, nodata=0), classes=saved(TABLE), site_coordinates="sites.csv"
+        )
 
 
 @pytest.mark.parametrize(
@@ -42,15 +53,14 @@ def fates(**options):
     ],
 )
 @pytest.mark.parametrize("masked", [False, True])
-def test_objects_run_as_their_files_do_and_their_design_repeats(classes, masked):
-    file = tiff(CODES, nodata=0)
-    SITES.to_csv("sites.csv", index=False, quoting=2)
-    expected = fates(landscape=file, classes=saved(TABLE), site_coordinates="sites.csv")
-    array = rioxarray.open_rasterio(file, masked=masked)
+def test_objects_run_as_their_files_do_and_their_design_repeats(classes, masked, expected):
+    array = rioxarray.open_rasterio(tiff(CODES, nodata=0), masked=masked)
     found = fates(landscape=array, classes=classes, site_coordinates=SITES, out="a")
     pd.testing.assert_frame_equal(found, expected)
-    pd.testing.assert_frame_equal(run("a/design.toml", out="a").animats, expected)
-    pd.testing.assert_frame_equal(run("a/design.toml", out="b").animats, expected)
+    for out in "ab":  # its own folder, and a new one
+        pd.testing.assert_frame_equal(
+            run("a/design.toml", out=out, rasters=False).animats, expected
+        )
 
 
 @settings(max_examples=20)
@@ -69,7 +79,12 @@ def test_an_array_in_every_entry_point():
     model = pickle.loads(pickle.dumps(DispersalModel(rng=1, **options)))
     assert (model.stratum_at((0, 9)), model.stratum_at((1, 9))) == (0, classes[CODES[0, 1]])
     first = run_study(
-        **options, winter=2, replicates=2, sites=pd.DataFrame({"x": [3], "y": [4]}), out="a"
+        **options,
+        **QUICK,
+        winter=2,
+        replicates=2,
+        sites=pd.DataFrame({"x": [3], "y": [4]}),
+        out="a",
     )
     pd.testing.assert_frame_equal(run_study("a/design.toml").runs, first.runs)
     assert len(run_sites(**options, candidates=4, replicates=3).candidates) == 4
@@ -121,7 +136,9 @@ def test_awkward_geometries_are_named_or_refused(caplog):
 
 
 def test_a_design_takes_a_map_that_has_been_read():
-    first = run(landscape=CODES > 20, classes={True: "good", False: "bad"}, out="a", **SHORT)
+    first = run(
+        landscape=CODES > 20, classes={True: "good", False: "bad"}, out="a", **SHORT, **QUICK
+    )
     again = run("a/design.toml", landscape=read_landscape(np.where(CODES > 20, 3, 1)))
     pd.testing.assert_frame_equal(again.animats, first.animats)
 

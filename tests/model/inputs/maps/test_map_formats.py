@@ -18,7 +18,7 @@ from rasterio.enums import ColorInterp
 from dispersal_lab import run, run_study
 from dispersal_lab.web.uploads import read_upload
 from helpers import recording_mock
-from input_files import tiff
+from input_files import QUICK, tiff
 from model import InputError, read_landscape
 from model.inputs.maps.habitat_map import north_up
 
@@ -176,7 +176,7 @@ def test_tracks_are_cut_at_the_antimeridian():
         crs="EPSG:32760",
         place=(100, 0, 818_500, 0, -100, 8_118_000),
     )
-    run(landscape=name, animats=5, tracks=5, steps=100, out="r")
+    run(landscape=name, animats=5, tracks=5, steps=100, out="r", rasters=False)
     shapes = [
         each["geometry"] for each in json.loads(Path("r/tracks.geojson").read_text())["features"]
     ]
@@ -206,12 +206,12 @@ def test_every_option_is_replayed_from_the_folder(dispersal):
         "nodata": 55,
         "scaled": True,
     }
-    options |= {"steps": 20, "winter": 2, "replicates": 1, "out": "a"}
+    options |= {"steps": 20, "winter": 2, "replicates": 1, "out": "a"} | QUICK
     run_study(crop=(500_100, 5_200_100, 500_800, 5_200_900), **options)
     with pytest.raises(InputError, match="different design"):
         run_study(crop=(500_200, 5_200_100, 500_900, 5_200_900), **options)
     Path("m.tif.zip").unlink()
-    dispersal("study", "a/design.toml", "--out", "b", "--no-report")
+    dispersal("study", "a/design.toml", "--out", "b", "--no-report", "--no-rasters")
     assert Path("a/runs.csv").read_bytes() == Path("b/runs.csv").read_bytes()
 
 

@@ -1,27 +1,36 @@
 """--cell-size gives square cells on the ground, whatever the file's grid."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from rasterio.warp import transform
 
-from dispersal_lab import run, run_sites
+from dispersal_lab import run_sites
 from input_files import tiff
 from model import InputError, read_landscape
 from model.inputs.maps.editing import painted
 from model.inputs.places.placing import cell_of
+from model.options import make_setup
 
 MIDDLE = (15.3, 61.2)  # Here a degree of longitude is half one of latitude.
 
 
-def disc(crs, cell):
-    """Save 200 x 200 cells round MIDDLE, good within 2 km of it on the ground."""
+@cache
+def disc_cells(crs, cell):
+    """Return 200 x 200 cells round MIDDLE, good within 2 km of it on the ground."""
     [x], [y] = transform("EPSG:4326", crs, *zip(MIDDLE))
     offsets = (np.arange(200) - 99.5) * cell
     east, north = np.meshgrid(x + offsets, y - offsets)
     local = f"+proj=aeqd +lon_0={MIDDLE[0]} +lat_0={MIDDLE[1]}"
     distance = np.hypot(*np.array(transform(crs, local, east.ravel(), north.ravel())))
     place = cell, 0, x - 100 * cell, 0, -cell, y + 100 * cell
-    return tiff(np.uint8(1 + 2 * (distance < 2000)).reshape(200, 200), crs=crs, place=place), (x, y)
+    return np.uint8(1 + 2 * (distance < 2000)).reshape(200, 200), place, (x, y)
+
+
+def disc(crs, cell):
+    values, place, middle = disc_cells(crs, cell)
+    return tiff(values, crs=crs, place=place), middle
 
 
 @pytest.mark.parametrize("size", [25, 70, 200])
@@ -41,10 +50,9 @@ def test_a_disc_keeps_its_area_shape_and_place(crs, cell, size, caplog):
     assert len(good) * size**2 == pytest.approx(np.pi * 2000**2, rel=0.03)
     assert (np.ptp(good, axis=0) + 1) * size == pytest.approx([4000, 4000], abs=1.5 * size)
     assert "not square" not in caplog.text
-    options = {"landscape": habitat, "release_radius": 0, "steps": 1, "animats": 1}
     for site in (middle, MIDDLE):
-        start = run(**options, site_coordinates=[site]).animats[["start_cell_x", "start_cell_y"]]
-        assert start.iloc[0].tolist() == pytest.approx(good.mean(axis=0), abs=0.8)
+        [start] = make_setup({"landscape": habitat, "site_coordinates": [site]}).sites
+        assert start == pytest.approx(good.mean(axis=0), abs=0.8)
 
 
 def test_a_window_is_in_the_files_own_coordinates():

@@ -12,7 +12,7 @@ from rasterio.warp import transform
 
 from dispersal_lab import run, run_study
 from helpers import assert_engines_agree
-from input_files import UTM, saved, tiff
+from input_files import QUICK, UTM, saved, tiff
 from model import InputError
 from model.options import make_setup
 from model.release import site_of_each
@@ -81,7 +81,7 @@ def test_names_in_a_code_page(encoding, name, caplog):
     placed("t.csv")
     assert "--encoding" in caplog.text
     caplog.clear()
-    run(landscape=tiff(), site_coordinates="t.csv", encoding=encoding, steps=1, out="a")
+    run(landscape=tiff(), site_coordinates="t.csv", encoding=encoding, steps=1, out="a", **QUICK)
     assert set(run("a/design.toml").animats["site"]) == {name}
     assert "--encoding" not in caplog.text
 
@@ -102,8 +102,9 @@ def test_a_layer_is_chosen_and_a_shapefile_is_archived_whole():
             release_radius=0,
             steps=1,
             out=out,
+            **QUICK,
         )
-        starts = run(f"{out}/design.toml", strategy="smart").animats.groupby(["start_x", "start_y"])
+        starts = run(f"{out}/design.toml").animats.groupby(["start_x", "start_y"])
         assert starts.size().to_dict() == {(500_650, 5_200_250): 20, (500_650, 5_200_650): 80}
 
 
@@ -128,15 +129,13 @@ def test_weights_share_out_the_animats():
         ("a", 500_250): 2,
         ("c", 500_550): 6,
     }
-    sites = run_study(**options, strategy="smart", winter=1, replicates=2, out="a").sites
+    sites = run_study(**options, **QUICK, winter=1, replicates=2, out="a").sites
     assert sites[["site", "survivors_mean", "survival_mean"]].to_numpy().tolist() == [
         ["a", 2, 1],
         ["c", 6, 1],
     ]
     with pytest.raises(InputError, match="site_weights"):
-        run_study(
-            **options | {"site_weights": None}, strategy="smart", winter=1, replicates=2, out="a"
-        )
+        run_study(**options | {"site_weights": None}, **QUICK, winter=1, replicates=2, out="a")
     with pytest.raises(InputError, match="weight of the site 'a' is 'wet'"):
         run(**options | {"site_weights": "notes"})
 

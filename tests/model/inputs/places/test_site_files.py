@@ -15,7 +15,7 @@ from rasterio.warp import transform
 
 from dispersal_lab import run
 from helpers import recording_mock
-from input_files import UTM, saved, tiff
+from input_files import QUICK, UTM, saved, tiff
 from model import InputError
 from model.options import make_setup
 
@@ -175,8 +175,8 @@ def test_degrees_need_the_maps_crs():
 
 
 def test_names_are_kept_in_the_folder():
-    run(landscape=tiff(), sites=CELLS, steps=2, animats=2, out="r")
-    run("r/design.toml", out="again")
+    run(landscape=tiff(), sites=CELLS, steps=2, animats=2, out="r", **QUICK)
+    run("r/design.toml", out="again", rasters=False)
     assert json.loads(Path("again/study.json").read_text())["site_names"] == list(CELLS)
     assert list(found(saved("name,x,y\na,1,1\na,2,2\n,3,4\n"), "sites")) == ["a (1)", "a (2)", "3"]
 

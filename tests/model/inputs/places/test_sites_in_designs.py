@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from dispersal_lab import run
-from input_files import saved, tiff
+from input_files import QUICK, saved, tiff
 from model import InputError
 
 
@@ -16,13 +16,21 @@ from model import InputError
 )
 def test_a_designs_sites_stay_when_its_grid_changes(sites, change):
     sites = saved(sites) if "name" in sites else sites
-    run(landscape=tiff(), coarsen=2, site_coordinates=sites, release_radius=0, steps=1, out="a")
+    run(
+        landscape=tiff(),
+        coarsen=2,
+        site_coordinates=sites,
+        release_radius=0,
+        steps=1,
+        out="a",
+        **QUICK,
+    )
     first = run("a/design.toml", **change).animats.iloc[0]
     assert (first["start_x"], first["start_y"]) == (500_950, 5_200_850)
 
 
 def test_a_design_of_cells_is_refused_only_on_another_grid():
-    first = run(landscape=tiff(), coarsen=2, sites="1,1", steps=1, out="a").animats
+    first = run(landscape=tiff(), coarsen=2, sites="1,1", steps=1, out="a", **QUICK).animats
     for change in ({"coarsen": 1}, {"crop": "500200,5200000,501200,5201000"}):
         with pytest.raises(InputError, match="would move those cells"):
             run("a/design.toml", **change)

@@ -111,6 +111,7 @@ def test_classes_and_files_reach_worker_processes():
     options = {
         "strategy": ["smart", Local, SOCIABLE, SETTLER],
         "replicates": 2,
+        "map": "good",
         "winter": 2,
         **SMALL,
     }
@@ -163,6 +164,7 @@ def test_an_error_points_at_the_users_line(dispersal, engine, line, words):
     source = f"from agents import Animat\nclass Mine(Animat):\n  def refuses(self, target):\n    {line}\n"
     Path("agents.py").write_text(source, "utf-16")
     options = SMALL | {"strategy": "agents.py:Mine", "engine": engine, "workers": 1, "out": "s"}
+    options |= {"map": "good", "winter": 2}
     error = dispersal("study", *flags(options), status=2).err
     assert "agents.py, line 4" in error
     assert words in error
