@@ -89,7 +89,8 @@ def make_landscape(recipe: Recipe, seed: np.uint64) -> tuple[np.ndarray, np.ndar
     for x in range(width):
         for y in range(height):
             low, high = recipe.ranges[strata[x, y], 0], recipe.ranges[strata[x, y], 1]
-            quality[x, y] = low + int(unit(draw(key, np.uint64(x * height + y))) * (high - low + 1))
+            share = unit(draw(key, np.uint64(x * height + y)))
+            quality[x, y] = low + np.int64(share * (high - low + 1))
             if recipe.fixed_quality.size and strata[x, y] != BARRIER:
                 fixed = recipe.fixed_quality[x, y]
                 quality[x, y] = quality[x, y] if fixed == DRAWN else fixed
@@ -107,7 +108,7 @@ def _paint(
         for brush in range(len(brushes)):
             for axis in range(2):
                 start = draw(draw(key, np.uint64(0)), np.uint64(2 * brush + axis))
-                brushes[brush, axis] = int(unit(start) * side)
+                brushes[brush, axis] = np.int64(unit(start) * side)
     if cells == available:
         # Covering every last cell by random walk is slow, and its outcome is known.
         radius = side

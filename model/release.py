@@ -151,21 +151,21 @@ def _disc(site: Cell, radius: float, shape: tuple[int, int]) -> np.ndarray:
 @compiled
 def release(plan: ReleasePlan, strata: np.ndarray, seed: np.uint64, name: np.uint64) -> np.ndarray:
     """Return a new cohort. Within a zone, every allowed cell is as likely."""
-    flat, height, zones = strata.ravel(), strata.shape[1], len(plan.zone_ends)
+    flat, height, zones = strata.flat, strata.shape[1], len(plan.zone_ends)
     cohort = np.empty(len(plan.members), ANIMAT)
     allowed = np.empty(len(plan.cells), np.int32)
     for zone in range(zones):
         count = 0
         for index in range(plan.zone_ends[zone - 1] if zone else 0, plan.zone_ends[zone]):
             allowed[np.uint64(count)] = plan.cells[np.uint64(index)]
-            count += plan.allowed[flat[np.uint64(allowed[np.uint64(count)])]]
+            count += plan.allowed[flat[allowed[np.uint64(count)]]]
         if count == 0:
             raise InputError(NOWHERE_TO_START)
         for member in range(plan.member_ends[zone - 1] if zone else 0, plan.member_ends[zone]):
             index = plan.members[member]
             animat = cohort[index]
             animat.key = draw(draw(seed, name), np.uint64(index))
-            cell = allowed[int(unit(draw(animat.key, np.uint64(0))) * count)]
+            cell = allowed[np.int64(unit(draw(animat.key, np.uint64(0))) * count)]
             animat.start_x, animat.start_y = cell // height, cell % height
             animat.dream, animat.levy_mu = plan.dream, plan.levy_mu
     return cohort

@@ -96,12 +96,12 @@ def _warm_up(kind: str, may_compile: bool) -> None:
     gc.set_threshold(100_000)
     logging.getLogger("dispersal_lab").disabled = True  # The main process has warned.
     if may_compile:
+        from model.engines.fast.engine import compile_all_but_kernel
         from model.options import make_setup
-        from model.setup import start_of
         from model.support.compiling import is_first_use
 
         if is_first_use():
-            start_of(make_setup({}), 0)  # The main process will find this part in the cache.
+            compile_all_but_kernel(make_setup({}))
             gc.collect()
     if kind:
         kind_named(kind).module("figures")

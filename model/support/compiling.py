@@ -5,6 +5,7 @@ import os
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from hashlib import blake2b
 from pathlib import Path
 from typing import Any
@@ -99,9 +100,12 @@ def is_first_use() -> bool:
         return True
 
 
-def compiled(function: Callable[..., Any]) -> Any:
+def compiled(function: Callable[..., Any] | None = None, *, allocates: bool = True) -> Any:
     """Compile on first use, to run without the GIL, and keep the result on disk."""
-    dispatcher = numba.njit(function, nogil=True, **_OPTIONS)
+    if function is None:
+        return partial(compiled, allocates=allocates)
+    options = _OPTIONS if allocates else _OPTIONS | {"_nrt": False}
+    dispatcher = numba.njit(function, nogil=True, **options)
     usual_folder = numba.config.CACHE_DIR  # type: ignore[attr-defined]
     numba.config.CACHE_DIR = _cache_folder()  # type: ignore[attr-defined]
     try:

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import accumulate
-from typing import Any
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from agents.language.formula import NotInTheLanguage
 from agents.stream import label
 from agents.walk import STRIDES, length_table
 from model.engines.fast import kernel, together
-from model.engines.fast.interpreter import INSTRUCTION
+from model.engines.fast.interpreter import INSTRUCTION, Machine, machine_for
 from model.engines.fast.lanes import (
     CUSTOM,
     DREAMER,
@@ -22,10 +21,12 @@ from model.engines.fast.lanes import (
     WIDTH,
     Ground,
     Year,
+    new_workspace,
     pack_strides,
 )
 from model.engines.fast.pasture import PLOT, Pasture
 from model.engines.fast.program import program_of
+from model.engines.fast.starting import ground_of, runs_per_batch, start_runs
 from model.engines.recording import Recording, new_recording
 from model.inputs.strategies.strategy import BUILT_IN, BUILT_IN_RULES, Strategy
 from model.landscape import Landscape
@@ -45,29 +46,30 @@ _KINDS = {
 def live(start: Start, recordings: list[Recording]) -> None:
     """Run cohorts on one map."""
     setup, _, landscape, cohorts = start
-    rules = _rules(
+    rules, machine = _rules(
         setup, extended=any(each.events.size + each.arrivals.size for each in recordings)
     )
     year = _year(setup, np.unique(np.concatenate([cohort["levy_mu"] for cohort in cohorts])))
+    ground = ground_of(landscape)
     if setup.interacts:
-        ground = together.ground_of(landscape.strata, landscape.quality)
-        _live_together(setup.parameters, cohorts, recordings, ground, year, *rules)
+        _live_together(setup.parameters, cohorts, recordings, ground, year, rules, machine)
         return
+    grounds, workspace = ground._replace(cells=ground.cells[None]), new_workspace(1, year.memory)
     for index, (cohort, recording) in enumerate(zip(cohorts, recordings, strict=True)):
-        if len(cohort):
-            kernel.live(cohort, landscape.strata, landscape.quality, year, *rules, index, recording)
+        own = rules[index : index + 1]
+        kernel.live(cohort[None], grounds, workspace, year, own, machine, recording)
 
 
 def live_apart(setup: Setup, starts: Iterable[tuple[Landscape, list[np.ndarray]]]) -> None:
     """Give each cohort of animats that interact a map to itself. Each list is by strategy."""
     year = _year(setup, np.array([setup.parameters.levy_mu], np.float64))
-    (rules, instructions), nothing, laid = _rules(setup), [new_recording()], None
+    (rules, machine), nothing, laid = _rules(setup), [new_recording()], None
     for landscape, cohorts in starts:
         if landscape is not laid:
-            laid, ground = landscape, together.ground_of(landscape.strata, landscape.quality)
+            laid, ground = landscape, ground_of(landscape)
         for index, cohort in enumerate(cohorts):
             own = rules[index : index + 1]
-            _live_together(setup.parameters, [cohort], nothing, ground, year, own, instructions)
+            _live_together(setup.parameters, [cohort], nothing, ground, year, own, machine)
 
 
 def _live_together(
@@ -75,7 +77,9 @@ def _live_together(
     cohorts: list[np.ndarray],
     recordings: list[Recording],
     ground: Ground,
-    *rest: Any,
+    year: Year,
+    rules: np.ndarray,
+    machine: Machine | None,
 ) -> None:
     """Stack the cohorts and their recordings for the kernel, and hand back each one's part."""
     blocks = [
@@ -102,7 +106,10 @@ def _live_together(
         plots, _not_regrown(parameters.regrowth, parameters.steps), float(parameters.bite)
     )
     stacked = together.Stacked(animats, starts, track_starts, whole)
-    together.live_together(stacked, np.array(blocks, together.BLOCK), ground, pasture, *rest)
+    workspace = new_workspace(len(blocks), year.memory)
+    together.live_together(
+        stacked, np.array(blocks, together.BLOCK), ground, pasture, workspace, year, rules, machine
+    )
     for index, (cohort, recording) in enumerate(zip(cohorts, recordings, strict=True)):
         done, recorded = together.part_of(stacked, index)
         if len(cohorts) > 1:
@@ -124,15 +131,28 @@ def replicate_totals(setup: Setup, seeds: Sequence[int]) -> np.ndarray:
     if setup.parameters.traps or setup.parameters.dream_sd or is_painted or setup.starts_like:
         # These start a run in Python.
         return np.array([_totals(start_of(setup, seed)) for seed in seeds])
-    year, rules = _year(setup, np.array([setup.parameters.levy_mu], np.float64)), _rules(setup)
+    year = _year(setup, np.array([setup.parameters.levy_mu], np.float64))
+    rules, machine = _rules(setup)
+    rest = new_workspace(1, year.memory), year, rules, machine, new_recording()
     if not kernel.live.signatures:
-        # Compile the longest part first: another process may be doing the others meanwhile.
-        ground = np.zeros((1, 1), np.uint8), np.zeros((1, 1), np.int32)
-        kernel.live(np.empty(0, ANIMAT), *ground, year, *rules, 0, new_recording())
-    plan = setup.release_plan()
-    return kernel.replicate_totals(
-        recipe_for(setup), plan, year, *rules, np.array(seeds, np.uint64), new_recording()
-    )
+        # Compile the longest part first: another process may be in `compile_all_but_kernel`.
+        no_ground = Ground(np.empty((0, 0), np.int32), 0, 0, False)
+        kernel.live(np.empty((0, 0), ANIMAT), no_ground, *rest)
+    recipe, plan, totals = recipe_for(setup), setup.release_plan(), []
+    batch = runs_per_batch(recipe, plan, len(rules))
+    for first in range(0, len(seeds), batch):
+        some = np.array(seeds[first : first + batch], np.uint64)
+        cohorts, grounds = start_runs(recipe, plan, rules["name"], some)
+        kernel.live(cohorts, grounds, *rest)
+        totals.append(kernel.totals_of(cohorts, setup.cell_size))
+    return np.concatenate(totals).reshape(len(seeds), len(rules), -1)
+
+
+def compile_all_but_kernel(setup: Setup) -> None:
+    """Put the smaller compiled functions into the cache, for a process that will need them."""
+    nothing = np.empty(0, np.uint64)
+    cohorts, _ = start_runs(recipe_for(setup), setup.release_plan(), nothing, nothing)
+    kernel.totals_of(cohorts, setup.cell_size)
 
 
 def _totals(start: Start) -> list[np.ndarray]:
@@ -157,10 +177,10 @@ def why_not(strategy: Strategy) -> str | None:
     return None
 
 
-def _rules(setup: Setup, *, extended: bool = False) -> tuple[np.ndarray, np.ndarray | None]:
-    """Return a RULE for each strategy, and the instructions, rule after rule.
+def _rules(setup: Setup, *, extended: bool = False) -> tuple[np.ndarray, Machine | None]:
+    """Return a RULE for each strategy, and a machine with the instructions, rule after rule.
 
-    None in their place chooses the plain kernel, which has no interpreter, events or risk.
+    None in its place chooses the plain kernel, which has only what the paper has.
     """
     rows, programs, first = [], [np.empty(0, INSTRUCTION)], 0
     for strategy in setup.strategies:
@@ -173,8 +193,9 @@ def _rules(setup: Setup, *, extended: bool = False) -> tuple[np.ndarray, np.ndar
         first = last
     extras = setup.has_risk, setup.interacts, setup.notes_edges, setup.lines.moves.size
     habits = setup.parameters.rest, setup.parameters.mistakes, setup.parameters.home_range
-    is_plain = not (first or extended or any(extras) or any(habits))
-    return np.array(rows, RULE), None if is_plain else np.concatenate(programs, dtype=INSTRUCTION)
+    if first or extended or any(extras) or any(habits) or setup.parameters.rules == "kabanimat":
+        return np.array(rows, RULE), machine_for(np.concatenate(programs, dtype=INSTRUCTION))
+    return np.array(rows, RULE), None
 
 
 def _year(setup: Setup, levy_mus: np.ndarray) -> Year:

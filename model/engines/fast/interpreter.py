@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from agents import rules, stream
-from model.engines.fast.lanes import WIDTH, Lanes, quality_of, stratum_of
-from model.support.compiling import helper, lane_helper, loop_helper
+from model.engines.fast.lanes import WIDTH, Lanes, aligned_zeros, quality_of, stratum_of
+from model.support.compiling import lane_helper, loop_helper
 
 INSTRUCTION = np.dtype(
     [*((name, np.uint32) for name in ("op", "first", "second", "third")), ("number", np.float64)],
@@ -34,15 +34,9 @@ class Machine(NamedTuple):
     registers: np.ndarray  # a REGISTER for each instruction
 
 
-@helper
-def machine_for(program: np.ndarray | None) -> Machine | None:
-    """Given None, Numba leaves out all that needs a machine, and the paper compiles sooner."""
-    if program is None:
-        return None
-    registers = np.empty(len(program), REGISTER)
-    for index in range(len(program)):
-        for i in range(WIDTH):
-            registers[index].values[i] = program[index].number
+def machine_for(program: np.ndarray) -> Machine:
+    registers = aligned_zeros(program.shape, REGISTER)
+    registers["values"] = program["number"][:, None]
     return Machine(program, registers)
 
 

@@ -5,6 +5,7 @@ lanes, inside one record: the compiler can then see that fields never overlap, a
 loop over lanes into vector instructions.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from model.lines import Lines
 from model.support.compiling import helper
 
 WIDTH = 128
+_CACHE_LINE = 64  # bytes
 INTERRUPTED = -1
 """A length quantile below every entry of a length table, so the section counts as over."""
 
@@ -32,7 +34,22 @@ _FIELDS = {
     # `held` is RESTED, HOMESICK or 0.
     "held home_x home_y",
 }
-LANES = np.dtype([(name, kind, WIDTH) for kind in _FIELDS for name in _FIELDS[kind].split()], True)
+
+
+def _lanes_record() -> np.dtype:
+    """Lay out the fields, and over them two tables, by which a loop can reach every field."""
+    named: Any = np.dtype(
+        [(name, kind, WIDTH) for kind, names in _FIELDS.items() for name in names.split()]
+    )
+    narrow = _FIELDS[np.int32].split()
+    tables = {
+        "wide_fields": (np.dtype((np.uint64, (len(named) - len(narrow), WIDTH))), 0),
+        "narrow_fields": (np.dtype((np.int32, (len(narrow), WIDTH))), named.fields[narrow[0]][1]),
+    }
+    return np.dtype({**named.fields, **tables}, align=True)
+
+
+LANES = _lanes_record()
 
 Lanes = Any
 """One LANES record. NumPy has no type for a record whose fields are attributes."""
@@ -93,17 +110,22 @@ class Ground(NamedTuple):
     has_barriers: bool
 
 
-@helper
-def lay_ground(strata: np.ndarray, quality: np.ndarray) -> Ground:
-    width, height = strata.shape
-    cells = np.zeros((width + 2) * (height + 2), np.int32)
-    barriers = 0
-    for x in range(width):
-        for y in range(height):
-            stratum = strata[x, y]
-            cells[np.uint64(flat_index(x, y, height))] = quality[x, y] << 2 | stratum
-            barriers += stratum == 0
-    return Ground(cells, width, height, barriers > 0)
+class Workspace(NamedTuple):
+    """Room for some blocks of lanes. Allocating it in a kernel would be slow to compile."""
+
+    lanes: np.ndarray  # a LANES record for each block
+    memories: np.ndarray  # a Memory for each block
+
+
+def new_workspace(blocks: int, memory: int) -> Workspace:
+    slots = -(-memory // SLOTS_PER_PASS) * SLOTS_PER_PASS
+    return Workspace(aligned_zeros((blocks,), LANES), aligned_zeros((blocks, slots), MEMORY_SLOT))
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: np.dtype) -> np.ndarray:
+    """Return zeros that start on a cache line, so that no vector lies across two."""
+    room = np.zeros(math.prod(shape) * dtype.itemsize + _CACHE_LINE, np.uint8)
+    return np.ndarray(shape, dtype, room, -room.ctypes.data % _CACHE_LINE)
 
 
 @helper

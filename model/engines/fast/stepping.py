@@ -56,11 +56,14 @@ def take_step(
     step: int,
     machine: Machine | None,
     pasture: Pasture | None,
-    crossed: np.ndarray,
+    recording: Recording,
 ) -> int:
-    season, count = year.seasons[step], min(round_up(alive, _VECTOR), WIDTH)
+    """Return how many die. With no `machine` this is the plain kernel, which compiles sooner."""
+    season, count = year.seasons[step], min(_round_up(alive, _VECTOR), WIDTH)
     phases.begin_sections(lanes, count, year, step)
-    if year.kabanimat:
+    if machine is None:  # Numba drops only a test that stands alone.
+        phases.aim(lanes, count, ground)
+    elif year.kabanimat:
         kabanimat.aim(lanes, count, ground)
     else:
         phases.aim(lanes, count, ground)
@@ -71,14 +74,16 @@ def take_step(
         if year.rest_chances[0] or year.home_range:
             habits.hold_back(lanes, alive, year, step)
     phases.decide(lanes, count, rule.kind, season, pasture)
-    if machine is not None:  # Numba drops only a test that stands alone.
+    if machine is not None:
         if year.notes_edges:
             phases.note_edges(lanes, alive, ground, year.missing)
         if rule.kind == CUSTOM and not interpret(machine, rule, lanes, count, alive, step, season):
             raise Uncertain
         if year.mistakes:
             habits.err(lanes, alive, year, step)
-    if year.kabanimat:
+    if machine is None:
+        phases.follow_lines(lanes, count)
+    elif year.kabanimat:
         kabanimat.follow_lines(lanes, count, rule.pauses)
     else:
         phases.follow_lines(lanes, count)
@@ -89,7 +94,7 @@ def take_step(
     dying = phases.feed(lanes, count, year, season, pasture)
     if machine is not None:
         if len(year.lines.moves):
-            dying += cross_roads(lanes, alive, year, step, crossed)
+            dying += cross_roads(lanes, alive, year, step, recording.crossed)
         if len(year.risks):
             dying += phases.meet_risk(lanes, alive, year, step)
     if year.memory:
@@ -99,16 +104,8 @@ def take_step(
 
 @lane_helper
 def note_events(
-    lanes: Lanes,
-    alive: int,
-    ground: Ground,
-    year: Year,
-    events: np.ndarray,
-    step: int,
-    machine: Machine | None,
+    lanes: Lanes, alive: int, ground: Ground, year: Year, events: np.ndarray, step: int
 ) -> None:
-    if machine is None:
-        return
     for i in range(alive if len(events) else 0):
         x, y, target = lanes.target_x[i], lanes.target_y[i], stratum_of(lanes.there[i])
         stop = REFUSED if step and lanes.refuses[i] else MOVED
@@ -130,11 +127,7 @@ def note_events(
 
 
 @lane_helper
-def note_arrivals(
-    lanes: Lanes, alive: int, recording: Recording, step: int, machine: Machine | None
-) -> None:
-    if machine is None:
-        return
+def note_arrivals(lanes: Lanes, alive: int, recording: Recording, step: int) -> None:
     for i in range(alive if len(recording.arrivals) else 0):
         note_arrival(recording, lanes.animat[i], lanes.x[i], lanes.y[i], step)
 
@@ -149,17 +142,19 @@ def fill(
     ground: Ground,
     year: Year,
 ) -> None:
-    for i in range(round_up(count, _VECTOR)):
+    for field in range(len(lanes.narrow_fields)):
+        for i in range(WIDTH):
+            lanes.narrow_fields[field, i] = 0
+    for i in range(_round_up(count, _VECTOR)):
         animat = cohort[first + min(i, count - 1)]
-        x, y = animat.start_x, animat.start_y
-        animat.death_step = lanes.met_edge[i] = lanes.crossings[i] = lanes.run_over[i] = 0
-        lanes.line[i], lanes.held[i], lanes.home_x[i], lanes.home_y[i] = -1, 0, x, y
+        x, y, animat.death_step = animat.start_x, animat.start_y, 0
+        lanes.line[i], lanes.home_x[i], lanes.home_y[i] = -1, x, y
         lanes.animat[i], lanes.key[i], lanes.dream[i] = first + i, animat.key, animat.dream
         lanes.x[i], lanes.y[i] = x, y
         lanes.point_x[i], lanes.point_y[i] = walk.centre(x), walk.centre(y)
         lanes.here[i] = ground.cells[flat_index(x, y, ground.height)]
         lanes.energy[i] = year.initial_energy if i < count else np.inf
-        lanes.moves[i], lanes.refusals[i], lanes.stock[i] = year.moves_at_release, 0, 1
+        lanes.moves[i], lanes.stock[i] = year.moves_at_release, 1
         lanes.heading[i], lanes.quantile[i] = walk.NO_HEADING, INTERRUPTED
         table = 0
         while year.levy_mus[table] < animat.levy_mu:
@@ -188,18 +183,10 @@ def bury(lanes: Lanes, memory: Memory, cohort: np.ndarray, alive: int, step: int
 
 @lane_helper
 def _copy_lane(lanes: Lanes, old: int, new: int) -> None:
-    lanes.key[new], lanes.energy[new] = lanes.key[old], lanes.energy[old]
-    lanes.dream[new], lanes.length_table[new] = lanes.dream[old], lanes.length_table[old]
-    lanes.animat[new], lanes.here[new] = lanes.animat[old], lanes.here[old]
-    lanes.x[new], lanes.y[new] = lanes.x[old], lanes.y[old]
-    lanes.moves[new], lanes.refusals[new] = lanes.moves[old], lanes.refusals[old]
-    lanes.heading[new], lanes.quantile[new] = lanes.heading[old], lanes.quantile[old]
-    lanes.point_x[new], lanes.point_y[new] = lanes.point_x[old], lanes.point_y[old]
-    lanes.crossings[new], lanes.run_over[new] = lanes.crossings[old], lanes.run_over[old]
-    lanes.home_x[new], lanes.home_y[new] = lanes.home_x[old], lanes.home_y[old]
-    lanes.held[new] = lanes.held[old]
-    lanes.lack[new], lanes.met_edge[new] = lanes.lack[old], lanes.met_edge[old]
-    lanes.length_entry[new], lanes.plot[new] = lanes.length_entry[old], lanes.plot[old]
+    for field in range(len(lanes.wide_fields)):
+        lanes.wide_fields[field, new] = lanes.wide_fields[field, old]
+    for field in range(len(lanes.narrow_fields)):
+        lanes.narrow_fields[field, new] = lanes.narrow_fields[field, old]
 
 
 @lane_helper
@@ -211,5 +198,5 @@ def write_fate(lanes: Lanes, lane: int, animat: Any) -> None:
 
 
 @lane_helper
-def round_up(count: int, multiple: int) -> int:
+def _round_up(count: int, multiple: int) -> int:
     return (count + multiple - 1) // multiple * multiple

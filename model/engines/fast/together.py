@@ -5,20 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from model.engines.fast import stepping
-from model.engines.fast.interpreter import Machine, machine_for
-from model.engines.fast.lanes import (
-    CUSTOM,
-    DREAMER,
-    LANES,
-    MEMORY_SLOT,
-    SLOTS_PER_PASS,
-    Ground,
-    Year,
-    lay_ground,
-)
+from model.engines.fast.interpreter import Machine
+from model.engines.fast.lanes import CUSTOM, DREAMER, Ground, Workspace, Year
 from model.engines.fast.pasture import Pasture, find_plots, graze, sense
 from model.engines.recording import Recording, record
-from model.support.compiling import compiled, lane_helper, loop_helper
+from model.support.compiling import compiled, lane_helper
 
 BLOCK = np.dtype([(name, np.int64) for name in ("strategy", "first", "last", "alive")], align=True)
 """Up to WIDTH animats of one strategy, by their places in its cohort."""
@@ -33,55 +24,24 @@ class Stacked(NamedTuple):
     recording: Recording  # `series`, `visits` and `crossed` have a first axis for the strategy
 
 
-@compiled
-def ground_of(strata: np.ndarray, quality: np.ndarray) -> Ground:
-    return lay_ground(strata, quality)
-
-
-@compiled
+@compiled(allocates=False)
 def live_together(
     stacked: Stacked,
     blocks: np.ndarray,
     ground: Ground,
     pasture: Pasture,
-    year: Year,
-    strategies: np.ndarray,
-    instructions: np.ndarray,
-) -> None:
-    """Run the cohorts through the year, and write each animat's fate into them."""
-    storage = np.zeros(len(blocks), LANES)
-    memories = np.zeros((len(blocks), stepping.round_up(year.memory, SLOTS_PER_PASS)), MEMORY_SLOT)
-    _live(
-        stacked,
-        blocks,
-        storage,
-        memories,
-        ground,
-        pasture,
-        year,
-        strategies,
-        machine_for(instructions),
-    )
-
-
-@loop_helper
-def _live(
-    stacked: Stacked,
-    blocks: np.ndarray,
-    storage: np.ndarray,
-    memories: np.ndarray,
-    ground: Ground,
-    pasture: Pasture,
+    workspace: Workspace,
     year: Year,
     strategies: np.ndarray,
     machine: Machine,
 ) -> None:
+    """Run the cohorts through the year, and write each animat's fate into them."""
     steps, whole = len(year.seasons) - 1, stacked.recording
     records = whole.series.size + whole.tracks.size + whole.visits.size > 0
     for step in range(steps + 1):
         living = 0
         for index in range(len(blocks)):
-            block, lanes, memory = blocks[index], storage[index], memories[index]
+            block, lanes, memory = blocks[index], workspace.lanes[index], workspace.memories[index]
             if block.alive == 0:
                 continue
             rule, alive, dying = strategies[block.strategy], block.alive, 0
@@ -93,24 +53,15 @@ def _live(
                     sensed = recording.sensed[lanes.animat[i], step]
                     sensed[0], sensed[1] = lanes.stock[i], lanes.crowd[i]
                 dying = stepping.take_step(
-                    lanes,
-                    alive,
-                    ground,
-                    memory,
-                    year,
-                    rule,
-                    step,
-                    machine,
-                    pasture,
-                    recording.crossed,
+                    lanes, alive, ground, memory, year, rule, step, machine, pasture, recording
                 )
             else:
                 stepping.fill(lanes, memory, cohort, block.first, alive, ground, year)
                 find_plots(lanes, alive, ground, pasture)
-            stepping.note_events(lanes, alive, ground, year, recording.events, step, machine)
+            stepping.note_events(lanes, alive, ground, year, recording.events, step)
             if dying:
                 alive = block.alive = stepping.bury(lanes, memory, cohort, alive, step)
-            stepping.note_arrivals(lanes, alive, recording, step, machine)
+            stepping.note_arrivals(lanes, alive, recording, step)
             graze(lanes, alive, pasture, step)
             for lane in range(alive if records or step == steps else 0):
                 stepping.write_fate(lanes, lane, cohort[lanes.animat[lane]])
