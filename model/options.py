@@ -4,7 +4,6 @@ import math
 import secrets
 from collections import defaultdict
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
 from itertools import zip_longest
 from pathlib import Path
@@ -78,13 +77,9 @@ def _habitat_for(
     animal: Animal | None, given: dict[str, Any], folder: Mapping[str, Path]
 ) -> HabitatMap | None:
     """A cell is the animal's step, so its map gets the cells that it was fitted on."""
-    size = animal and animal.cell_size
-    is_file = not isinstance(given.get("landscape"), HabitatMap | None)
-    if size and is_file and not given.keys() & {"cell_size", "coarsen"}:
-        with suppress(InputError), silenced():  # It may be too large until it is resampled.
-            as_it_is = habitat_of(given, folder)
-            is_file = not _has_cells_of(as_it_is, size)
-        given = given | ({"cell_size": size} if is_file else {})
+    size = animal.cell_size if animal else None
+    if size and _needs_resampling(given, folder, size):
+        given = given | {"cell_size": size}
     habitat = habitat_of(given, folder)
     if size and not _has_cells_of(habitat, size):
         raise InputError(
@@ -92,6 +87,17 @@ def _habitat_for(
             "coarsen."
         )
     return habitat
+
+
+def _needs_resampling(given: dict[str, Any], folder: Mapping[str, Path], metres: float) -> bool:
+    is_file = not isinstance(given.get("landscape"), HabitatMap | None)
+    if not is_file or given.keys() & {"cell_size", "coarsen"}:
+        return False
+    try:
+        with silenced():
+            return not _has_cells_of(habitat_of(given, folder), metres)
+    except InputError:  # It may be too large until it is resampled.
+        return True
 
 
 def _has_cells_of(habitat: HabitatMap | None, metres: float) -> bool:

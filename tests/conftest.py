@@ -21,9 +21,17 @@ def _own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("XDG_DATA_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA"):  # The class board is there.
         monkeypatch.setenv(name, str(tmp_path / "user data"))
+    # Tests share the cores, and a worker takes seconds to start. Those that need workers ask.
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
     yield
     log = logging.getLogger("dispersal_lab")
     log.handlers, log.propagate = [], True
+
+
+@pytest.fixture
+def all_cores(_own_folder, monkeypatch):
+    """Let the default number of workers be what it is for a user."""
+    monkeypatch.delenv("LOKY_MAX_CPU_COUNT")
 
 
 @pytest.fixture

@@ -25,10 +25,10 @@ def study(arguments: Namespace) -> None:
             raise InputError(f"A run takes one value of {name}. To sweep it, use: dispersal study")
         kind.module("command").main(arguments, options)
         return
-    workers = usable_cores() if arguments.workers is None else WORKERS.read(arguments.workers)
+    workers = _workers(arguments)
     cores, started = min(workers, usable_cores()), time.perf_counter()
     with open_drawing_pool(
-        1 if arguments.no_report or arguments.dry_run else cores, about_to_run=kind.name
+        _cores_for_helpers(arguments, cores), about_to_run=kind.name
     ) as drawing_pool:
         from dispersal_lab.storage.folder import default_folder
         from dispersal_lab.study import console
@@ -57,6 +57,19 @@ def study(arguments: Namespace) -> None:
             _write_report(out, drawing_pool)
     print(f"Done in {console.duration(time.perf_counter() - started)}. {console.files_text(out)}")
     print(f"\n{console.answer_text(results)}")
+
+
+def _workers(arguments: Namespace) -> int:
+    return usable_cores() if arguments.workers is None else WORKERS.read(arguments.workers)
+
+
+def _cores_for_helpers(arguments: Namespace, cores: int) -> int:
+    """Helpers draw the report. With no report, one is still wanted to share the first compiling."""
+    if not (arguments.no_report or arguments.dry_run):
+        return cores
+    from model.support.compiling import is_first_use
+
+    return min(cores, 2) if is_first_use() else 1
 
 
 @contextmanager

@@ -16,6 +16,7 @@ from matplotlib.ticker import FuncFormatter
 from matplotlib.transforms import ScaledTranslation
 
 from dispersal_lab.figures.fonts import families
+from dispersal_lab.figures.png import png_of
 from dispersal_lab.registry import kind_named
 from dispersal_lab.storage.design import Design
 from dispersal_lab.study.tables import StudyTables
@@ -40,10 +41,6 @@ _STYLE: Any = {
     "text.parse_math": False,  # A file's name may hold a dollar sign.
 }
 _USERS_CHOICE: Any = ("savefig.dpi", "savefig.format", "savefig.bbox", "savefig.pad_inches")
-_SAVING: dict[str, Any] = {
-    "png": {"pil_kwargs": {"compress_level": 2}},
-    "pdf": {"metadata": {"CreationDate": None}},
-}
 _lock = threading.RLock()
 
 
@@ -157,8 +154,11 @@ def encode(figure: Figure, kind: str, dpi: int = 200) -> bytes:
     if engine := figure.get_layout_engine():
         engine.execute(figure)
         figure.set_layout_engine(None)
+    if kind == "png":
+        return png_of(figure, dpi)
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind, dpi=dpi, **_SAVING.get(kind, {}))
+    undated: Any = {"metadata": {"CreationDate": None}} if kind == "pdf" else {}
+    figure.savefig(buffer, format=kind, dpi=dpi, **undated)
     return buffer.getvalue()
 
 
@@ -170,12 +170,27 @@ def rendered(paint: Callable[[], NamedFigure | None]) -> Drawn | None:
     return Drawn(*named[:3], png, pdf, round(named.figure.get_figwidth() * 125))
 
 
-def bars(mean: pd.Series, margin: pd.Series, metric: str) -> np.ndarray:
+def bars(mean: Any, margin: Any, metric: str) -> np.ndarray:
     """Return error bars down and up, which stop at 0, and for a survival at 100%."""
-    margin = margin.fillna(0)
+    margin = np.nan_to_num(margin)
     return np.array(
         [np.fmin(margin, mean), np.fmin(margin, 1 - mean if metric == "survival" else np.inf)]
     ).clip(0)
+
+
+def joined(pieces: Sequence[np.ndarray]) -> np.ndarray:
+    """Put rows of (x, y) end to end, with gaps. One line draws much quicker than many."""
+    gap = np.full((1, 2), np.nan)
+    return np.concatenate([gap, *(part for piece in pieces for part in (piece, gap))])
+
+
+def line_with_bars(axes: Any, x: Any, y: Any, margins: np.ndarray, **style: Any) -> None:
+    """Draw as `errorbar` does, in half the time. The `margins` are down and up."""
+    x, y = np.asarray(x, float), np.asarray(y, float)
+    ends = np.column_stack([y - margins[0], y + margins[1], np.full(len(y), np.nan)])
+    caps = "_" if style["marker"] else ""
+    axes.plot(x.repeat(3), ends.ravel(), color=style["color"], lw=0.6, marker=caps, ms=4)
+    axes.plot(x, y, zorder=2.1, **style)
 
 
 def pen(look: Look) -> dict[str, Any]:

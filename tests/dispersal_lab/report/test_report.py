@@ -1,3 +1,4 @@
+import io
 import re
 import shutil
 from pathlib import Path
@@ -5,14 +6,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib.container import ErrorbarContainer
 from matplotlib.text import Text
 from PIL import Image
 from scipy.special import ndtri
 
 from dispersal_lab import run_study, write_report
-from dispersal_lab.figures.drawing import all_painters, house_style
+from dispersal_lab.figures.drawing import all_painters, encode, house_style, panels
 from dispersal_lab.kinds.sweep.figures.curves import density, metric_grid
+from dispersal_lab.kinds.sweep.figures.radars import overall_radars
 from dispersal_lab.study.answer import answer_of
 from helpers import DATA, SETTLER, SMALL, flags, posix_only
 from input_files import write_grid
@@ -48,11 +49,35 @@ def test_the_grid_plots_the_summary_and_marks_thin_means():
     survival, dispersal, *_ = metric_grid(
         results.runs, results.design, "mean", "winter"
     ).figure.axes
-    for axes, column in ((survival, "survival_mean"), (dispersal, "dispersal_mean_mean")):
-        [bars] = [each for each in axes.containers if isinstance(each, ErrorbarContainer)]
-        assert list(bars.lines[0].get_ydata()) == pytest.approx(results.summary[column].tolist())
+    for axes, metric in ((survival, "survival"), (dispersal, "dispersal_mean")):
+        bars, means = (each.get_ydata() for each in axes.lines[:2])
+        mean, sd = (results.summary[f"{metric}_{each}"] for each in ("mean", "sd"))
+        np.testing.assert_allclose(means, mean)
+        np.testing.assert_allclose(bars[1::3], mean + sd.fillna(0))
+        np.testing.assert_allclose(bars[::3], (mean - sd.fillna(0)).clip(0))
     thin = results.summary.query("survivors_mean < 1")["winter"].tolist()
     assert list(dispersal.lines[-1].get_xdata()) == thin != []
+
+
+def test_a_radar_has_each_metric_on_its_spoke_under_its_map():
+    results = run_study(sweep={"map": ["medium", "good"]}, winter=2, strategy="smart", replicates=3)
+    [axes] = overall_radars(results.summary, results.design).figure.axes
+    outlines = axes.lines[-1].get_xydata()[1:].reshape(4, 7, 2)[:, :5]  # two kinds of two maps
+    labels = {text.get_text(): text.get_position() for text in axes.texts}
+    for outline, row in zip(outlines, results.summary.itertuples(), strict=False):
+        centre = labels[f"{row.map} map"][0], 0
+        sums = ("dispersal", "energy", "quality", "fitness")
+        radii = [row.survival_normalised, *(getattr(row, f"{m}_sum_normalised") for m in sums)]
+        assert np.hypot(*(outline - centre).T) == pytest.approx(radii)
+
+
+def test_our_png_is_matplotlibs_to_the_pixel():
+    figure, [[axes]] = panels(1, 1, 3.333, 2.177)
+    axes.plot([1, 3, 2])
+    ours, theirs = Image.open(io.BytesIO(encode(figure, "png"))), io.BytesIO()
+    figure.savefig(theirs, format="png", dpi=200)
+    np.testing.assert_array_equal(ours, Image.open(theirs))
+    assert ours.info["dpi"] == Image.open(theirs).info["dpi"]
 
 
 @pytest.mark.parametrize(
@@ -110,7 +135,7 @@ def test_a_maps_name_stays_text(dispersal):
     assert {"visits_map", "settlement_map"} < figures("n")
 
 
-def test_the_answer_comes_first_and_ends_the_terminal_too(dispersal):
+def test_the_answer_comes_first_and_ends_the_terminal_too(dispersal, all_cores):
     out = dispersal("study", "--map", "bad", "--winter", "2,6", "--replicates", 8, "--out", "p").out
     page, sentence = Path("p/report.html").read_text("utf-8"), "Smart has the highest survival at"
     assert sentence in out.rpartition("summary.csv")[2]

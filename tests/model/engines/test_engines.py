@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from helpers import SETTLER, VALLEY, assert_engines_agree
 from input_files import write_grid
+from model.engines.fast.kernel import totals_of
 from model.engines.running import replicate_totals, run_once
 from model.options import make_setup
 
@@ -67,3 +68,15 @@ def test_a_mixed_run_equals_its_separate_runs_and_more_animats_change_none():
     alone = run_once(make_setup({"strategy": "smart"}), 9)
     assert mixed.cohorts[1][:100].tolist() == alone.cohorts[0].tolist()
     assert set(mixed.cohorts[0]["key"]).isdisjoint(mixed.cohorts[1]["key"])
+
+
+def test_runs_in_one_batch_leave_nothing_behind_for_each_other(monkeypatch):
+    setup = make_setup(
+        {"size": 20, "steps": 60, "animats": 140, "map": "bad", "initial_energy": 90}
+    )
+    seeds = range(5)
+    runs = [run_once(setup.only(each), seed) for seed in seeds for each in setup.strategies]
+    alone = [totals_of(run.cohorts[0], (1.0, 1.0)) for run in runs]
+    for size in (1, 130_000, 10**9):
+        monkeypatch.setattr("model.engines.fast.starting._BATCH_BYTES", size)
+        assert replicate_totals(setup, seeds).ravel().tolist() == np.ravel(alone).tolist()

@@ -11,6 +11,7 @@ from dispersal_lab.kinds.sweep.figures import (
     maps,
     normalised_metrics,
     overview,
+    radars,
     surfaces,
 )
 from dispersal_lab.kinds.sweep.rasters import SURFACES
@@ -28,11 +29,9 @@ def painters(results: StudyTables) -> Painters:
     found["fitness_dispersal"] = partial(
         normalised_metrics.fitness_against_dispersal, summary, design
     )
-    found["radars"] = partial(normalised_metrics.overall_radars, summary, design)
+    found["radars"] = partial(radars.overall_radars, summary, design)
     for kind in KINDS:
-        found[f"radars_of_{kind}s"] = partial(
-            normalised_metrics.detailed_radars, summary, design, kind
-        )
+        found[f"radars_of_{kind}s"] = partial(radars.detailed_radars, summary, design, kind)
     return found | of_samples(results)
 
 

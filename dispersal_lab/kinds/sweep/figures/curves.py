@@ -1,6 +1,6 @@
 """Figures of metrics against a parameter, the season wave, and the dispersal kernels."""
 
-from typing import Any
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -51,16 +51,14 @@ def metric_grid(runs: pd.DataFrame, design: Design, kind: str, against: str) -> 
         table = describe(runs, by, metric_column(measure, kind)).assign(few=few).reset_index()
         table["x"] = table[against].map(places)
         table["few"] &= kind == "mean" and measure != "survival"
-        for axes, map_name in zip(row, maps, strict=True):
-            for look in design.strategies:
-                line = table[(table["map"] == map_name) & (table["strategy"] == look["name"])]
-                line, few_points = line.sort_values("x"), line[line["few"]]
-                dense: Any = {"marker": ""} if len(line) > 25 else {"capsize": 2}
-                sd = drawing.bars(line["mean"], line["sd"], measure)
-                axes.errorbar(line["x"], line["mean"], sd, elinewidth=0.6, **pen(look) | dense)
-                axes.plot(
-                    few_points["x"], few_points["mean"], ls="", mfc="white", zorder=3, **pen(look)
-                )
+        lines = dict(list(table.sort_values("x").groupby(["map", "strategy"])))
+        for (axes, map_name), look in product(zip(row, maps, strict=True), design.strategies):
+            line = lines.get((map_name, look["name"]), table[:0])  # A study may be unfinished.
+            x, mean, sd, is_few = (line[each].to_numpy() for each in ("x", "mean", "sd", "few"))
+            style = pen(look) | ({"marker": ""} if len(x) > 25 else {})
+            drawing.line_with_bars(axes, x, mean, drawing.bars(mean, sd, measure), **style)
+            if is_few.any():
+                axes.plot(x[is_few], mean[is_few], ls="", mfc="white", zorder=3, **pen(look))
         top = 1 if measure == "survival" else max(row[0].get_ylim()[1], 1)
         row[0].set(ylim=(-0.04 * top, 1.05 * top), ylabel=_label(measure, kind))
         drawing.short_numbers(row[0].yaxis)

@@ -1,30 +1,23 @@
-"""Figures of normalised metrics: radar charts, and Fitness against Dispersal."""
-
-from typing import Any
+"""Normalised metrics, and the figure of Fitness against Dispersal."""
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
 from matplotlib.lines import Line2D
 
 from dispersal_lab.figures import drawing
-from dispersal_lab.figures.drawing import Margins, NamedFigure, add_legend, panels, pen, spread
+from dispersal_lab.figures.drawing import Margins, NamedFigure, add_legend, panels, spread
 from dispersal_lab.kinds.sweep.figures import curves
 from dispersal_lab.kinds.sweep.figures.curves import FEW_NOTE, FEW_SURVIVORS, axes_of
 from dispersal_lab.storage.design import Design
-from dispersal_lab.style import KINDS, LABELS, NEUTRAL_COLOUR
+from dispersal_lab.style import KINDS, NEUTRAL_COLOUR
 
-_SPOKES = ("survival", "dispersal", "energy", "quality", "fitness")
-_ANGLES = np.pi / 2 - 2 * np.pi * np.arange(len(_SPOKES) + 1) / len(_SPOKES)
-_DIRECTIONS = np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
-_RADAR_MARGINS = Margins(0.27, 0.02, 0.02, 0.05)
-_SCALE = "Axes run from 0 to 1: the lowest and highest single replicate of the study."
+MEASURES = ("survival", "dispersal", "energy", "quality", "fitness")
 
 
-def _profiles(summary: pd.DataFrame, kind: str, by: list[str]) -> pd.DataFrame:
+def profiles(summary: pd.DataFrame, kind: str, by: list[str]) -> pd.DataFrame:
     """Return normalised metrics, averaged over the conditions that share `by`."""
     table = summary[by].copy()
-    for measure in _SPOKES:
+    for measure in MEASURES:
         table[measure] = summary[f"{curves.metric_column(measure, kind)}_normalised"]
     table["survived"] = summary["survival_mean"]
     table["survivors"] = summary["survivors_mean"] * summary["replicates"]
@@ -36,87 +29,7 @@ def _profiles(summary: pd.DataFrame, kind: str, by: list[str]) -> pd.DataFrame:
         .groupby([table[name] for name in by], sort=False)
         .any()
     )
-    return groups[[*_SPOKES, "survived"]].mean().assign(few=thin).reset_index()
-
-
-def _web(axes: Any) -> None:
-    rings = [
-        np.column_stack([radius * _DIRECTIONS, [np.nan] * 2]) for radius in (0.25, 0.5, 0.75, 1)
-    ]
-    spokes = [np.array([[0, x, np.nan], [0, y, np.nan]]) for x, y in _DIRECTIONS.T]
-    axes.plot(*np.hstack(rings + spokes), color="#cccccc", linewidth=0.5)
-    for (x, y), measure in zip(_DIRECTIONS.T, _SPOKES, strict=False):
-        label = LABELS[measure].removeprefix("Cell ").title()
-        height = y * 1.17 + (0.22 if abs(x) > 0.9 else 0)
-        axes.text(x * 1.1, height, label, ha="center", va="center", fontsize=7)
-    axes.set(xlim=(-1.45, 1.45), ylim=(-1.1, 1.3), aspect=1, xticks=[], yticks=[])
-    axes.spines[:].set_visible(False)
-
-
-def _outline(axes: Any, profile: Any, style: dict[str, Any], *, fill: bool = True) -> None:
-    radii = np.array([getattr(profile, measure) for measure in (*_SPOKES, _SPOKES[0])])
-    few: Any = {"mfc": "white", "ls": "--"} if profile.few else {}
-    axes.plot(*(radii * _DIRECTIONS), markersize=3, linewidth=1, **style, **few)
-    if fill and np.isfinite(radii).all():
-        axes.fill(*(radii * _DIRECTIONS), color=style["color"], alpha=0.08, linewidth=0)
-
-
-def _all_in_one(row: Any, summary: pd.DataFrame, design: Design, kind: str) -> bool:
-    """Draw a row of radars, one for each map. Return whether any mean is marked."""
-    table = _profiles(summary, kind, ["map", "strategy"])
-    looks = {look["name"]: look for look in design.strategies}
-    for axes, map_name in zip(row, spread(design.varied["map"]), strict=True):
-        _web(axes)
-        for profile in table[table["map"] == map_name].itertuples():
-            _outline(axes, profile, pen(looks[str(profile.strategy)]))
-    return bool(table["few"].any())
-
-
-def _title_columns(grid: Any, design: Design) -> None:
-    for axes, map_name in zip(grid[0], spread(design.varied["map"]), strict=True):
-        axes.set_title(drawing.map_title(map_name))
-
-
-def overall_radars(summary: pd.DataFrame, design: Design) -> NamedFigure:
-    figure, grid = panels(len(KINDS), len(spread(design.varied["map"])), 2.2, 1.8, _RADAR_MARGINS)
-    marked = False
-    for row, kind in zip(grid, KINDS, strict=True):
-        marked |= _all_in_one(row, summary, design, kind)
-        row[0].set_ylabel(KINDS[kind].capitalize())
-    _title_columns(grid, design)
-    add_legend(figure, design.strategies, *[curves.hollow_key()] * marked)
-    caption = f"Averaged over {' and '.join(axes_of(design))}. {_SCALE}"
-    caption += (
-        f" A dashed outline includes a mean over fewer than {FEW_SURVIVORS} survivors." * marked
-    )
-    return NamedFigure("radars", "Portraits of the strategies", caption, figure)
-
-
-def detailed_radars(summary: pd.DataFrame, design: Design, kind: str) -> NamedFigure:
-    against, maps = axes_of(design)[0], spread(design.varied["map"])
-    values = spread(design.varied[against])
-    colours = dict(
-        zip(values, colormaps["viridis"](np.linspace(0.85, 0, len(values))), strict=True)
-    )
-    table = _profiles(summary, kind, ["map", "strategy", against])
-    table = table[table[against].isin(values)]
-    figure, grid = panels(len(design.strategies) + 1, len(maps), 2.2, 1.8, _RADAR_MARGINS)
-    for row, look in zip(grid, design.strategies, strict=False):
-        row[0].set_ylabel(look["title"])
-        for axes, map_name in zip(row, maps, strict=True):
-            _web(axes)
-            mine = table[(table["map"] == map_name) & (table["strategy"] == look["name"])]
-            for value, profile in zip(mine[against], mine.itertuples(), strict=True):
-                _outline(axes, profile, pen(look) | {"color": colours[value]}, fill=False)
-    _all_in_one(grid[-1], summary, design, kind)
-    grid[-1][0].set_ylabel("All, averaged")
-    _title_columns(grid, design)
-    key = [Line2D([], [], color=colours[value], label=f"{against} {value}") for value in values]
-    add_legend(figure, design.strategies, *key)
-    caption = _SCALE + f" {FEW_NOTE}" * bool(table["few"].any())
-    return NamedFigure(
-        f"radars_of_{kind}s", f"Each strategy by {against}: {KINDS[kind]}", caption, figure
-    )
+    return groups[[*MEASURES, "survived"]].mean().assign(few=thin).reset_index()
 
 
 def pareto_front(points: np.ndarray) -> np.ndarray:
@@ -134,7 +47,7 @@ def fitness_against_dispersal(summary: pd.DataFrame, design: Design) -> NamedFig
     figure, grid = panels(len(KINDS), len(maps), 2.3, 2.2, Margins(across=0.42, down=0.3))
     marked = False
     for row, kind in zip(grid, KINDS, strict=True):
-        table = _profiles(summary, kind, ["map", "strategy", against])
+        table = profiles(summary, kind, ["map", "strategy", against])
         table = table[table[against].isin(values)]
         marked |= bool(table["few"].any())
         for axes, map_name in zip(row, maps, strict=True):
@@ -154,7 +67,8 @@ def fitness_against_dispersal(summary: pd.DataFrame, design: Design) -> NamedFig
         row[0].set_ylabel(f"Fitness, {KINDS[kind]}")
     for axes in grid[-1]:
         axes.set_xlabel("Dispersal")
-    _title_columns(grid, design)
+    for axes, map_name in zip(grid[0], maps, strict=True):
+        axes.set_title(drawing.map_title(map_name))
     key = [
         Line2D([], [], marker="o", ls="", color=greys[v], label=f"{against} {v}")
         for v in spread(values, 2)

@@ -44,8 +44,8 @@ def overview(runs: pd.DataFrame, design: Design) -> NamedFigure:
                     "x"
                 )
                 margin = drawing.bars(line["mean"], line["high"] - line["mean"], metric)
-                style = pen(look) | {"elinewidth": 0.8, "markevery": len(line) // 25 + 1}
-                axes.errorbar(line["x"], line["mean"], margin, **style)
+                style = pen(look) | {"markevery": len(line) // 25 + 1}
+                drawing.line_with_bars(axes, line["x"], line["mean"], margin, **style)
         label_metric(row[0], metric)
     for top, bottom, map_name in zip(*grid, maps, strict=True):
         top.set_title(drawing.map_title(map_name))
