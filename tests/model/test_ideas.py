@@ -97,6 +97,13 @@ def test_a_swept_constant_gives_the_runs_of_the_rule_written_out(engine, name, g
     assert vars(Doze)["wake"] == 10
 
 
+def test_swept_constants_reach_worker_processes():
+    sweep = {"nap.wake": [5], "doze.wake": [5, 30], "slumber.wake": [7]}
+    options = QUICK | {"strategy": [Doze, Slumber], "refuse_when": NAP, "sweep": sweep}
+    here, there = (run_study(engine="mesa", workers=count, **options).runs for count in (1, 2))
+    pd.testing.assert_frame_equal(here, there)
+
+
 def test_the_flag_the_design_file_and_python_agree_and_the_report_plots_it(dispersal):
     dispersal("study", "--refuse-when", NAP, "--set", "nap.wake=5,30", *flags(QUICK), "--out", "a")
     Path("d.toml").write_text(f'refuse_when = "{NAP}"\n[sweep]\nnap.wake = [5, 30]')
