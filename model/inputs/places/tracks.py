@@ -120,8 +120,8 @@ def _on_the_map(reading: Reading, habitat: HabitatMap, name: str) -> np.ndarray:
     place, found = place or Georeference.of_cells(shape[1]), []
     for sites in ways:
         points = place.in_cells(np.array([(each.x, each.y) for each in sites]), shape[1])
-        is_inside = ((points >= 0) & (points < shape)).all(axis=1)
-        found.append(np.where(is_inside[:, None], points, np.nan))
+        is_inside = ((points >= 0) & (points < shape)).all(axis=1, keepdims=True)
+        found.append(np.where(is_inside, points, np.nan))
     points = min(found, key=lambda each: np.isnan(each).sum())
     if (off := np.isnan(points[:, 0])).mean() > _MOST_OFF_THE_MAP:
         raise InputError(
