@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from dispersal_lab.kinds.sites.compute import SiteSearch
+from dispersal_lab.kinds.sites.ranking import least_distance
 from dispersal_lab.storage.design import Design
 from dispersal_lab.study.answer import Answer, Captioned
 from dispersal_lab.study.describing import distance_words, rounded_coordinates, score_words
@@ -28,16 +28,17 @@ class SearchAnswer(Answer):
             for name, title in titles.items()
             if not (results.candidates[f"{name}_score"] > 0).any()
         ]
+        when = " under its worst assumptions" if design.swept else ""
         if len(hopeless) == len(titles):
             return [
-                "Every candidate scored nothing, so the order means nothing. "
-                "Try milder assumptions."
+                f"Every candidate scored 0{when}, so no site can be recommended. Try milder "
+                "assumptions."
             ]
         sentences = _first_site(sites, design)
         if hopeless and sites["score"].notna().any():
             sentences.append(
-                f"{joined(hopeless)} scored nothing anywhere, so the order is that of the "
-                "mean over strategies."
+                f"For {joined(hopeless)}, every candidate scored 0{when}. Sites that tie are "
+                "ordered by the mean of the strategies."
             )
         if "edge_share" in sites:
             sentences += shut_in_sentences(sites, design) + edge_sentences(
@@ -46,18 +47,20 @@ class SearchAnswer(Answer):
         sentences += _saturation(results.candidates, sites, design)
         sentences += [] if hopeless else _usual_worst(results.candidates, design)
         sentences += _on_assumptions(results, design) if design.swept else []
-        if apart := SiteSearch(design).apart:
+        if apart := least_distance(design):
             is_cut = len(sites) < min(design.settings["top"], len(design.candidates))
             sentences.append(
                 "The shortlist skips any candidate within "
                 f"{distance_words(apart, design)} of a better one"
                 + (f", which leaves only {len(sites)}." if is_cut else ".")
             )
-        sentences.append(f"Its values come from fresh seeds, {design.replicates} for each site.")
+        sentences.append(
+            f"The scores of the shortlist come from new runs, {design.replicates} for each site."
+        )
         if (thin := sites["replicates"] < design.replicates).any():
             sentences.append(
-                f"At {thin.sum()} of the sites a strategy has survivors in fewer of them, as few "
-                f"as {sites['replicates'].min()}, so their means are poorly known."
+                f"At {thin.sum()} of the sites, some runs had no survivors. A mean there is "
+                f"uncertain, because it may come from only {sites['replicates'].min()} of the runs."
             )
         return sentences
 
@@ -89,7 +92,7 @@ class SearchAnswer(Answer):
             "not clearly better",
         )
         return (
-            f"The shortlist, by {metric_words(metric)} on fresh seeds, with 95% intervals.",
+            f"The shortlist, by {metric_words(metric)} in new runs, with 95% intervals.",
             table,
         )
 
@@ -116,15 +119,13 @@ class SearchAnswer(Answer):
 def _saturation(candidates: pd.DataFrame, sites: pd.DataFrame, design: Design) -> list[str]:
     if design.settings["metric"] != "survival":
         return []
-    at_the_top = candidates["score"] >= _SATURATED
-    if (sites["score"] >= _SATURATED).sum() < 2 and at_the_top.sum() <= len(sites):
+    at_the_top, shortlisted = candidates["score"] >= _SATURATED, sites["score"] >= _SATURATED
+    if shortlisted.sum() < 2 and at_the_top.sum() <= len(sites):
         return []
     return [
-        f"The scores are saturated: {(sites['score'] >= _SATURATED).sum()} of the shortlist, and "
-        f"{(candidates['score'] >= _SATURATED).mean():.0%} of all candidates, reach "
-        f"{_SATURATED:.0%} or more, "
-        "so survival cannot tell them apart. Use a harsher --winter, a --risk, or --metric "
-        "fitness_sum."
+        f"The scores are saturated: {shortlisted.sum()} of the shortlist, and "
+        f"{at_the_top.mean():.0%} of all candidates, reach {_SATURATED:.0%} or more, so survival "
+        "cannot separate them. Use a harsher --winter, a --risk, or --metric fitness_sum."
     ]
 
 
@@ -139,9 +140,8 @@ def _usual_worst(candidates: pd.DataFrame, design: Design) -> list[str]:
     title = design.strategies[int(shares.argmax())]["title"]
     return [
         f"{title} is the worst strategy at {shares.max():.0%} of the candidates where the "
-        "strategies "
-        f"differ, so this is really a ranking for {title}. If your animal is not like that, leave "
-        "it out of --strategy."
+        f"strategies differ, so this is really a ranking for {title}. If your animal is not like "
+        "that, leave it out of --strategy."
     ]
 
 
@@ -150,73 +150,76 @@ def _on_assumptions(results: StudyTables, design: Design) -> list[str]:
     own, agreement = rows[rows["site"] == first["site"]], results.agreement
     sentences = [
         f"Sites are chosen by their worst standing over {design.condition_count} sets of "
-        "assumptions, and ordered on fresh seeds. "
-        f"In the first round, {first['site']} is always at least as good as "
-        f"{first['standing']:.0%} of the candidates, "
-        f"and clearly better than a typical one under {own['beats_typical'].sum()} of the sets."
+        "assumptions, and then ordered by new runs. In the first round, "
+        f"{first['site']} is always at least as good as {first['standing']:.0%} of the "
+        "candidates. It is clearly better than a typical one under "
+        f"{own['beats_typical'].sum()} of the sets."
     ]
-    known = agreement.dropna()
-    words = [f"{label_of(name).lower()} {value:.2f}" for name, value in known.to_numpy()]
-    listed = f"The rank correlation between values, net of chance, is: {', '.join(words)}."
-    if len(known) and known["rank_correlation"].min() < _AGREEING:
-        most = known[known["rank_correlation"] <= known["rank_correlation"].min() + _CLOSE][
-            "parameter"
-        ]
+    correlations = agreement.set_index("parameter")["rank_correlation"]
+    correlations = correlations.rename(lambda name: label_of(name).lower())
+    known, unknown = correlations.dropna(), list(correlations.index[correlations.isna()])
+    if len(known):
+        if known.min() < _AGREEING:
+            most = list(known.index[known <= known.min() + _CLOSE])
+            verdict = f"The ranking depends most on {joined(most)}."
+        else:
+            verdict = "No assumption that could be tested changes the ranking much."
+        listed = ", ".join(f"{name} {value:.2f}" for name, value in known.items())
         sentences.append(
-            f"The ranking is moved most by {joined([label_of(k).lower() for k in most])}. {listed}"
+            f"{verdict} The rank correlation between the values of each assumption, corrected for "
+            f"chance, is: {listed}."
         )
-    elif len(known):
-        sentences.append(f"No assumption that could be judged moves the ranking much. {listed}")
-    if unknown := [
-        label_of(k).lower() for k in agreement["parameter"] if k not in set(known["parameter"])
-    ]:
+    if unknown:
         sentences.append(
-            f"Whether {joined(unknown)} moves the ranking cannot be told: the scores are too alike "
-            "or too noisy. Try more candidates or animats."
+            f"We cannot tell whether the ranking depends on {joined(unknown)}: the scores are too "
+            "similar or too noisy. Try more candidates or animats."
         )
     return sentences
 
 
 def _first_site(sites: pd.DataFrame, design: Design) -> list[str]:
     best, metric = sites.iloc[0], design.settings["metric"]
-    name = f"{metric_words(metric)}{' of the worst strategy' * (len(design.names) > 1)}"
+    name = metric_words(metric)
+    if len(design.names) > 1:
+        name += " of the worst strategy"
+    if design.swept:
+        name += ", under its worst assumptions,"
     value = score_words(metric, best["score"], best["score_low"], best["score_high"])
     where = ", ".join(
         f"{axis} {values[0]}" for axis, values in rounded_coordinates(sites, design).items()
     )
-    name += ", under its worst assumptions," * bool(design.swept)
     found = f"The {name} is {value} at {best['site']} ({where})"
     if pd.isna(best["score"]):
-        return ["No site has survivors of every strategy to average over. Use a sum as the metric."]
+        return [
+            "At every site, some strategy has no survivors and so no mean. Use a sum as the metric."
+        ]
     if len(design.candidates) == 1:
         return [f"{found}, the only candidate."]
     if pd.isna(best["typical"]):
         return [
-            f"{found}, which ranks first. A typical candidate has no survivors to average over."
+            f"{found}, which ranks first. A typical candidate has no survivors, so it has no mean."
         ]
     found += f", against {score_words(metric, best['typical'])} at a typical candidate."
     among = f"Of {len(design.candidates):,} candidates,"
-    always = " under every assumption" * bool(design.swept)
+    always, sometimes = "", ""
+    if design.swept:
+        always, sometimes = " under every assumption", " under some assumption"
     if not best["beats_typical"]:
-        why = ", because the map’s edge could have made its lead" * bool(
-            best["edge_could_explain_typical"]
-        )
-        return [
-            f"{among} the first-ranked is not clearly better than a typical one{always}{why}. "
-            f"{found}"
-        ]
+        verdict = f"{among} the first-ranked is not clearly better than a typical one{always}"
+        if best["edge_could_explain_typical"]:
+            verdict += ", because the map’s edge could explain its lead"
+        return [f"{verdict}. {found}"]
+    sentences = [f"{among} {best['site']} ranks first. {found}"]
     others, by_edge = len(sites) - 1, int(sites["edge_could_explain"].sum())
     by_luck = others - by_edge - int(sites["behind_the_best"].sum())
-    doubts = [
-        f"Its lead over {count} of the other {others} on the shortlist {why}."
-        for count, why in (
-            (by_luck, "is within the noise" + " under some assumption" * bool(design.swept)),
-            (by_edge, "could have been made by the map’s edge"),
-        )
-        if count
-    ]
-    clear = [f"It is clearly ahead of the rest of the shortlist{always}."] * bool(others)
-    return [f"{among} {best['site']} ranks first. {found}", *(doubts or clear)]
+    rest = f"of the other {others} on the shortlist"
+    if by_luck:
+        sentences.append(f"Chance could explain its lead over {by_luck} {rest}{sometimes}.")
+    if by_edge:
+        sentences.append(f"The map’s edge could explain its lead over {by_edge} {rest}.")
+    if others and not (by_luck or by_edge):
+        sentences.append(f"It is clearly ahead of the rest of the shortlist{always}.")
+    return sentences
 
 
 ANSWER = SearchAnswer

@@ -1,4 +1,4 @@
-"""Where a search for sites looks, and which of those places it keeps."""
+"""Where a search for sites looks."""
 
 from bisect import bisect_left
 from itertools import pairwise, product
@@ -6,7 +6,8 @@ from itertools import pairwise, product
 import numpy as np
 
 from agents.walk import Cell
-from model.inputs.maps.habitat_map import HabitatMap
+from dispersal_lab.storage.design import Design
+from model.inputs.maps.habitat_map import HabitatMap, by_x_and_y
 from model.inputs.maps.merging import block_sums
 from model.inputs.maps.raster import horizontal
 from model.parameters import Parameters
@@ -23,8 +24,8 @@ def allowed_area(setup: Setup, within: list[float] | None) -> np.ndarray:
         allowed &= setup.search_area[0] if setup.search_area else _inside(within, setup)
     if not allowed.any():
         raise InputError(
-            "No cell of the release strata is within the window. Give within in the map's own "
-            "coordinates, or widen it."
+            "The area given by within has no habitat that release allows. Give within in the "
+            "map's own coordinates, or make it larger."
         )
     return allowed
 
@@ -45,23 +46,29 @@ def _inside(within: list[float], setup: Setup) -> np.ndarray:
         if not np.isfinite(ring).all():
             return np.zeros(setup.shape, bool)
         window = {"type": "Polygon", "coordinates": [ring.tolist()]}
-        return ~features.geometry_mask([window], setup.shape[::-1], Affine(*place.transform))[
-            ::-1
-        ].T
+        outside = features.geometry_mask([window], setup.shape[::-1], Affine(*place.transform))
+        return by_x_and_y(~outside)
     x, y = (np.arange(side) for side in setup.shape)
     if place:
         x, y = place.centres(x, y, len(y))
     return ((west <= x) & (x <= east))[:, None] & (south <= y) & (y <= north)
 
 
-def cells_on(grid: HabitatMap, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _cells_on(grid: HabitatMap, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the cells of a grid that hold these map coordinates, or are the nearest to them."""
     place, (width, height) = grid.georeference, grid.strata.shape
     assert place
     columns, rows = (x - place.west) // place.cell_width, (place.north - y) // place.cell_height
-    return columns.astype(int).clip(0, width - 1), (height - 1 - rows).astype(int).clip(
-        0, height - 1
-    )
+    columns, rows = columns.astype(int).clip(0, width - 1), rows.astype(int).clip(0, height - 1)
+    return columns, height - 1 - rows
+
+
+def candidates_on(other: Setup, design: Design, which: range) -> list[Cell]:
+    """Return where some of a design's candidates lie at another cell size."""
+    assert design.georeference and other.habitat
+    x, y = np.array(design.candidates[which.start : which.stop]).T
+    columns, rows = _cells_on(other.habitat, *design.georeference.centres(x, y, design.shape[1]))
+    return list(zip(columns.tolist(), rows.tolist(), strict=True))
 
 
 def allowed_under_all(setup: Setup, releases: list[str], within: list[float] | None) -> np.ndarray:
@@ -76,9 +83,12 @@ def allowed_under_all(setup: Setup, releases: list[str], within: list[float] | N
             np.arange(setup.shape[0]), np.arange(setup.shape[1]), setup.shape[1]
         )
         may_start = np.array([False, *Parameters(release=release).release_strata()])
-        allowed &= may_start[grid.strata[np.ix_(*cells_on(grid, *centres))]]
+        allowed &= may_start[grid.strata[np.ix_(*_cells_on(grid, *centres))]]
     if not allowed.any():
-        raise InputError("No cell is of the release strata under every assumption. Try fewer.")
+        raise InputError(
+            "No cell has a habitat that release allows under every assumption. Give fewer values "
+            "of release or cell_size."
+        )
     return allowed
 
 
@@ -103,7 +113,7 @@ def grid_over(allowed: np.ndarray, most: int) -> tuple[list[Cell], int]:
 
 
 def block_of(setup: Setup, cell: Cell, side: int) -> np.ndarray:
-    """Return the same for a candidate's block of the grid."""
+    """Return the flat indices of a candidate's block of the grid, on its side of any barrier."""
     assert setup.habitat
     x, y = (
         np.arange(at - at % side, min(at - at % side + side, end))
@@ -116,15 +126,6 @@ def check_listed(setup: Setup, allowed: np.ndarray) -> None:
     for name, cell in zip(setup.site_names, setup.sites, strict=True):
         if not allowed.flat[zone_of(setup, cell)].any():
             raise InputError(
-                f"The site {shown(name)} has no cell of the release strata near it. Remove it, "
+                f"The site {shown(name)} has no habitat near it that release allows. Remove it, "
                 "change release, or raise release_radius."
             )
-
-
-def kept_apart(points: np.ndarray, order: np.ndarray, apart: float, most: int) -> list[int]:
-    """Take points in order, skipping any that is too near to one already taken."""
-    kept: list[int] = []
-    while len(order) and len(kept) < most:
-        kept.append(int(order[0]))
-        order = order[1:][np.hypot(*(points[order[1:]] - points[order[0]]).T) >= apart * (1 - 1e-9)]
-    return kept

@@ -18,16 +18,14 @@ from dispersal_lab.style import metric_words
 def painters(results: StudyTables) -> Painters:
     if not results.complete:
         return {}
-    paint, design = (
-        partial(drawing.from_samples, results, score_maps, results.tables),
-        results.design,
-    )
+    design = results.design
+    paint = partial(drawing.from_samples, results, score_maps, results.tables)
     found: Painters = {"agreement_map": paint("agreement_map")} if design.swept else {}
     found["score_map"] = paint("score_map")
     found["shortlist"] = partial(shortlist_figure, results.sites, design)
-    return found | (
-        {"scores_by_strategy": paint("scores_by_strategy")} if len(design.names) > 1 else {}
-    )
+    if len(design.names) > 1:
+        found["scores_by_strategy"] = paint("scores_by_strategy")
+    return found
 
 
 def score_maps(
@@ -39,21 +37,21 @@ def score_maps(
     metric = metric_words(design.settings["metric"])
     titles = {f"{look['name']}_score": look["title"] for look in design.strategies}
     by_strategy = name == "scores_by_strategy"
-    worst = " of the worst strategy" * (len(titles) > 1) + ", under the worst assumptions" * bool(
-        design.swept
-    )
+    worst = " of the worst strategy" if len(titles) > 1 else ""
+    if design.swept:
+        worst += ", under the worst assumptions"
     heading, shown, label = {
         "score_map": ("Where to release", {"score": ""}, metric.capitalize() + worst),
         "scores_by_strategy": (
             "Where the strategies disagree",
-            titles | {"spread": "Disagreement: best less worst"},
+            titles | {"spread": "Disagreement: best minus worst"},
             metric.capitalize(),
         ),
         "agreement_map": (
             "Where the assumptions agree",
             {
                 "standing": "Worst standing: dark is good under all",
-                "range": "Disagreement: best less worst standing",
+                "range": "Disagreement: best minus worst standing",
             },
             "Share of candidates",
         ),
@@ -99,7 +97,7 @@ def shortlist_figure(sites: pd.DataFrame, design: Design) -> NamedFigure:
     drawing.short_numbers(axes.xaxis)
     add_legend(figure, design.strategies, typical)
     caption = (
-        "On fresh seeds, with 95% intervals. The line is the median candidate’s worst strategy. "
-        "A point with no bar rests on too few survivors to have one."
+        "Scores in new runs, with 95% intervals. The line is the worst strategy at a typical site. "
+        "A point has no bar if too few runs had survivors."
     )
     return NamedFigure("shortlist", "The shortlist", caption, figure)

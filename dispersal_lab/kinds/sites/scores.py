@@ -61,9 +61,7 @@ def best_possible(design: Design, assumption: dict[str, Any]) -> float:
     gain = max(quality - min(parameters.move_cost, parameters.stay_cost), 0)
     energy = parameters.initial_energy + parameters.steps * gain
     distance = 2**0.5 * margin_cells(design, 0.99)
-    cell = (
-        max(design.cell_size)
-        * assumption.get("cell_size", 1)
-        / design.varied.get("cell_size", [1])[0]
-    )
+    cell = max(design.cell_size)
+    if "cell_size" in assumption:
+        cell = cell * assumption["cell_size"] / design.varied["cell_size"][0]
     return float((1, distance, energy, quality, energy * quality, distance * cell)[_column(metric)])

@@ -1,6 +1,6 @@
 """The shortlist under one assumption: scores on fresh seeds, and who is clearly ahead."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,13 @@ from dispersal_lab.storage.design import Design
 from dispersal_lab.study.site_estimates import Estimates, pairs_among
 from dispersal_lab.study.statistics import is_clear_lead
 from model.metrics import MET_EDGE
+
+
+class Leads(NamedTuple):
+    """For each site, whether a lead is there."""
+
+    seen: np.ndarray  # beyond the noise
+    surely: np.ndarray  # and whatever the edge did
 
 
 class Judged:
@@ -33,30 +40,28 @@ class Judged:
         mean, sd = scores.mean(axis=0).filled(np.nan), scores.std(axis=0, ddof=1).filled(np.nan)
         return Estimates(mean, sd, scores.count(axis=0), released)
 
-    def behind(self, first: int) -> tuple[np.ndarray, np.ndarray]:
-        """Return who is behind a site beyond the noise, and who is so whatever the edge did."""
+    def behind(self, first: int) -> Leads:
+        """Return who is behind a site. One with no survivors is behind one that has some."""
         everyone = np.arange(self._count + 1)
         seen, surely = self._ahead(
             np.full_like(everyone, first), everyone, pairs_among(self._count)
         )
         has_none = np.isnan(self.found.mean).any(axis=1)
         has_none &= ~has_none[first]
-        return seen | has_none, surely | (has_none & ~(self.edge_share > 0))
+        return Leads(seen | has_none, surely | (has_none & ~(self.edge_share > 0)))
 
-    def beats_typical(self) -> tuple[np.ndarray, np.ndarray]:
+    def beats_typical(self) -> Leads:
         everyone = np.arange(self._count + 1)
         return self._ahead(everyone, np.full_like(everyone, self._count), self._count)
 
-    def _ahead(
-        self, one: np.ndarray, other: np.ndarray, comparisons: int
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def _ahead(self, one: np.ndarray, other: np.ndarray, comparisons: int) -> Leads:
         seen = self.found.is_ahead(one, other, comparisons)
         if self._metric != "survival":  # Only a survival has an exact interval to fall back on.
             worst = np.nan_to_num(self._scores).min(axis=2)
             seen &= [
                 is_clear_lead(worst[:, a] - worst[:, b]) for a, b in zip(one, other, strict=True)
             ]
-        return seen, seen & self._least.is_ahead(one, other, comparisons, self._most)
+        return Leads(seen, seen & self._least.is_ahead(one, other, comparisons, self._most))
 
     def columns(self, names: list[str]) -> pd.DataFrame:
         found, table = self.found, pd.DataFrame()

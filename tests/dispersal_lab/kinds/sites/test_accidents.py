@@ -55,7 +55,7 @@ def test_a_lead_that_the_edge_could_have_made_is_not():
     assert not search.sites["behind_the_best"].any()
     assert search.sites["edge_could_explain"].tolist() == [False, True]
     for results in (search, study):
-        assert "cells of map round each site" in said(results)
+        assert "cells of map around each site" in said(results)
         assert "The site 2 has" not in said(results)
 
 
@@ -137,7 +137,7 @@ def test_assumptions_are_ranked_by_the_worst_and_the_one_that_matters_is_named()
     options |= {"candidates": 40, "top": 3, "replicates": 3}
     found = run_sites(**options, sweep={"winter": [1, 5], "cell_size": [100, 200]}, out="a")
     assert found.agreement["parameter"].tolist() == ["winter", "cell_size"]
-    assert "moved most by winter." in said(found)
+    assert "depends most on winter." in said(found)
     assert "100 m a step, at most 6 km a year" in said(found)
     by_winter = found.assumptions.groupby("site")["standing"].min()
     assert found.sites["standing"].tolist() == by_winter[found.sites["site"]].tolist()
@@ -151,7 +151,7 @@ def test_assumptions_are_ranked_by_the_worst_and_the_one_that_matters_is_named()
 def test_an_assumption_that_changes_nothing_is_not_blamed():
     options = two_woods() | {"steps": 60, "longest_section": 2, "animats": 200, "candidates": 40}
     found = run_sites(**options, replicates=1, sweep={"dream": [10, 100], "winter": [1, 1.001]})
-    assert "No assumption that could be judged moves" in said(found)
+    assert "No assumption that could be tested changes" in said(found)
 
 
 def test_saturation_and_a_usual_worst_are_said():
@@ -182,7 +182,11 @@ def test_cell_size_is_coarsen_where_that_fits():
     ("command", "options", "words"),
     [
         (run_study, {"sites": [(5, 5)], "strategy": "random"}, "met the map’s edge"),
-        (run_study, {"sites": [(5, 5)], "replicates": 6}, "on this crop only"),
+        (
+            run_study,
+            {"sites": [(5, 5)], "replicates": 12, "landscape": refuge(22, 1)},
+            "on this crop only",
+        ),
         (run_study, {}, "can change with the crop"),
         (run_evolution, {"generations": 2}, "can change with the crop"),
     ],
@@ -202,3 +206,10 @@ def test_the_shortlist_has_the_standings_of_the_candidates():
     results = run_sites(**options, candidates=9, replicates=6, sweep={"winter": [2, 4]})
     standing = results.candidates.set_index("site")["standing"]
     assert list(results.sites["standing"]) == list(standing[results.sites["site"]])
+
+
+def test_an_assumption_that_kills_everybody_is_not_said_of_all_assumptions():
+    options = SHORT | {"landscape": np.full((12, 12), 3), "candidates": 4, "replicates": 1}
+    found = run_sites(**options, sweep={"move_cost": [25, 5000]})
+    assert found.assumptions.groupby("move_cost")["score"].max().tolist() == [1, 0]
+    assert "Every candidate scored 0 under its worst assumptions" in said(found)

@@ -71,9 +71,10 @@ def test_both_engines_agree_by_site_and_in_a_search(strategy):
 
 def test_the_ranking_tells_a_refuge_from_its_twin_and_from_waste(dispersal):
     Path("s.csv").write_text("name,x,y\n<b>waste,5,30\nwood,45,12\ntwin,45,12")
-    out = dispersal(
-        "study", *flags(land(refuge=True) | QUICK), "--sites", "s.csv", "--out", "s"
-    ).out
+    options = (
+        land(refuge=True) | QUICK | {"strategy": "random+smart", "sites": "s.csv", "workers": 1}
+    )
+    out = dispersal("study", *flags(options), "--out", "s").out
     results = load_results("s")
     ranking = rank_sites(results.sites, results.design)
     is_behind = ranking["behind_the_best"] | ranking["edge_could_explain"]
@@ -81,7 +82,8 @@ def test_the_ranking_tells_a_refuge_from_its_twin_and_from_waste(dispersal):
     page = Path("s/report.html").read_text("utf-8")
     assert page.index("the sites rank") < page.index("<img") < page.index("within the noise")
     assert "calibrated to no species" in page
-    assert "clearly behind" in out
+    assert "clearly behind" in page
+    assert "<b>waste (0%)" in out
     assert "<b>" not in page
 
 
@@ -119,7 +121,7 @@ def test_a_search_gives_no_credit_for_the_far_bank_and_a_study_warns(caplog):
     river = {"landscape": write_grid(Path("r.csv"), [[3] * 10 + [0] + [1] * 9] * 10)} | QUICK
     results = run_sites(**river, within="11,0,19,9", candidates=90, top=2)
     assert not results.candidates["smart_score"].any()
-    assert "scored nothing" in answer_of(results).sentences()[0]
+    assert "Every candidate scored 0" in answer_of(results).sentences()[0]
     assert run_study(**river, sites="11,5").runs["survival"].any()
     assert "across a barrier" in caplog.text
 
@@ -161,7 +163,7 @@ def test_a_search_exports_resumes_extends_and_repeats(dispersal):
     options = flags(
         VALLEY | QUICK | {"candidates": 40, "top": 3, "within": "500000,5200000,506000,5208000"}
     )
-    dispersal("sites", *options, "--out", "whole")
+    dispersal("sites", *options, "--out", "whole", "--no-report")
     sites = load_results("whole").sites
     assert sites["x"].between(500_000, 506_000).all()
     features = json.loads(Path("whole/sites.geojson").read_text())["features"]
