@@ -5,13 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from dispersal_lab.kinds.compare.compute import SHARES
+from dispersal_lab.kinds.compare.differences import SHARES, swept_parameters
+from dispersal_lab.kinds.compare.scenarios import BASELINE
 from dispersal_lab.kinds.sweep.answer import YearAnswer
 from dispersal_lab.kinds.sweep.connections import between_patches
 from dispersal_lab.kinds.sweep.on_connections import busiest_stretch, connection_table
 from dispersal_lab.study.answer import MOST_LISTED, Answer, Captioned
 from dispersal_lab.study.describing import number
 from dispersal_lab.study.leaders import joined
+from dispersal_lab.study.short_tables import Measure, by_strategy
 from dispersal_lab.study.site_limits import edge_sentences
 from dispersal_lab.study.statistics import fewest_pairs, half_width
 from dispersal_lab.study.tables import StudyTables
@@ -19,6 +21,8 @@ from dispersal_lab.style import label_of, metric_words
 
 _MOST_NAMED = 2  # connections, for each scenario
 _MOST_ROWS = 24
+_MAIN = ("reached", "survival")
+_FURTHER = ("dispersal_mean", "fitness_sum")  # named only if no main metric clearly changes
 
 
 class ComparisonAnswer(Answer):
@@ -27,7 +31,7 @@ class ComparisonAnswer(Answer):
     def findings(self) -> list[str]:
         design, sentences = self.design, []
         judged = headline_differences(self.results)
-        others = [name for name in design.swept if name != "scenario"]
+        others = swept_parameters(design)
         groups = list(judged.groupby(["scenario", *others], sort=False))
         for key, rows in groups[:MOST_LISTED]:
             at = "".join(
@@ -36,23 +40,22 @@ class ComparisonAnswer(Answer):
             sentences.append(f"{key[0]}{at}: {' '.join(self._of_scenario(rows))}")
         if len(groups) > MOST_LISTED:
             sentences.append(f"{len(groups) - MOST_LISTED} more are in differences.csv.")
-        for name, rows in (
-            self.results.crossings.groupby("scenario", sort=False) if design.stretches else ()
-        ):
-            if "road" in design.scenario_words.get(str(name), {"road"}):
-                sentences.append(f"{name}: {busiest_stretch(rows, design)}")
+        if design.stretches:
+            for name, rows in self.results.crossings.groupby("scenario", sort=False):
+                if name == BASELINE or "road" in design.scenario_words[str(name)]:
+                    sentences.append(f"{name}: {busiest_stretch(rows, design)}")
         sentences += edge_sentences(None, design)
         if design.replicates < fewest_pairs():
-            return [*sentences, f"No change can be clear with under {fewest_pairs()} replicates."]
+            return [*sentences, f"To show a clear change, use {fewest_pairs()} replicates or more."]
         return [
             *sentences,
-            f"Each scenario ran from the baseline’s {design.replicates} seeds. A change is named "
-            "only if it is clear at 95%, allowing for the number of comparisons.",
+            f"The baseline and each scenario used the same {design.replicates} seeds. A change is "
+            "reported only if it is clear at 95%, allowing for the number of comparisons.",
         ]
 
     def _of_scenario(self, rows: pd.DataFrame) -> Iterator[str]:
         if not rows["difference"].fillna(0).any():
-            yield "It changes nothing at all."
+            yield "Survival, dispersal and fitness are exactly as in the baseline."
             return
         flows = rows[rows["metric"] == "reached"]
         if len(flows):
@@ -66,19 +69,16 @@ class ComparisonAnswer(Answer):
                 own = flows[(flows["source"] == source) & (flows["target"] == target)]
                 yield self._change(f"The share that reaches {target} from {source}", own)
             if len(sizes) > _MOST_NAMED:
-                yield f"{len(sizes) - _MOST_NAMED} more connections clearly change."
+                yield f"In all, {len(sizes)} connections clearly change."
             if sizes.empty:
                 yield "No connection clearly changes."
         yield self._change("Survival", rows[rows["metric"] == "survival"])
-        for metric in (
-            ("dispersal_mean", "fitness_sum")
-            if not rows["is_sure"][rows["metric"].isin(["reached", "survival"])].any()
-            else ()
-        ):
-            if rows["is_sure"][rows["metric"] == metric].any():
-                yield self._change(
-                    metric_words(metric).capitalize(), rows[rows["metric"] == metric]
-                )
+        if rows["is_sure"][rows["metric"].isin(_MAIN)].any():
+            return
+        for metric in _FURTHER:
+            own = rows[rows["metric"] == metric]
+            if own["is_sure"].any():
+                yield self._change(metric_words(metric).capitalize(), own)
 
     def _change(self, what: str, rows: pd.DataFrame) -> str:
         sure, titles = rows[rows["is_sure"]], self.design.titles
@@ -95,17 +95,19 @@ class ComparisonAnswer(Answer):
         elif unsure:
             agreement = f" For {joined(unsure)} no change is clear."
         else:
-            agreement = " The strategies agree." * (len(rows) > 1)
+            agreement = " The strategies agree." if len(rows) > 1 else ""
         return f"{what} {joined(parts)}.{agreement}"
 
-    def main_table(self) -> Captioned:
+    def _table_rows(self) -> pd.DataFrame:
+        """Return the connections that change most, and survival."""
         rows = headline_differences(self.results)
         flows = rows[rows["metric"] == "reached"]
         flows = flows.loc[flows["difference"].abs().nlargest(_MOST_ROWS).index.sort_values()]
-        rows = pd.concat([flows[flows["difference"] != 0], rows[rows["metric"] == "survival"]])
-        table = rows[
-            ["scenario", *(k for k in self.design.swept if k != "scenario"), "strategy"]
-        ].copy()
+        return pd.concat([flows[flows["difference"] != 0], rows[rows["metric"] == "survival"]])
+
+    def main_table(self) -> Captioned:
+        rows = self._table_rows()
+        table = rows[["scenario", *swept_parameters(self.design), "strategy"]].copy()
         table["measure"] = measure_words(rows)
         table["baseline"] = [_value("survival", each) for each in rows["baseline"]]
         table["change, in points"] = [
@@ -115,9 +117,23 @@ class ComparisonAnswer(Answer):
         ]
         table["clear"] = np.where(rows["is_sure"], "yes", "no")
         return (
-            "Changes from the baseline, with 95% intervals. differences.csv has every metric.",
+            "Changes from the baseline in percentage points, with 95% intervals. differences.csv "
+            "has every metric.",
             table,
         )
+
+    def short_tables(self, lines: int) -> list[Captioned]:
+        rows, shown = headline_differences(self.results), self._table_rows()
+        by = ["scenario", *swept_parameters(self.design), "measure"]
+        # If a measure is shown for one strategy, it is shown for all.
+        shown = shown.assign(measure=measure_words(shown))[by].drop_duplicates()
+        rows = shown.merge(rows.assign(measure=measure_words(rows)))
+        rows["words"] = [
+            f"{100 * difference:+.1f}{'*' if is_sure else ' '}"
+            for difference, is_sure in zip(rows["difference"], rows["is_sure"], strict=True)
+        ]
+        table = by_strategy(rows, by, self.design, [Measure("change", "words", str, "first")])
+        return [("Changes from the baseline, in percentage points. * marks a clear change.", table)]
 
     def further_tables(self) -> list[Captioned]:
         return [YearAnswer(self.results).headline(), *connection_table(self.results)]
@@ -137,7 +153,7 @@ def measure_words(rows: pd.DataFrame) -> list[str]:
 def headline_differences(results: StudyTables) -> pd.DataFrame:
     """Return the rows that the answer may name, and whether each `is_sure` among so many."""
     rows = results.differences
-    is_shown = rows["metric"].isin(["reached", "survival", "dispersal_mean", "fitness_sum"])
+    is_shown = rows["metric"].isin([*_MAIN, *_FURTHER])
     if "source" in rows:
         pairs = between_patches(results.connectivity, results.design)[["source", "target"]]
         is_flow = pd.MultiIndex.from_frame(rows[["source", "target"]]).isin(

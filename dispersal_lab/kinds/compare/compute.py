@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dispersal_lab.kinds.compare.differences import differences_table
 from dispersal_lab.kinds.compare.scenarios import (
     BASELINE,
     described,
     read_scenarios,
     scenario_setup,
 )
-from dispersal_lab.kinds.sweep.compute import Sweep, as_averaged
-from dispersal_lab.kinds.sweep.connections import ROAD_METRICS, as_shares
+from dispersal_lab.kinds.sweep.compute import Sweep, summarise
+from dispersal_lab.kinds.sweep.connections import connectivity
 from dispersal_lab.storage.design import Design
 from dispersal_lab.storage.journal import Progress
 from dispersal_lab.study.cautions import across_barriers
@@ -22,15 +23,11 @@ from dispersal_lab.study.design_file import input_entries
 from dispersal_lab.study.method import Job, Tables
 from dispersal_lab.study.planning import Request, stretch_middles
 from dispersal_lab.study.samples import Samples, thinning
-from dispersal_lab.study.statistics import half_width, is_clear_lead
 from dispersal_lab.workers import Pool
 from model.inputs.maps.merging import block_sums
-from model.metrics import metric_names
+from model.landscape import Landscape
 from model.parameters import MAP_READING
 from model.setup import Setup, landscape_for
-
-SHARES = ("survival", "reached", "settled", "road_deaths")
-_PAIR = ["source", "target"]
 
 
 class Comparison(Sweep):
@@ -42,7 +39,8 @@ class Comparison(Sweep):
     def read_settings(
         cls, asked: dict[str, Any], given: dict[str, list], *, generated: bool
     ) -> dict[str, Any]:
-        return asked | {"scenarios": read_scenarios(asked.get("scenarios"))}
+        swept = [name for name, values in given.items() if len(values) > 1]
+        return asked | {"scenarios": read_scenarios(asked.get("scenarios"), swept)}
 
     @classmethod
     def extended(
@@ -80,17 +78,18 @@ class Comparison(Sweep):
             )
             if other.cell_size != setup.cell_size:
                 yield (
-                    f"the scenario {name} has other cells, so compare its dispersal only in map "
-                    "units."
+                    f"the scenario {name} has another cell size, so compare its dispersal only in "
+                    "map units."
                 )
 
     def design_entries(self, setup: Setup, archive: Any) -> dict[str, Any]:
         scenarios = {}
         for name, other in setup.scenarios:
             entries = dict.fromkeys(("paint", "fence", "road"), "none") | {"scaled": False}
-            entries |= input_entries(other, archive) | self.design.settings["scenarios"][name][0]
+            entries |= input_entries(other, archive) | self._changes(name)
             changed = [*self.design.scenario_words[name]]
-            changed += ["classes", *MAP_READING] * ("landscape" in changed and not setup.habitat)
+            if "landscape" in changed and not setup.habitat:
+                changed += ["classes", *MAP_READING]
             scenarios[name] = {option: entries[option] for option in changed if option in entries}
         return {"scenarios": scenarios}
 
@@ -102,13 +101,13 @@ class Comparison(Sweep):
         }
 
     def _changes(self, scenario: str) -> dict[str, Any]:
-        return self.design.settings["scenarios"].get(scenario, [{}])[0]
+        """Return the parameters that a scenario changes, with their values."""
+        return {} if scenario == BASELINE else self.design.settings["scenarios"][scenario][0]
 
     def setup_and_values(self, setup: Setup, condition: int) -> tuple[Setup, dict[str, Any]]:
         values = self.conditions[condition]
-        return dict(setup.scenarios).get(values["scenario"], setup), values | self._changes(
-            values["scenario"]
-        )
+        scenario = values["scenario"]
+        return dict(setup.scenarios).get(scenario, setup), values | self._changes(scenario)
 
     def long_table(self, progress: Progress, **axes: list) -> tuple[pd.DataFrame, np.ndarray]:
         """Each row gives the parameters that it was run with, as its scenario has changed them."""
@@ -116,123 +115,52 @@ class Comparison(Sweep):
         for scenario in self.design.scenario_words:
             for name, value in self._changes(scenario).items():
                 if name not in table:
-                    table.insert(
-                        list(table).index("scenario"),
-                        name,
-                        self.design.parameters.get(name, "as written"),
-                    )
-                table[name] = (
-                    table[name]
-                    .astype(object)
-                    .mask(table["scenario"] == scenario, value)
-                    .infer_objects()
-                )
+                    unchanged = self.design.parameters.get(name, "as written")
+                    table.insert(list(table).index("scenario"), name, unchanged)
+                is_changed = table["scenario"] == scenario
+                table[name] = table[name].astype(object).mask(is_changed, value).infer_objects()
         return table, numbers
 
     def tables(self, progress: Progress) -> Tables:
-        tables, design = super().tables(progress), self.design
-        metrics = [
-            *metric_names(map_units=design.has_map_units)[1:],
-            *ROAD_METRICS * bool(design.stretches),
-        ]
-        runs, parts = as_averaged(tables["runs"], design), []
-        if design.patches:
-            shares = as_shares(self.connection_runs(progress))
-            parts.append(
-                self._differences(shares, progress, ["strategy", *_PAIR], ["reached", "settled"])
-            )
-        parts.append(self._differences(runs, progress, ["strategy"], metrics))
-        swept = [name for name in design.swept if name != "scenario"]
-        first = ["scenario", *swept, "strategy", "metric", "difference", "low", "high", "clear"]
-        differences = pd.concat(parts, ignore_index=True)
-        return {"differences": differences[[*first, *differences.columns.drop(first)]]} | tables
-
-    def _differences(
-        self, runs: pd.DataFrame, progress: Progress, by: list[str], metrics: list[str]
-    ) -> pd.DataFrame:
-        """Pair each scenario's runs with the baseline's of the same seed."""
-        design, rows = self.design, []
-        count = len(design.varied["scenario"])
-        # Rows are in the order of their conditions, and the scenario changes fastest.
-        condition = np.repeat(
-            np.nonzero(progress.done)[0],
-            len(design.names) * (len(design.sites) * len(design.patches) if by[1:] else 1),
-        )
-        runs = runs.assign(world=condition[runs.index] // count)
-        keys = ["world", *by, "replicate"]
-        baseline = runs[runs["scenario"] == BASELINE][[*keys, *metrics]]
-        paired = runs[runs["scenario"] != BASELINE].merge(
-            baseline, on=keys, suffixes=("", "_before")
-        )
-        for (scenario, world, *names), group in paired.groupby(
-            ["scenario", "world", *by], sort=False
-        ):
-            values = self.conditions[int(str(world)) * count]
-            about = (
-                {k: values[k] for k in design.swept}
-                | {"scenario": scenario}
-                | dict(zip(by, names, strict=True))
-            )
-            for metric in metrics:
-                rows.append(
-                    about
-                    | {"metric": metric}
-                    | paired_difference(
-                        *(group[k].to_numpy(float) for k in (metric, f"{metric}_before")),
-                        is_share=metric in SHARES,
-                    )
-                )
-        columns = [
-            *design.swept,
-            *by,
-            "metric",
-            "difference",
-            "low",
-            "high",
-            "clear",
-            "baseline",
-            "replicates",
-        ]
-        return pd.DataFrame(rows, columns=columns)
+        design, runs = self.design, self.runs(progress)
+        connection_runs = self.connection_runs(progress) if design.patches else None
+        tables = {
+            "differences": differences_table(design, runs, connection_runs),
+            "runs": runs,
+            "summary": summarise(runs, design),
+        }
+        if connection_runs is not None:
+            tables["connectivity"] = connectivity(connection_runs, design)
+        if design.stretches:
+            tables["crossings"] = self._crossings(progress)
+        return tables
 
     def fill_in(self, setup: Setup, tables: Tables) -> None:
         """A comparison has no older folders."""
 
     def other_files(self, setup: Setup, pool: Pool | None) -> Iterator[tuple[str, Any]]:
         job, samples = Job(self, setup), Samples()
-        before = landscape_for(job.setup_for(0), seed := job.seeds(0, range(1))[0])
+        [seed], baseline = job.seeds(0, range(1)), job.setup_for(0)
+        before = landscape_for(baseline, seed)
         for index in range(len(self.design.varied["scenario"])):
             other = job.setup_for(index)
-            samples.add_landscape("scenario", index, after := landscape_for(other, seed))
+            after = landscape_for(other, seed)
+            samples.add_landscape("scenario", index, after)
             samples.add_drawing(index, other)
-            if (
-                after.strata.shape == before.strata.shape
-                and other.georeference == setup.georeference
-            ):
-                changed = (after.strata != before.strata) | (after.quality != before.quality)
-                risks = [
-                    np.nan_to_num(-1 if e.fixed_risk is None else e.fixed_risk, nan=-1)
-                    for e in (other, setup)
-                ]
-                samples.add(
-                    "scenario",
-                    index,
-                    changed=block_sums(changed | (risks[0] != risks[1]), thinning(other.shape)) > 0,
-                )
+            if (other.shape, other.georeference) == (baseline.shape, baseline.georeference):
+                changed = _changed_cells(before, after) | (_risks(other) != _risks(baseline))
+                thinned = block_sums(changed, thinning(other.shape)) > 0
+                samples.add("scenario", index, changed=thinned)
         yield samples.as_file()
 
 
-def paired_difference(after: np.ndarray, before: np.ndarray, *, is_share: bool) -> dict[str, Any]:
-    known = ~np.isnan(after - before)
-    changes = (after - before)[known]
-    if not len(changes):
-        return {"clear": False, "replicates": 0}
-    mean = changes.mean()
-    margin = float(half_width(changes.std(ddof=1), len(changes))) if len(changes) > 1 else np.nan
-    low, high = np.clip([mean - margin, mean + margin], *((-1, 1) if is_share else (None, np.inf)))
-    clear = abs(mean) > margin and is_clear_lead(changes * np.sign(mean))
-    found = {"difference": mean, "low": low, "high": high, "clear": bool(clear)}
-    return found | {"baseline": before[known].mean(), "replicates": len(changes)}
+def _changed_cells(before: Landscape, after: Landscape) -> np.ndarray:
+    return (after.strata != before.strata) | (after.quality != before.quality)
+
+
+def _risks(setup: Setup) -> Any:
+    """Return each cell's own risk, or -1 where it has none."""
+    return -1 if setup.fixed_risk is None else np.nan_to_num(setup.fixed_risk, nan=-1)
 
 
 METHOD = Comparison

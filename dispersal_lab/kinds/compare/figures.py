@@ -71,10 +71,9 @@ def changes_map(samples: Samples, design: Design) -> NamedFigure | None:
     drawing.add_legend(
         figure, [], *key.values(), *base_map.strata_key(grounds[0]["strata"], base_map.MUTED)
     )
-    caption = (
-        "Cells that differ from the baseline are in full colour."
-        + " This is the first replicate’s map." * (not design.landscape)
-    )
+    caption = "Cells that differ from the baseline are in full colour."
+    if not design.landscape:
+        caption += " This is the first replicate’s map."
     return NamedFigure("changes", "What changes", caption, figure)
 
 
@@ -106,6 +105,7 @@ def differences_figure(rows: pd.DataFrame, design: Design) -> NamedFigure:
     drawing.label_rows(row[0], names)
     drawing.add_legend(figure, design.strategies)
     caption = (
-        "The share that reaches each patch, and survival, less the baseline’s; with 95% intervals."
+        "How the share that reaches each patch, and survival, differ from the baseline. Bars are "
+        "95% intervals."
     )
     return NamedFigure("differences", "The differences", caption, figure)

@@ -1,7 +1,7 @@
 """From scenarios as they are given to their setups."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -11,6 +11,7 @@ import numpy as np
 
 from dispersal_lab.registry import Pairs
 from dispersal_lab.study.planning import Request, with_dots
+from model.inputs.maps.habitat_map import HabitatMap
 from model.inputs.places.drawing import hash_of
 from model.options import make_setup
 from model.parameters import MAP_MAKING, MAP_READING, OPTIONS, PARAMETERS, setting_of
@@ -44,8 +45,8 @@ _OF_THE_RELEASE = {
 _EXAMPLE = "bypass:road=bypass.geojson"
 
 
-def read_scenarios(given: Any) -> dict[str, dict[str, Any]]:
-    """Return each scenario's changes, by their standard names."""
+def read_scenarios(given: Any, swept: Collection[str]) -> dict[str, dict[str, Any]]:
+    """Return each scenario's changes, by their standard names. None may change what is `swept`."""
     given = _from_flags(given) if isinstance(given, Pairs) else given
     if not (
         isinstance(given, Mapping) and given and all(isinstance(v, Mapping) for v in given.values())
@@ -65,6 +66,12 @@ def read_scenarios(given: Any) -> dict[str, dict[str, Any]]:
             for option in named.keys() & _SHARED:
                 raise InputError(
                     f"{option} must be the same in all scenarios. Give it once, outside them."
+                )
+            for option in named.keys() & swept:
+                # It would run the same seeds several times, which would count as more replicates.
+                raise InputError(
+                    f"it changes {option}, but the baseline has several values of that. Give the "
+                    "baseline one value, and make a scenario of each other value."
                 )
             scenarios[str(name)] = {
                 k: setting_of(k).read(v) if k in PARAMETERS or is_constant(k) else v
@@ -115,47 +122,95 @@ def scenario_setup(name: str, changes: dict[str, Any], baseline: Setup, request:
     )
     if baseline.habitat and not changes.keys() & {"landscape", "classes", *MAP_READING}:
         options = {k: v for k, v in options.items() if k not in ("classes", *MAP_READING)}
-        options["landscape"] = baseline.habitat.as_read or baseline.habitat
+        options["landscape"] = _as_read(baseline.habitat)
     with _blaming(name):
-        if (
-            baseline.habitat
-            and baseline.habitat.rule == "terciles"
-            and "classes" not in changes
-            and changes.keys() & {"landscape", "band", "crop"}
-        ):
-            raise InputError(
-                "its map would get terciles of its own, and land that it leaves alone would change "
-                "class. Give --classes two thresholds. The baseline has "
-                f"{baseline.habitat.rule_in_words}."
-            )
+        _check_terciles(changes, baseline)
         if has_own_grid and baseline.habitat and "sites" in options and "sites" not in changes:
             raise InputError(
-                "its cells are other places than the baseline's. Give the sites with "
-                "--site-coordinates."
+                "its grid differs from the baseline's, so the same cell numbers are other places. "
+                "Give the sites with --site-coordinates."
             )
         setup = make_setup(
             options | {"strategy": list(baseline.strategies), "refuse_when": None},
             merged.folders,
             None if has_own_grid else baseline,
         )
-        ours, theirs = setup.drawing.patches, baseline.drawing.patches
-        if ours and theirs and has_own_grid and isinstance(ours.given, str):
-            raise InputError(
-                "it has other cells, and so other patches. Give the patches as polygons."
-            )
-        if theirs and setup.site_names != baseline.site_names:
-            raise InputError(
-                "connections can be compared only from sites of the same names, in the same order."
-            )
+        if "landscape" in changes and not has_own_grid:
+            assert setup.habitat and baseline.habitat
+            _check_resampled_alike(_as_read(setup.habitat), _as_read(baseline.habitat))
+        _check_comparable(setup, baseline, has_own_grid=has_own_grid)
         if "crossing_risk" in changes and not setup.drawing.traced.stretches:
             raise InputError("crossing_risk is for roads, and it has none. Give it one.")
-        if setup.has_map_units != baseline.has_map_units:
-            raise InputError(
-                "only one of its map and the baseline's has coordinates. Give both, or neither."
-            )
     keeps_starts = not (has_own_grid or changes.keys() & _OF_THE_RELEASE)
     is_same_land = setup.habitat is baseline.habitat and "paint" not in changes
     return replace(setup, starts_like=baseline) if keeps_starts and not is_same_land else setup
+
+
+def _as_read(habitat: HabitatMap) -> HabitatMap:
+    return habitat.as_read or habitat
+
+
+def _check_terciles(changes: dict[str, Any], baseline: Setup) -> None:
+    habitat = baseline.habitat
+    reads_other_values = changes.keys() & {"landscape", "band", "crop"}
+    if habitat and habitat.rule == "terciles" and reads_other_values and "classes" not in changes:
+        raise InputError(
+            "its map would get terciles of its own, so unchanged land could get another class. "
+            f"Give --classes two thresholds. The baseline has {habitat.rule_in_words}."
+        )
+
+
+def _check_resampled_alike(ours: HabitatMap, theirs: HabitatMap) -> None:
+    """Each file is resampled by itself. Unless that is done alike, unchanged land would differ."""
+    is_merged = ours.coarsen > 1 or ours.open_in_file is not None
+    if is_merged:
+        # A block that is partly without data would be judged by its other part alone.
+        is_alike = _grid_before_merging(ours) == _grid_before_merging(theirs) and not (
+            ours.missing is not None and theirs.strata[ours.missing].any()
+        )
+    else:
+        is_alike = not (ours.is_resampled or theirs.is_resampled) or _cells_line_up(ours, theirs)
+    if not is_alike:
+        raise InputError(
+            f"{ours.path.name} does not have data for the same cells as {theirs.path.name}. On "
+            "resampled maps, that would show changes where there are none. Save it with the same "
+            "extent and cell size, fill its empty cells from the baseline, and read both in the "
+            "same way. Or give the change as polygons, with paint."
+        )
+
+
+def _grid_before_merging(habitat: HabitatMap) -> tuple[Any, ...]:
+    fine = habitat.open_in_file
+    in_file = (fine.georeference, fine.columns, len(fine.bits)) if fine else None
+    return in_file, habitat.strata.shape, habitat.coarsen
+
+
+def _cells_line_up(ours: HabitatMap, theirs: HabitatMap) -> bool:
+    one, other = ours.georeference, theirs.georeference
+    if not (one and other):  # Such maps have been checked to be of one size.
+        return True
+    if (one.crs, ours.cell_size) != (other.crs, theirs.cell_size):
+        return False
+    shift = np.divide([one.west - other.west, one.north - other.north], ours.cell_size)
+    return np.allclose(shift, shift.round(), rtol=0, atol=1e-6)
+
+
+def _check_comparable(setup: Setup, baseline: Setup, *, has_own_grid: bool) -> None:
+    ours, theirs = setup.drawing.patches, baseline.drawing.patches
+    if ours and theirs and has_own_grid and isinstance(ours.given, str):
+        raise InputError(
+            "its grid differs from the baseline's, so it would have other patches. Give the "
+            "patches as polygons."
+        )
+    if theirs and setup.site_names != baseline.site_names:
+        raise InputError(
+            "to compare connections, its sites must have the same names as the baseline's, in the "
+            "same order."
+        )
+    if setup.has_map_units != baseline.has_map_units:
+        raise InputError(
+            "its map and the baseline's must both have coordinates, or both have none."
+        )
 
 
 def described(changes: dict[str, Any], setup: Setup) -> dict[str, Any]:

@@ -20,14 +20,13 @@ from model.engines.recording import Recording
 from model.setup import Setup
 
 ROAD_METRICS = ("crossings_per_animat", "road_deaths")
+_COUNTS = ["released", "reached", "settled", "steps_to_reach"]
 
 
 def drawn_shapes(design: Design) -> tuple[tuple[int, ...], tuple[int, ...]]:
     """Return the shapes of one run's connections and crossings. They follow its totals."""
-    return (len(design.sites), len(design.patches), 4), (
-        max(map(len, design.stretches), default=0),
-        2,
-    )
+    stretches = max(map(len, design.stretches), default=0)
+    return (len(design.sites), len(design.patches), len(_COUNTS)), (stretches, 2)
 
 
 def drawn_numbers(
@@ -40,15 +39,14 @@ def drawn_numbers(
         ends_in = recording.patches[cohort["x"], cohort["y"]] * (cohort["death_step"] == 0)
         settled = ends_in[:, None] == np.arange(1, len(design.patches) + 1)
         steps = np.maximum(recording.arrivals - 1, 0)
-        np.add.at(
-            connections, source, np.stack([np.ones_like(steps), reached, settled, steps], axis=-1)
-        )
+        counts = np.stack([np.ones_like(steps), reached, settled, steps], axis=-1)
+        np.add.at(connections, source, counts)
     return np.concatenate([connections.ravel(), crossings.ravel()])
 
 
 def connection_runs(table: pd.DataFrame, numbers: np.ndarray) -> pd.DataFrame:
     """Add the counts to a row for each run, source and target. An empty source has none."""
-    table[["released", "reached", "settled", "steps_to_reach"]] = numbers
+    table[_COUNTS] = numbers
     return table[table["released"] > 0]
 
 
@@ -59,11 +57,8 @@ def as_shares(runs: pd.DataFrame) -> pd.DataFrame:
 
 def connectivity(runs: pd.DataFrame, design: Design) -> pd.DataFrame:
     by = [*design.varied, "strategy", "source", "target"]
-    shares = as_shares(runs)
-    groups, sums = (
-        shares.groupby(by, sort=False),
-        runs.groupby(by, sort=False).sum(numeric_only=True),
-    )
+    groups = as_shares(runs).groupby(by, sort=False)
+    sums = runs.groupby(by, sort=False)[_COUNTS].sum()
     table = pd.DataFrame({"released": sums["released"].astype(int)})
     for name in ("reached", "settled"):
         columns = groups[name].mean(), groups[name].std(), groups.size(), table["released"]
@@ -93,9 +88,8 @@ def crossings(runs: pd.DataFrame, design: Design, places: list[list[float]]) -> 
 
 def geojson_files(tables: Tables, design: Design) -> Iterator[tuple[str, bytes]]:
     def points(x: Any, y: Any, file: str) -> list[list[float]]:
-        return in_degrees(np.column_stack([x, y]).astype(float), design.georeference, file)[
-            0
-        ].tolist()
+        found, _ = in_degrees(np.column_stack([x, y]).astype(float), design.georeference, file)
+        return found.tolist()
 
     def rows(table: pd.DataFrame) -> list[dict[str, Any]]:
         return json.loads(table.to_json(orient="records", double_precision=15))

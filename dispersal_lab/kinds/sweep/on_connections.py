@@ -14,27 +14,33 @@ _MOST_FLOWS = 40
 
 def connection_sentences(results: StudyTables) -> list[str]:
     design, sentences = results.design, []
-    if "connectivity" in results.tables and len(
-        flows := between_patches(results.connectivity, design)
-    ):
-        means = flows.groupby(["source", "target"], sort=False)["reached"].mean()
-        (source, target), never = means.idxmax(), int((means == 0).sum())
-        own = flows[(flows["source"] == source) & (flows["target"] == target)]
-        parts = [
-            f"{share:.1%} of {design.titles[name]}"
-            for name, share in own.groupby("strategy", sort=False)["reached"].mean().items()
-        ]
-        sentences.append(
-            "No animat reached another patch."
-            if never == len(means)
-            else f"The strongest connection is from {source} to {target}, which is reached by "
-            f"{joined(parts)}{', on average over the conditions' * bool(design.swept)}."
-            + f" {never} of the {len(means)} connections were never made."
-            * bool(never)
-        )
+    if "connectivity" in results.tables:
+        sentences += _strongest_connection(between_patches(results.connectivity, design), design)
     if "crossings" in results.tables:
         sentences.append(busiest_stretch(results.crossings, design))
     return sentences
+
+
+def _strongest_connection(flows: pd.DataFrame, design: Design) -> list[str]:
+    if flows.empty:
+        return []
+    means = flows.groupby(["source", "target"], sort=False)["reached"].mean()
+    if not means.any():
+        return ["No animat reached another patch."]
+    source, target = means.idxmax()
+    own = flows[(flows["source"] == source) & (flows["target"] == target)]
+    shares = [
+        f"{share:.1%} for {design.titles[name]}"
+        for name, share in own.groupby("strategy", sort=False)["reached"].mean().items()
+    ]
+    averaged = ", on average over the conditions" if design.swept else ""
+    words = (
+        f"The strongest connection is from {source} to {target}. The share that arrives is "
+        f"{joined(shares)}{averaged}."
+    )
+    if never := (means == 0).sum():
+        words += f" No animat made {never} of the {len(means)} possible connections."
+    return [words]
 
 
 def busiest_stretch(crossings: pd.DataFrame, design: Design) -> str:
@@ -46,8 +52,8 @@ def busiest_stretch(crossings: pd.DataFrame, design: Design) -> str:
         f"{axis} {values[0]}" for axis, values in rounded_coordinates(row, design).items()
     )
     return (
-        f"Of {len(counts)} stretches of road, the most crossed is at {where}, with "
-        f"{counts.max() / counts.sum():.0%} of the crossings. Its neighbours may be as busy: see "
+        f"Of {len(counts)} stretches of road, the busiest is at {where}, with "
+        f"{counts.max() / counts.sum():.0%} of the crossings. Others may be nearly as busy: see "
         "crossings.csv."
     )
 
