@@ -24,10 +24,7 @@ from model.inputs.places.tracks import Tracks
 from model.inputs.strategies.strategy import Strategy
 from model.landscape import Landscape, Recipe, generated_recipe, given_recipe, make_landscape
 from model.lines import Lines
-from model.parameters import (
-    Parameters,
-    check_run_size,
-)
+from model.parameters import Parameters, check_run_size
 from model.release import (
     Newcomer,
     ReleasePlan,
@@ -62,11 +59,13 @@ class Setup:
     drawing: Drawing = Drawing()  # noqa: RUF009 (It cannot change.)
     zones: tuple[np.ndarray | None, ...] = ()  # the flat indices of each site that is an area
     starts_like: "Setup | None" = None  # Animats start where they would there, if they can.
-    scenarios: tuple[tuple[str, "Setup"], ...] = ()  # of a comparison
-    search_area: tuple[np.ndarray, SiteInput] | None = None  # of a search, if it is a polygon
     animal: Animal | None = None  # Each seed then has parameters of its own.
+
+    # No engine reads these. One kind of study loads each, and it travels with the setup.
+    scenarios: tuple[tuple[str, "Setup"], ...] = ()  # of a comparison
     observed_tracks: Tracks | None = None  # of a fit
-    other_grids: tuple["Setup", ...] = ()  # the same at the further cell sizes of a search
+    search_area: tuple[np.ndarray, SiteInput] | None = None  # of a search, if it is a polygon
+    other_grids: tuple["Setup", ...] = ()  # of a search: the same at its further cell sizes
 
     def __post_init__(self) -> None:
         parameters = self.parameters
@@ -74,7 +73,10 @@ class Setup:
         for index, cell in enumerate(self.sites, 1):
             checked_cell(Site("", *cell, str(index)), self.shape, self.habitat, in_map_units=False)
         if not self.habitat and (drawn := self.drawing.shape()) not in (None, self.shape):
-            raise InputError(f"The drawing is for a map of size {drawn}. With it, give one size.")
+            raise InputError(
+                f"The paint, lines or patches were drawn on a map of {drawn[0]} by {drawn[1]} "
+                "cells. With them, size can have only one value."
+            )
         zone = min((2 * parameters.release_radius + 1) ** 2, self.shape[0] * self.shape[1])
         if zone * len(self.sites) > _MOST_ZONE_CELLS:
             raise InputError("release_radius is too large for so many sites. Lower it.")

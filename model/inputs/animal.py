@@ -90,6 +90,7 @@ def read_animal(given: Any, folder: Path) -> Animal:
         animal = Animal(
             **{name: saved[name] for name in Animal._fields[:-1]}, source=Source.of(path)
         )
+        _check_layout(animal)
         longest = max(
             (each.get("steps", 0) for sets in animal.sets.values() for each in sets), default=0
         )
@@ -101,11 +102,23 @@ def read_animal(given: Any, folder: Path) -> Animal:
         ) from error
     if not animal.sets:
         raise InputError(
-            f"The fit in {path.parent} was rejected: no strategy fits the animal, so a plan would "
-            "not be about it. Its report says what misses."
+            f"The fit in {path.parent} cannot be used: every strategy was rejected, so the animats "
+            "would not behave like your animal. The fit's report says how they differ."
         )
     if longest > MOST_STEPS:
         raise InputError(
             f"This animal takes over {MOST_STEPS:,} steps a year. Fit it with a larger --cell-size."
         )
     return animal
+
+
+def _check_layout(animal: Animal) -> None:
+    """Raise what `read_animal` reports as damage, now and not in the middle of a run."""
+    if not (isinstance(animal.fixed, dict) and isinstance(animal.code, dict)):
+        raise TypeError("fixed and code are tables")
+    if not isinstance(animal.cell_size, int | float | None):
+        raise TypeError("cell_size is a number")
+    for sets in animal.sets.values():
+        if not sets or any(each.keys() != sets[0].keys() for each in sets):
+            raise ValueError("a strategy's sets all have the same parameters")
+    animal.typical()

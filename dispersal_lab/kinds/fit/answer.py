@@ -3,14 +3,19 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from dispersal_lab.kinds.fit.compute import Fit
+from dispersal_lab.kinds.fit.inference import LEVEL
+from dispersal_lab.kinds.fit.priors import STEP_MINUTES
+from dispersal_lab.kinds.fit.range_ends import pressed_end
 from dispersal_lab.study.answer import Answer, Captioned
 from dispersal_lab.study.describing import number, with_interval
 from dispersal_lab.study.leaders import joined
 
 _MOST_MISSES = 4
 _CLOSE_CALL = (0.015, 0.12)  # Between seeds, p moves by about this much round 0.05.
+_KEY = "with 90% intervals. * means that the evidence says little or nothing."
 
 
 class FitAnswer(Answer):
@@ -22,35 +27,38 @@ class FitAnswer(Answer):
     def findings(self) -> list[str]:
         design, verdicts, fit = self.design, self.results.verdicts, Fit(self.design)
         fitting = verdicts["strategy"][verdicts["fits"]].tolist()
-        rejected = [name for name in design.names if name not in fitting]
-        if fitting:
-            names = joined([design.titles[name] for name in fitting])
-            sentences = [
-                f"{names} {'fit' if fitting[1:] else 'fits'} the evidence ({fit.evidence}): the "
-                "test finds no clear difference at 5%. That does not prove that the animal thinks "
-                "this way."
-            ]
-            sentences += ["The evidence does not choose between them."] * bool(fitting[1:])
-        else:
-            sentences = [
-                f"No strategy fits the evidence ({fit.evidence}). So none is named as the best, "
-                "and this fit cannot be used for a plan."
-            ]
-        if close := [
-            design.titles[each]
-            for each in verdicts["strategy"][verdicts["p"].between(*_CLOSE_CALL)]
-        ]:
+        sentences = self._verdict(fitting, fit.evidence)
+        if close := verdicts["strategy"][verdicts["p"].between(*_CLOSE_CALL)].tolist():
             sentences.append(
-                f"For {joined(close)} it is a close call, which another seed could reverse."
+                f"For {self._titles(close)}, p is near {LEVEL}, so another seed could give the "
+                "opposite verdict."
             )
-        sentences += [self._misses(name) for name in rejected]
+        sentences += [self._misses(name) for name in design.names if name not in fitting]
         sentences += [sentence for name in fitting for sentence in self._learnt(name)]
+        sentences += self._on_range_ends(fitting)
         if "tracks" in design.settings:
-            sentences.append(
-                "Tracks say nothing about survival."
-                + " Add --observed survival=VALUE+-SE to fit that."
-                * ("survival" not in fit.figures)
-            )
+            words = "Tracks say nothing about survival."
+            if "survival" not in fit.figures:
+                words += " Add --observed survival=VALUE+-SE to fit that."
+            sentences.append(words)
+        return sentences
+
+    def _titles(self, names: list[str]) -> str:
+        return joined([self.design.titles[name] for name in names])
+
+    def _verdict(self, fitting: list[str], evidence: str) -> list[str]:
+        if not fitting:
+            return [
+                f"No strategy fits the evidence ({evidence}). So there are no estimates, and this "
+                "fit cannot be used for a plan."
+            ]
+        sentences = [
+            f"{self._titles(fitting)} {'fit' if len(fitting) > 1 else 'fits'} the evidence "
+            f"({evidence}): the test finds no clear difference at the {LEVEL:.0%} level. That does "
+            "not prove that the animal follows the same rule."
+        ]
+        if len(fitting) > 1:
+            sentences.append("The evidence does not show which of them is better.")
         return sentences
 
     def _misses(self, name: str) -> str:
@@ -59,55 +67,77 @@ class FitAnswer(Answer):
         if rows.empty:
             return f"{title} is rejected: nearly all its runs had no survivor to measure."
         rows = rows.loc[rows["z"].abs().sort_values(ascending=False).index]
-        misses = rows[rows["misses"]][:_MOST_MISSES]
-        how = "It misses"
-        if misses.empty:
-            misses, how = (
-                rows[:_MOST_MISSES],
-                "No statistic misses alone, but they do not occur together. The furthest are",
+        if rows["misses"].any():
+            rows, how = rows[rows["misses"]], "It differs from the animal in"
+        else:
+            how = (
+                "It can match each statistic, but not all together. The largest differences are in"
             )
         parts = [
-            f"{row.statistic} ({number(row.observed)}, against {number(row.low)} to "
+            f"{row.statistic} (observed {number(row.observed)}, simulated {number(row.low)} to "
             f"{number(row.high)})"
-            for row in misses.itertuples()
+            for row in rows[:_MOST_MISSES].itertuples()
         ]
         return f"{title} is rejected. {how} {joined(parts)}."
 
+    def _estimates(self, name: str) -> pd.DataFrame:
+        rows = self.results.estimates
+        return rows[rows["strategy"] == name].set_index("parameter")
+
     def _learnt(self, name: str) -> Iterator[str]:
-        rows, title = self.results.estimates, self.design.titles[name]
-        rows = rows[rows["strategy"] == name].set_index("parameter")
-        parts = []
-        if "step_minutes" in rows.index and rows["informed"]["step_minutes"]:
-            minutes = rows.loc["step_minutes"]
-            parts.append(
-                f"a step lasts {with_interval(minutes['median'], minutes['low'], minutes['high'])} "
-                "minutes"
-            )
-        if unknown := [each for each in rows.index[~rows["informed"]] if each != "step_minutes"]:
-            parts.append(f"the evidence taught us nothing about {joined(unknown)}")
-        if (
-            "home_range" in rows.index
-            and rows["high"]["home_range"]
-            > rows["range_high"]["home_range"] / 10
-            > rows["range_low"]["home_range"] * 10
-        ):
+        rows, parts = self._estimates(name), []
+        if rows["informed"].get(STEP_MINUTES):
+            minutes = rows.loc[STEP_MINUTES, ["median", "low", "high"]]
+            parts.append(f"a step lasts {with_interval(*minutes)} minutes")
+        if unknown := [each for each in rows.index[~rows["informed"]] if each != STEP_MINUTES]:
+            parts.append(f"the evidence says little or nothing about {joined(unknown)}")
+        if _may_have_no_home_range(rows):
             parts.append("the animal may have no home range at all")
         if parts:
-            yield f"For {title}, {'; '.join(parts)}."
+            yield f"For {self.design.titles[name]}, {'; '.join(parts)}."
+
+    def _on_range_ends(self, fitting: list[str]) -> list[str]:
+        """Name the estimates that their range may have cut short, and the ranges to try next."""
+        accepted, sentences = self.results.accepted, []
+        wider = {name: list(ends) for name, ends in self.design.ranges.items()}
+        for name, (low, high) in self.design.ranges.items():
+            pressed: dict[str, list[str]] = {}
+            for strategy in fitting:
+                rows = self._estimates(strategy)
+                values = accepted[name][accepted["strategy"] == strategy].to_numpy()
+                end = pressed_end(name, [low, high], values)
+                if not (end and rows["informed"][name]):
+                    continue
+                if (name, end.side) == ("home_range", "upper") and _may_have_no_home_range(rows):
+                    continue  # That has been said, and a still weaker pull is the same.
+                pressed.setdefault(end.side, []).append(strategy)
+                wider[name] = [min(wider[name][0], end.wider[0]), max(wider[name][1], end.wider[1])]
+            sentences += [
+                f"For {self._titles(strategies)}, the estimate of {name} is at the {side} end of "
+                f"its range ({low:g} to {high:g}), so the true value may be outside the range."
+                for side, strategies in pressed.items()
+            ]
+        if sentences:
+            # All are listed, since any range that the user gives replaces the default ones.
+            flags = [
+                f"--range {name}={low:.10g}:{high:.10g}" for name, (low, high) in wider.items()
+            ]
+            sentences.append(f"To check, fit again with wider ranges: {' '.join(flags)}")
+        return sentences
 
     def main_table(self) -> Captioned:
         verdicts = self.results.verdicts
         table = verdicts.assign(
             p=verdicts["p"].map(number), fits=np.where(verdicts["fits"], "yes", "no")
         )
-        return "Goodness of fit. A strategy is rejected if p is below 0.05.", table
+        return f"Goodness of fit. A strategy is rejected if p is below {LEVEL}.", table
 
     def ranking(self) -> Captioned | None:
         rows = self.results.estimates.dropna(subset="median")
         if rows.empty:
             return None
         words = [
-            with_interval(*each) + " *" * (not learnt)
+            with_interval(*each) + ("" if learnt else " *")
             for each, learnt in zip(
                 rows[["median", "low", "high"]].to_numpy(), rows["informed"], strict=True
             )
@@ -115,10 +145,25 @@ class FitAnswer(Answer):
         table = rows.assign(words=words).pivot_table(
             "words", "parameter", "strategy", "first", sort=False
         )
-        return (
-            "Estimates, with 90% intervals. * marks those that the evidence did not inform.",
-            table.rename_axis(columns=None).reset_index(),
-        )
+        return f"Estimates, {_KEY}", table.rename_axis(columns=None).reset_index()
+
+    def short_tables(self, lines: int) -> list[Captioned]:
+        """Put the verdicts in words, to leave room for all the estimates of one strategy."""
+        if not (estimates := self.ranking()):
+            return self.top_tables()
+        p, titles = self.results.verdicts.set_index("strategy")["p"], self.design.titles
+        listed = joined([f"{number(p[name])} for {titles[name]}" for name in p.index])
+        best = str(p.idxmax())
+        caption = f"Goodness of fit: p is {listed}. Estimates for {titles[best]}, {_KEY}"
+        return [(caption, estimates[1][["parameter", best]])]
+
+
+def _may_have_no_home_range(estimates: pd.DataFrame) -> bool:
+    """Say whether the interval reaches the weak pulls at the top of a wide range."""
+    if "home_range" not in estimates.index:
+        return False
+    row = estimates.loc["home_range"]
+    return bool(row["high"] > row["range_high"] / 10 > row["range_low"] * 10)
 
 
 ANSWER = FitAnswer

@@ -33,9 +33,9 @@ from dispersal_lab.study.samples import Samples
 from model.engines.running import replicate_outcome
 from model.inputs.animal import ANIMAL_FILE, ANIMAL_FORMAT
 from model.inputs.places.drawing import hash_of
-from model.inputs.places.tracks import read_tracks
+from model.inputs.places.tracks import Tracks, read_tracks
 from model.options import cell_in_metres
-from model.parameters import MAP_READING, PARAMETERS
+from model.parameters import MAP_READING
 from model.setup import Setup
 from model.support.errors import InputError
 from model.support.values import is_constant
@@ -73,29 +73,12 @@ class Fit(Method):
         cls, setup: Setup, settings: dict[str, Any], options: dict[str, Any], request: Any
     ) -> tuple[Setup, dict[str, Any]]:
         settings, figures = dict(settings), settings["observed"]
-        held, size, given = settings.pop("held"), settings["cell_size"], settings["observed_tracks"]
-        if setup.habitat and setup.has_map_units:
-            sides = cell_in_metres(setup.habitat)
-            if not (sides and math.isclose(*sides, rel_tol=0.01)):
-                raise InputError("A fit needs square cells, in metres. Add --cell-size.")
-            size = sides[0]
-        if given is not None:
-            tracks = read_tracks(
-                given, request.folders.get("observed_tracks", Path()), setup.habitat, size
-            )
+        held, size = settings.pop("held"), _cell_size(setup, settings["cell_size"])
+        if (given := settings["observed_tracks"]) is not None:
+            folder = request.folders.get("observed_tracks", Path())
+            tracks = read_tracks(given, folder, setup.habitat, size)
             setup, size = replace(setup, observed_tracks=tracks), tracks.cell_size
-            points = [each.points for each in tracks.animals]
-            settings |= {
-                "observed_tracks": hash_of([np.round(a, 4) for e in tracks.animals for a in e[1:]]),
-                "tracks": {
-                    "animals": len(points),
-                    "fixes": sum(map(len, points)),
-                    "interval": tracks.interval and round(tracks.interval, 3),
-                },
-                "statistics": track_statistics(points, arena_for(setup, 0).landscape.strata)
-                .round(8)
-                .tolist(),
-            }
+            settings |= _described(tracks, arena_for(setup, 0).landscape.strata)
         if not size and any(name.endswith("_km") for name in figures):
             raise InputError(
                 "A distance in km needs the size of a cell. Give --cell-size, or a map in metres."
@@ -105,20 +88,8 @@ class Fit(Method):
                 "A sum depends on how many were released. Give --animats, or use a mean."
             )
         ranges = priors.all_ranges(settings["ranges"], held, setup, figures)
-        defaults = {
-            "longest_section": _TRACKS_SECTION
-            if setup.observed_tracks
-            else setup.parameters.section_limit(setup.shape),
-            # A run's noise should be small beside a figure's error, if that can be afforded.
-            "animats": 50 if settings.get("tracks", {}).get("interval") else 400,
-        }
-        setup = setup.varied(**{k: v for k, v in defaults.items() if k not in held})
-        fixed = priors.carried_over(setup, {*held, "longest_section"} - ranges.keys())
-        fixed = {
-            k: v
-            for k, v in fixed.items()
-            if k == "longest_section" or v != PARAMETERS[k].read(PARAMETERS[k].default)
-        }
+        setup = setup.varied(**{k: v for k, v in _defaults(setup).items() if k not in held})
+        fixed = priors.carried_over(setup, held, ranges)
         fixed |= {name: options[name] for name in held if is_constant(name)}
         return setup, settings | {"ranges": ranges, "cell_size": size, "fixed": fixed}
 
@@ -126,7 +97,7 @@ class Fit(Method):
     def fitted(cls, design: Design, setup: Setup) -> Design:
         if design.replicates < FEWEST_SIMULATIONS:
             raise InputError(
-                f"A fit needs {FEWEST_SIMULATIONS} replicates or more, each being one simulation."
+                f"A fit needs {FEWEST_SIMULATIONS} replicates or more. Each is one simulation."
             )
         return design
 
@@ -159,11 +130,8 @@ class Fit(Method):
     def evidence(self) -> str:
         parts = [f"{name} {value:g} ± {error:g}" for name, (value, error) in self.figures.items()]
         if tracks := self.design.settings.get("tracks"):
-            parts.insert(
-                0,
-                f"{tracks['fixes']:,} fixes of {tracks['animals']} "
-                f"animal{'s' * (tracks['animals'] > 1)}",
-            )
+            animals = "1 animal" if tracks["animals"] == 1 else f"{tracks['animals']} animals"
+            parts.insert(0, f"{tracks['fixes']:,} fixes of {animals}")
         return joined(parts)
 
     @property
@@ -178,15 +146,13 @@ class Fit(Method):
     def steps_per_replicate(self, condition: dict[str, Any] | None = None) -> int:
         middle = priors.values_at([0.6] * len(self.design.ranges), self.design.ranges)
         values = self.design.parameters | self.conditions[0] | middle | self._parameters(middle)
-        # A lone animat costs as much as a dozen that share the processor's vectors.
-        of_tracks = (
-            12
-            * self.design.settings.get("tracks", {}).get("fixes", 0)
-            * middle.get(priors.STEPS_PER_FIX, 0)
-        )
-        return int(
-            200_000 + of_tracks + values["animats"] * values["steps"] * bool(self.figures)
-        ) * len(self.design.strategies)
+        steps = 200_000  # what it costs to start a run
+        if tracks := self.design.settings.get("tracks"):
+            # A lone animat costs as much as a dozen that share the processor's vectors.
+            steps += 12 * tracks["fixes"] * middle[priors.STEPS_PER_FIX]
+        if self.figures:
+            steps += values["animats"] * values["steps"]
+        return int(steps) * len(self.design.strategies)
 
     def _parameters(self, values: dict[str, Any]) -> dict[str, Any]:
         reserve = (self.design.parameters | self.conditions[0]).get("initial_energy", 0)
@@ -207,10 +173,11 @@ class Fit(Method):
                     figures_of(each, self.figures, design.settings["cell_size"])
                     for each in outcome.cohorts
                 ]
-            for strategy, row in enumerate(rows):
-                if arena:
-                    tracks = simulate_tracks(arena, strategy, values, seed, design.engine)
-                    row[count:] = track_statistics(tracks, arena.landscape.strata).round(8)
+            if arena:
+                rows[:, count:] = [
+                    track_statistics(tracks, arena.landscape.strata).round(8)
+                    for tracks in simulate_tracks(arena, values, seed, design.engine)
+                ]
         return numbers
 
     def with_errors(self, numbers: np.ndarray, seeds: np.ndarray) -> np.ndarray:
@@ -221,10 +188,8 @@ class Fit(Method):
         return blurred
 
     def reference(self, numbers: np.ndarray, seeds: np.ndarray) -> Reference:
-        units, blurred = (
-            priors.units_of(seeds, self.design.ranges),
-            self.with_errors(numbers, seeds),
-        )
+        units = priors.units_of(seeds, self.design.ranges)
+        blurred = self.with_errors(numbers, seeds)
         if "tracks" in self.design.settings:
             return Reference(units, blurred, len(self.figures))
         return FigureReference(units, blurred, numbers, np.array(list(self.figures.values()))[:, 1])
@@ -234,24 +199,13 @@ class Fit(Method):
 
     def exports(self, setup: Setup, tables: Tables) -> Iterator[tuple[str, Any]]:
         verdicts, accepted = tables["verdicts"], tables["accepted"]
+        fitting = verdicts[verdicts["fits"]].sort_values("p", ascending=False, kind="stable")
         sets = {}
-        for name in verdicts[verdicts["fits"]].sort_values("p", ascending=False, kind="stable")[
-            "strategy"
-        ]:
-            rows = (
-                accepted[accepted["strategy"] == name].drop(columns="strategy").to_dict("records")
-            )
+        for name in fitting["strategy"]:
             # A constant of another strategy is nothing to this one.
-            sets[name] = [
-                self._parameters(
-                    {
-                        str(k): v
-                        for k, v in row.items()
-                        if not is_constant(str(k)) or str(k).startswith(f"{name}.")
-                    }
-                )
-                for row in rows
-            ]
+            own = [k for k in self.design.ranges if not is_constant(k) or k.startswith(f"{name}.")]
+            rows: Any = accepted[accepted["strategy"] == name].to_dict("records")
+            sets[name] = [self._parameters({k: row[k] for k in own}) for row in rows]
         animal = {
             "format": ANIMAL_FORMAT,
             "evidence": self.evidence,
@@ -267,20 +221,55 @@ class Fit(Method):
         """Simulate the first animal again, at the points that came closest."""
         design, samples = self.design, Samples()
         if setup.observed_tracks:
-            arena = arena_for(Job(self, setup).setup_for(0), design.seed)
             samples.add("real", 0, points=setup.observed_tracks.animals[0].points)
             best = int(tables["verdicts"]["p"].argmax())
-            seeds = tables["closest"]["seed"][
-                tables["closest"]["strategy"] == design.names[best]
-            ].to_numpy()
-            for index, (seed, units) in enumerate(
-                zip(seeds.tolist(), priors.units_of(seeds, design.ranges), strict=True)
-            ):
-                tracks = simulate_tracks(
-                    arena, best, priors.values_at(units, design.ranges), seed, design.engine
-                )
+            closest, arena = (
+                tables["closest"],
+                arena_for(Job(self, setup).setup_for(0), design.seed),
+            )
+            seeds = closest["seed"][closest["strategy"] == design.names[best]].to_numpy()
+            for index, units in enumerate(priors.units_of(seeds, design.ranges)):
+                values = priors.values_at(units, design.ranges)
+                tracks = [*simulate_tracks(arena, values, int(seeds[index]), design.engine)][best]
                 samples.add("simulated", index, points=tracks[0])
         yield samples.as_file()
+
+
+def _cell_size(setup: Setup, asked: float | None) -> float | None:
+    """Return a cell's side in metres. A map with coordinates decides it."""
+    if not (setup.habitat and setup.has_map_units):
+        return asked
+    sides = cell_in_metres(setup.habitat)
+    if not (sides and math.isclose(*sides, rel_tol=0.01)):
+        raise InputError("A fit needs square cells, in metres. Add --cell-size.")
+    return sides[0]
+
+
+def _described(tracks: Tracks, strata: np.ndarray) -> dict[str, Any]:
+    """Return the settings that stand for the tracks in a design."""
+    points = [each.points for each in tracks.animals]
+    arrays = [np.round(array, 4) for each in tracks.animals for array in each[1:]]
+    return {
+        "observed_tracks": hash_of(arrays),
+        "tracks": {
+            "animals": len(points),
+            "fixes": sum(map(len, points)),
+            "interval": tracks.interval and round(tracks.interval, 3),
+        },
+        "statistics": track_statistics(points, strata).round(8).tolist(),
+    }
+
+
+def _defaults(setup: Setup) -> dict[str, int]:
+    """Return the values that a fit uses in place of the model's defaults."""
+    tracks = setup.observed_tracks
+    return {
+        "longest_section": _TRACKS_SECTION
+        if tracks
+        else setup.parameters.section_limit(setup.shape),
+        # A run's noise should be small beside a figure's error, if that can be afforded.
+        "animats": 50 if tracks and tracks.interval else 400,
+    }
 
 
 METHOD = Fit

@@ -19,26 +19,28 @@ _QUANTILES = (0.1, 0.25, 0.5, 0.75, 0.9)
 _SPECK = 0.05  # of a cell: added to lengths, so that their logarithms are finite
 _LONGEST_CYCLE = 60  # fixes
 LENGTHS = (
-    *(
-        "short steps (10%)",
-        "shorter steps (25%)",
-        "median step",
-        "longer steps (75%)",
-        "long steps (90%)",
-    ),
-    *("distance over 4 fixes", "distance over 16 fixes", "size of the range", "drift of the range"),
+    "short steps (10%)",
+    "shorter steps (25%)",
+    "median step",
+    "longer steps (75%)",
+    "long steps (90%)",
+    "distance over 4 fixes",
+    "distance over 16 fixes",
+    "size of the range",
+    "drift of the range",
 )
 """These are held as logarithms of cells."""
 TRACK_STATISTICS = (
     *LENGTHS,
-    *("variety of steps", "runs of like steps", "long runs of like steps", "slowing down"),
-    *(
-        "straightness",
-        "reversals",
-        "regular returns",
-        "share in good habitat",
-        "share in bad habitat",
-    ),
+    "variety of steps",
+    "runs of similar steps",
+    "long runs of similar steps",
+    "slowing down",
+    "straightness",
+    "reversals",
+    "regular returns",
+    "share in good habitat",
+    "share in bad habitat",
 )
 
 
@@ -93,10 +95,10 @@ def _of_one(points: np.ndarray, strata: np.ndarray) -> list[float]:
     steps = np.diff(places)
     lengths, centre = np.log(abs(steps) + _SPECK), places.mean()
     turns = np.cos(np.diff(np.angle(steps)))
-    lags = np.arange(1, max(min(len(places) // 4, _LONGEST_CYCLE), 2) + 1)
-    spread = np.log([abs(places[lag:] - places[:-lag]).mean() + _SPECK for lag in lags])
+    lags = range(1, max(min(len(places) // 4, _LONGEST_CYCLE), 2) + 1)
+    spread = np.log([_mean_distance(places, lag) + _SPECK for lag in lags])
     distances = [
-        *(abs(places[lag:] - places[:-lag]).mean() for lag in (4, 16)),
+        *(_mean_distance(places, lag) for lag in (4, 16)),
         abs(places - centre).mean(),
         abs(places[half:].mean() - places[:half].mean()),
     ]
@@ -114,6 +116,11 @@ def _of_one(points: np.ndarray, strata: np.ndarray) -> list[float]:
         (strata[x, y] == GOOD).mean(),
         (strata[x, y] == BAD).mean(),
     ]
+
+
+def _mean_distance(places: np.ndarray, lag: int) -> float:
+    # A fit comes here a million times, and on short arrays `mean` takes twice as long.
+    return np.add.reduce(abs(places[lag:] - places[:-lag])) / (len(places) - lag)
 
 
 def _autocorrelation(values: np.ndarray, lag: int) -> float:

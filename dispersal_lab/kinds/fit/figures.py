@@ -73,16 +73,17 @@ def statistics_figure(table: pd.DataFrame, design: Design) -> NamedFigure:
         axes.axvline(
             rows["observed"].iloc[0], color="#b00020" if rows["misses"].all() else "grey", ls="--"
         )
-        unit = (" (m)" if design.settings["cell_size"] else " (cells)") * (name in LENGTHS)
-        axes.set(title=name + unit, yticks=[], ylim=(0.5 - len(design.names), 0.5))
+        unit = "m" if design.settings["cell_size"] else "cells"
+        title = f"{name} ({unit})" if name in LENGTHS else name
+        axes.set(title=title, yticks=[], ylim=(0.5 - len(design.names), 0.5))
     for axes in grid.flat[len(names) :]:
         axes.set_visible(False)
     drawing.add_legend(figure, design.strategies)
     caption = (
-        "The dashed line is the evidence; it is red where every strategy misses it. "
+        "The dashed line is the evidence; it is red where no strategy matches it. "
         "Bars hold 96% of the 100 closest simulations."
     )
-    return NamedFigure("statistics", "What fits, and what misses", caption, figure)
+    return NamedFigure("statistics", "What fits, and what does not", caption, figure)
 
 
 def ranges_figure(accepted: pd.DataFrame, design: Design) -> NamedFigure:
@@ -106,6 +107,6 @@ def ranges_figure(accepted: pd.DataFrame, design: Design) -> NamedFigure:
     drawing.add_legend(figure, looks)
     caption = (
         "Grey is each range before the fit. Lines are the accepted values. "
-        "A flat line means that we learnt nothing."
+        "A flat line means that the evidence says nothing about that parameter."
     )
     return NamedFigure("ranges", "Before and after", caption, figure)

@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from scipy.special import ndtr, ndtri, softmax
 
 LEVEL = 0.05
+INTERVAL_AND_MEDIAN = (0.05, 0.5, 0.95)
 ACCEPTED = 200
 FEWEST_SIMULATIONS = 500
 _NEIGHBOURS = 20
@@ -59,11 +60,19 @@ class Reference:
             (1 + np.count_nonzero(scores >= score) * is_possible) / (1 + len(scores)), nearest
         )
 
+    @cached_property
+    def _sorted(self) -> np.ndarray:
+        return np.sort(self.statistics, axis=0).T.copy()
+
+    @cached_property
+    def _own_scores(self) -> np.ndarray:
+        return self._normal_scores(self.statistics)
+
     def _normal_scores(self, statistics: np.ndarray) -> np.ndarray:
         """Ranks keep a wild statistic from ruling a regression."""
         ranks = [
             (np.searchsorted(known, new, "left") + np.searchsorted(known, new, "right") + 1) / 2
-            for known, new in zip(np.sort(self.statistics, axis=0).T, statistics.T, strict=True)
+            for known, new in zip(self._sorted, statistics.T, strict=True)
         ]
         return ndtri(np.column_stack(ranks) / (len(self.statistics) + 1))
 
@@ -75,29 +84,23 @@ class Reference:
 
     @cached_property
     def _regression(self) -> tuple[np.ndarray, np.ndarray]:
-        """Return weights that predict the parameters, and each simulation's prediction when left
-        out.
-        """
+        """Return weights that predict the parameters, and the leave-one-out predictions."""
         terms, targets = self._terms(self.statistics), ndtri(self.units)
         solved = np.linalg.solve(terms.T @ terms + _RIDGE * np.eye(terms.shape[1]), terms.T)
         weights, leverage = solved @ targets, np.einsum("ij,ji->i", terms, solved)[:, None]
         return weights, targets - (targets - terms @ weights) / (1 - leverage)
 
     def accepted(self, observed: np.ndarray) -> np.ndarray:
-        """Return sets of parameters, as units: the closest simulations', corrected for their
-        distance.
-        """
+        """Return the closest simulations' parameters, as units, corrected for their distance."""
         observed = observed[None, self.varies]
-        offsets = self._normal_scores(self.statistics) - self._normal_scores(observed)
+        offsets = self._own_scores - self._normal_scores(observed)
         if self.statistics.shape[1] > _FEW_STATISTICS:
             weights, predicted = self._regression
             summaries = predicted - self._terms(observed) @ weights
             offsets = np.column_stack([summaries, _FIGURE_WEIGHT * offsets[:, : self._figures]])
         nearest = np.argsort((offsets**2).sum(axis=1), kind="stable")[:ACCEPTED]
-        terms, targets = (
-            np.column_stack([np.ones(len(nearest)), offsets[nearest]]),
-            ndtri(self.units[nearest]),
-        )
+        terms = np.column_stack([np.ones(len(nearest)), offsets[nearest]])
+        targets = ndtri(self.units[nearest])
         weights = np.linalg.lstsq(terms, targets, rcond=None)[0]
         # Residuals are smaller than true errors, by what the regression has fitted.
         widening = np.sqrt((len(nearest) + terms.shape[1]) / (len(nearest) - terms.shape[1]))
@@ -131,8 +134,6 @@ class FigureReference(Reference):
 
 
 def is_informed(units: np.ndarray) -> np.ndarray:
-    """Say of each parameter whether its accepted values are narrower than its range, or to one
-    side.
-    """
-    low, median, high = np.quantile(units, (0.05, 0.5, 0.95), axis=0)
+    """Say which parameters' accepted values are narrower than their range, or to one side."""
+    low, median, high = np.quantile(units, INTERVAL_AND_MEDIAN, axis=0)
     return (high - low < _INFORMED_WIDTH) | (abs(median - 0.5) > _INFORMED_SHIFT)

@@ -15,7 +15,9 @@ from model.support.errors import InputError
 from model.support.values import Number, Setting, known_names
 
 STEPS_PER_FIX, LOCATION_ERROR = "steps_per_fix", "location_error"
+STEP_MINUTES = "step_minutes"  # steps_per_fix, as it is reported
 _AS_GOOD_AS_NO_PULL = 300  # times the spread of the tracks
+_ROUNDING = 1.06  # more than rounding to two digits can add
 YEAR = 365.25 * DAY
 _OF_TRACKS = {
     STEPS_PER_FIX: Number(0.01, MOST_STEPS),
@@ -33,12 +35,12 @@ def about(name: str) -> Setting:
 def read_ranges(given: Any) -> dict[str, list[Any]]:
     if not isinstance(given, Mapping):
         raise InputError('ranges is written like {"rest": (0, 0.9)}.')
-    if "step_minutes" in given:
+    if STEP_MINUTES in given:
         raise InputError("step_minutes follows from steps_per_fix. Give a range of that.")
     ranges = known_names(given, (*PARAMETERS, *_OF_TRACKS), constants=True)
     for name in ranges.keys() & _NOT_OF_THE_ANIMAL:
         raise InputError(
-            f"{name} is of the map or the release, not of the animal. Give it one value."
+            f"{name} describes the map or the release, so it cannot be fitted. Give it one value."
         )
     return {name: read_range(about(name), each) for name, each in ranges.items()}
 
@@ -48,18 +50,7 @@ def all_ranges(
 ) -> dict[str, list[Any]]:
     """Return the user's ranges, or else the defaults; and those that tracks always need."""
     tracks, steps = setup.observed_tracks, setup.parameters.steps
-    for name in asked.keys() & {
-        *held,
-        *(() if tracks else _OF_TRACKS),
-        *(["steps", "season_length"] if tracks and tracks.interval else ()),
-    }:
-        raise InputError(
-            f"{name} has a range, but is fixed, unused or set by the tracks. Drop one of them."
-        )
-    for name in {"steps", "season_length"} & {*held} if tracks and tracks.interval else ():
-        raise InputError(
-            f"The tracks set {name}, so that a run is a year. Drop it, and give yearly figures."
-        )
+    _check_ranges(asked, held, tracks)
     defaults: dict[str, list[Any]] = {
         "levy_mu": [1.1, 3],
         "dream": [1000, 100_000],
@@ -91,18 +82,29 @@ def all_ranges(
     }
 
 
+def _check_ranges(asked: Collection[str], held: Collection[str], tracks: Tracks | None) -> None:
+    for name in asked:
+        if name in held:
+            raise InputError(f"{name} is fixed at one value, and also has a range. Keep one.")
+        if name in _OF_TRACKS and not tracks:
+            raise InputError(f"{name} is only for tracks. Give --observed-tracks, or drop it.")
+    for name in ("steps", "season_length"):
+        if tracks and tracks.interval and (name in asked or name in held):
+            raise InputError(
+                f"The tracks set {name}, so that a run is a year. Drop it, and give yearly figures."
+            )
+
+
 def _for_tracks(
     tracks: Tracks, asked: dict[str, list[Any]], *, has_figures: bool
 ) -> dict[str, list[Any]]:
     cell, step = tracks.cell_size or 1, max(tracks.long_step(), 1)
     fixes = max(each.times[-1] for each in tracks.animals)
-    most = (
-        MOST_STEPS
-        / max(fixes, YEAR / tracks.interval if has_figures and tracks.interval else 0)
-        / 1.06
-    )
+    if has_figures and tracks.interval:  # A figure is of a whole year.
+        fixes = max(fixes, YEAR / tracks.interval)
+    most = MOST_STEPS / fixes / _ROUNDING
     speeds = asked.get(STEPS_PER_FIX) or [_rounded(step / 2), _rounded(min(8 * step, most))]
-    if speeds[1] > 1.06 * most or (STEPS_PER_FIX not in asked and most < 2 * step):
+    if speeds[1] > _ROUNDING * most or (STEPS_PER_FIX not in asked and most < 2 * step):
         raise InputError(
             f"These tracks would take over {MOST_STEPS:,} steps. Use a larger --cell-size, or "
             "fewer fixes."
@@ -146,7 +148,13 @@ def as_parameters(values: dict[str, Any], interval: float | None, reserve: float
     return parameters
 
 
-def carried_over(setup: Setup, given: Collection[str]) -> dict[str, Any]:
+def carried_over(setup: Setup, held: Collection[str], ranged: Collection[str]) -> dict[str, Any]:
     """Return the fixed parameters that belong to the animal, wherever it is released."""
-    names = [name for name in PARAMETERS if name in given and name not in _NOT_OF_THE_ANIMAL]
-    return {name: getattr(setup.parameters, name) for name in names}
+    fixed = {}
+    for name, setting in PARAMETERS.items():
+        value = getattr(setup.parameters, name)
+        is_chosen = name in held and value != setting.read(setting.default)
+        # The longest section always goes along, or it would change with the next map's size.
+        if (is_chosen or name == "longest_section") and name not in (*ranged, *_NOT_OF_THE_ANIMAL):
+            fixed[name] = value
+    return fixed

@@ -1,5 +1,6 @@
-"""One simulated copy of the evidence."""
+"""Simulated tracks, to set beside the real ones."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -16,6 +17,7 @@ from model.setup import Setup, Start, landscape_for
 from model.support.errors import InputError
 
 _AT_ONCE = 8  # animals, whose every step is held in memory
+_SAFE = {"winter": 1, "move_cost": 0, "stay_cost": 0, "risk": 0, "crossing_risk": 0, "bite": 0}
 
 
 class Arena(NamedTuple):
@@ -55,48 +57,42 @@ def arena_for(setup: Setup, seed: int) -> Arena:
 
 
 def simulate_tracks(
-    arena: Arena, strategy: int, values: dict[str, Any], seed: int, engine: str
-) -> list[np.ndarray]:
-    """Follow an animat from each animal's first fix, and find it at that animal's own times."""
+    arena: Arena, values: dict[str, Any], seed: int, engine: str
+) -> Iterator[list[np.ndarray]]:
+    """Yield each strategy's tracks: from each animal's first fix, and at that animal's times."""
     tracks = arena.setup.observed_tracks
     assert tracks
     when = [np.rint(each.times * values[STEPS_PER_FIX]).astype(int) for each in tracks.animals]
-    safe = {
-        "winter": 1,
-        "move_cost": 0,
-        "stay_cost": 0,
-        "risk": "0/0/0",
-        "crossing_risk": 0,
-        "bite": 0,
-    }
-    setup = arena.setup.varied(
-        **as_parameters(values, None, 0)
-        | safe
-        | {"animats": 1, "steps": max(*(int(each[-1]) for each in when), 1)}
-    )
-    setup = setup.only(setup.strategies[strategy])
-    cohort = np.zeros(len(when), ANIMAT)
-    # Strategies share their streams, so two that act alike get the same verdict.
-    key = np.uint64(draw(seed, label("tracks")))
+    steps = max(*(int(each[-1]) for each in when), 1)
+    changes = as_parameters(values, None, 0) | _SAFE | {"animats": 1, "steps": steps}
+    setup = arena.setup.varied(**changes)
+
+    # Strategies share their streams and errors, so two that act alike get the same verdict.
+    cohort, key = np.zeros(len(when), ANIMAT), np.uint64(draw(seed, label("tracks")))
     cohort["key"] = draw(key, np.arange(len(when), dtype=np.uint64))
     cohort["start_x"], cohort["start_y"] = arena.starts.T
-    cohort["dream"], cohort["levy_mu"] = (
-        dreams(setup.parameters, cohort["key"]),
-        setup.parameters.levy_mu,
-    )
-    found, noise = [], np.random.default_rng(seed)
-    error = values[LOCATION_ERROR] / (tracks.cell_size or 1)
+    cohort["dream"] = dreams(setup.parameters, cohort["key"])
+    cohort["levy_mu"] = setup.parameters.levy_mu
+    noise, error = np.random.default_rng(seed), values[LOCATION_ERROR] / (tracks.cell_size or 1)
+    errors = [noise.normal(0, error, (len(each), 2)) for each in when]
+
+    for strategy in setup.strategies:
+        paths = _paths(Start(setup.only(strategy), seed, arena.landscape, [cohort.copy()]), engine)
+        yield [path[at, :2] + 0.5 + off for path, at, off in zip(paths, when, errors, strict=True)]
+
+
+def _paths(start: Start, engine: str) -> Iterator[np.ndarray]:
+    """Yield every step of each animat."""
+    setup, [cohort] = start.setup, start.cohorts
     # Animats that notice each other go one by one, since these animals may never have met.
     at_once = 1 if setup.interacts or needing_mesa(setup) else _AT_ONCE
-    for first in range(0, len(when), at_once):
+    for first in range(0, len(cohort), at_once):
         some = cohort[first : first + at_once]
         recording = new_recording(setup.parameters.steps, tracks=len(some))
-        live(Start(setup, seed, arena.landscape, [some]), engine, [recording])
-        for path, steps in zip(recording.tracks, when[first:], strict=False):
-            if np.isnan(path[-1, 0]):
-                raise InputError(
-                    f"{setup.strategies[0].title} removes its animats, so it cannot be fitted to "
-                    "tracks."
-                )
-            found.append(path[steps, :2] + 0.5 + noise.normal(0, error, (len(steps), 2)))
-    return found
+        live(start._replace(cohorts=[some]), engine, [recording])
+        if np.isnan(recording.tracks[:, -1, 0]).any():
+            raise InputError(
+                f"{setup.strategies[0].title} removes its animats, so it cannot be fitted to "
+                "tracks."
+            )
+        yield from recording.tracks

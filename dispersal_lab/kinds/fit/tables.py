@@ -8,7 +8,7 @@ import pandas as pd
 
 from dispersal_lab.kinds.fit import priors
 from dispersal_lab.kinds.fit.evidence import LENGTHS
-from dispersal_lab.kinds.fit.inference import ACCEPTED, LEVEL, is_informed
+from dispersal_lab.kinds.fit.inference import ACCEPTED, INTERVAL_AND_MEDIAN, LEVEL, is_informed
 from dispersal_lab.storage.journal import Progress
 from dispersal_lab.study.method import Tables
 
@@ -28,15 +28,7 @@ def fit_tables(fit: "Fit", progress: Progress) -> Tables:
             rows[table] += [{"strategy": name} | each for each in found]
     columns = {
         "verdicts": ["p", "fits"],
-        "estimates": [
-            "parameter",
-            "median",
-            "low",
-            "high",
-            "informed",
-            "range_low",
-            "range_high",
-        ],
+        "estimates": ["parameter", "median", "low", "high", "informed", "range_low", "range_high"],
         "statistics": ["statistic", "observed", "low", "median", "high", "misses", "z"],
         "closest": ["seed"],
         "accepted": list(design.ranges),
@@ -91,22 +83,15 @@ def _estimates(
     """A strategy that does not fit has no estimates."""
     informed = is_informed(units) if accepted else [False] * len(fit.design.ranges)
     for (name, ends), learnt in zip(fit.design.ranges.items(), informed, strict=True):
-        found = np.quantile([each[name] for each in accepted] or [np.nan], (0.05, 0.5, 0.95))
-        listed: list[Any] = [(name, found, ends)]
+        found = np.quantile([each[name] for each in accepted] or [np.nan], INTERVAL_AND_MEDIAN)
+        yield _estimate(name, found, ends, is_learnt=learnt)
         if name == priors.STEPS_PER_FIX and fit.interval:
-            listed.append(
-                (
-                    "step_minutes",
-                    *(fit.interval / 60 / np.flip(each) for each in (found, ends)),
-                )
-            )
-        for parameter, (low, median, high), (least, most) in listed:
-            yield {
-                "parameter": parameter,
-                "median": median,
-                "low": low,
-                "high": high,
-                "informed": bool(learnt),
-                "range_low": least,
-                "range_high": most,
-            }
+            minutes = fit.interval / 60
+            as_minutes = minutes / np.flip(found), minutes / np.flip(ends)
+            yield _estimate(priors.STEP_MINUTES, *as_minutes, is_learnt=learnt)
+
+
+def _estimate(name: str, quantiles: np.ndarray, ends: Any, *, is_learnt: Any) -> dict[str, Any]:
+    found = dict(zip(("low", "median", "high"), quantiles, strict=True))
+    ranged = {"range_low": ends[0], "range_high": ends[1]}
+    return {"parameter": name, **found, "informed": bool(is_learnt), **ranged}

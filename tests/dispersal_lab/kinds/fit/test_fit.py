@@ -1,3 +1,4 @@
+import json
 import runpy
 
 import numpy as np
@@ -14,6 +15,7 @@ from dispersal_lab import (
     run_study,
 )
 from dispersal_lab.cli import main
+from dispersal_lab.kinds.fit.range_ends import pressed_end
 from dispersal_lab.study.answer import answer_of
 from dispersal_lab.study.design_file import prepare
 from dispersal_lab.study.method import Job
@@ -44,7 +46,7 @@ def survivor(tmp_path_factory):
 def tracked(tmp_path_factory):
     out = tmp_path_factory.mktemp("fit") / "tracked"
     track = CHECKS["template"](40).assign(t=pd.date_range("2024-01-01", periods=40, freq="7D"))
-    return run_fit(observed_tracks=track, strategy="random+smart", replicates=600, out=out)
+    return run_fit(observed_tracks=track, strategy="random+smart", replicates=500, out=out)
 
 
 def test_a_risk_is_recovered_and_an_idle_parameter_is_not_informed(survivor):
@@ -52,6 +54,51 @@ def test_a_risk_is_recovered_and_an_idle_parameter_is_not_informed(survivor):
     assert survivor.verdicts["fits"].all()
     assert estimates["median"]["risk"] == pytest.approx(1 - 0.55**0.01, rel=0.1)
     assert estimates["informed"].to_dict() == {"dream": False, "risk": True}
+
+
+def test_an_estimate_at_the_end_of_its_range_is_pointed_out(survivor):
+    assert "end of its range" not in " ".join(answer_of(survivor).sentences())
+    # The true risk is 0.006.
+    ranges = {"risk": (0, 0.0056), "dream": (100, 1000)}
+    options = WORLD | {"observed": {"survival": (0.55, 0.03)}, "replicates": 500}
+    *_, found, remedy = answer_of(run_fit(**options, ranges=ranges)).sentences()
+    assert "estimate of risk is at the upper end of its range (0 to 0.0056)" in found
+    assert remedy.endswith("--range dream=100:1000 --range risk=0:0.0084")
+
+
+@pytest.mark.parametrize(
+    ("name", "ends", "accepted", "expected"),
+    [
+        ("rest", [0, 0.9], np.linspace(0.82, 0.9), ("upper", [0, 0.999])),
+        ("rest", [0, 0.9], np.linspace(0.75, 0.85), None),
+        ("rest", [0, 0.9], np.linspace(0, 0.05), None),  # It cannot be lower.
+        ("rest", [0.4, 0.8], np.linspace(0.4, 0.45), ("lower", [0.2, 0.8])),
+        ("mistakes", [0, 1], np.linspace(0.95, 1), None),
+        ("dream", [100, 10_000], np.linspace(100, 150), ("lower", [10, 10_000])),
+        ("dream", [100, 10_000], np.linspace(200, 400), None),  # The scale is logarithmic.
+        ("memory", [1, 4], np.array([1, 2, 3, 4]), None),
+        ("memory", [1, 4], np.array([4, 4, 4, 4]), ("upper", [1, 6])),
+    ],
+)
+def test_only_an_end_that_is_crowded_and_can_move_counts(name, ends, accepted, expected):
+    assert pressed_end(name, ends, accepted) == expected
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        {"sets": {"smart": []}},
+        {"sets": {"smart": [{"rest": 0.1}, {"rest": "much"}]}},
+        {"sets": {"smart": [{"rest": 0.1}, {}]}},
+        {"fixed": []},
+        {"cell_size": "100"},
+    ],
+)
+def test_a_damaged_animal_is_refused(survivor, tmp_path, damage):
+    saved = json.loads((survivor.folder / "animal.json").read_text())
+    (tmp_path / "animal.json").write_text(json.dumps(saved | damage))
+    with pytest.raises(InputError, match="is damaged"):
+        run(animal=tmp_path)
 
 
 def test_a_plan_carries_the_error_of_the_figure(survivor):
@@ -89,18 +136,26 @@ def test_planted_animals_are_covered_and_commuters_rejected():
     assert found["commuters rejected"] == 1
 
 
+def test_the_terminal_shows_every_estimate_of_the_best_strategy(tracked):
+    [(caption, table)] = answer_of(tracked).short_tables(17)
+    assert "Estimates for Random" in caption
+    assert list(table) == ["parameter", "random"]
+    assert set(table["parameter"]) == {*tracked.design.ranges, "step_minutes"}
+
+
 def test_strategies_that_act_alike_get_the_same_verdict(tracked):
     assert tracked.verdicts["p"].nunique() == 1  # On uniform land, Smart is Random.
 
 
 def test_tracks_and_survival_give_an_animal_that_survives_like_that(tmp_path):
-    track = CHECKS["template"](30).assign(t=pd.date_range("2024-01-01", periods=30, freq="14D"))
+    track = CHECKS["template"](30).assign(t=pd.date_range("2024-01-01", periods=30, freq="28D"))
     world = {"map": "good", "size": 20, "winter": 1, "release": "good"}
     fit = run_fit(
         observed_tracks=track,
         observed={"survival": (0.55, 0.03)},
         strategy="smart",
         mistakes=0,
+        cell_size=60,
         animats=200,
         replicates=1000,
         out=tmp_path / "both",
@@ -170,6 +225,7 @@ def test_both_engines_run_the_animal_alike(tracked):
         "animats": 3,
         "replicates": 2,
         "steps": 60,
+        "workers": 1,
     }
     pd.testing.assert_frame_equal(
         run_study(**options).runs, run_study(**options, engine="mesa").runs
