@@ -1,5 +1,6 @@
 """Where chunks of work run: threads, processes, or a Dask cluster. Results are the same."""
 
+import gc
 import logging
 import os
 import pickle
@@ -108,6 +109,7 @@ def start_worker(job: Any, parent: int) -> None:
 
     global _job
     _job = job
+    gc.set_threshold(100_000)  # as the command does, for quicker imports
     tqdm.set_lock(threading.RLock())  # Its usual lock is a semaphore, which a kill would leak.
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
 
@@ -203,7 +205,7 @@ def _checked_call() -> Callable[..., tuple[str, str | None, Any]]:
         except ImportError as error:
             return address, f"lacks this version of Dispersal Lab ({error})", None
         if expected != CODE_DIGEST:
-            return address, "has other code of Dispersal Lab than this computer", None
+            return address, "has a different copy of Dispersal Lab from this computer’s", None
         return address, None, work_on_cluster(job, call) if call else None
 
     return dispersal_task

@@ -4,6 +4,7 @@ import json
 import platform
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -92,7 +93,8 @@ def read_manifest(folder: Path) -> Manifest:
         )
     except (json.JSONDecodeError, AttributeError, KeyError, TypeError, RecursionError) as error:
         raise InputError(
-            f"{path} is damaged, or not Dispersal Lab's. Restore it, or choose another folder."
+            f"{path} is damaged, or was not written by Dispersal Lab. Restore it, or choose "
+            "another folder."
         ) from error
 
 
@@ -102,6 +104,7 @@ def _journal_start(folder: Path) -> str:
     return ""
 
 
+@cache
 def _versions() -> dict[str, str]:
     versions = {"python": platform.python_version()}
     for package in _PACKAGES:

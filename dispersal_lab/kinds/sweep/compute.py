@@ -17,7 +17,7 @@ from dispersal_lab.storage.journal import Progress, has_runs
 from dispersal_lab.study.method import Job, Method, Tables
 from dispersal_lab.study.samples import Samples
 from dispersal_lab.study.site_limits import NO_EDGES, with_reachable_cells
-from dispersal_lab.study.statistics import describe
+from dispersal_lab.study.statistics import half_width
 from dispersal_lab.workers import Pool
 from model.engines.running import (
     Outcome,
@@ -188,7 +188,7 @@ class Sweep(Method):
 
     def corrections(self, tables: Tables) -> tuple[str, Tables]:
         is_ranked = self.design.landscape and len(self.design.sites) > 1 and "sites" in tables
-        return NO_EDGES * bool(is_ranked and "edge_share" not in tables["sites"]), {}
+        return NO_EDGES if is_ranked and "edge_share" not in tables["sites"] else "", {}
 
     def fill_in(self, setup: Setup, tables: Tables) -> None:
         """Compute sites.csv anew if an older folder's journal lacks the sites or the edges."""
@@ -246,13 +246,20 @@ def summarise(runs: pd.DataFrame, design: Design) -> pd.DataFrame:
     Normalisation takes its bounds from single replicates across the study (equations A.4, A.5).
     """
     runs, by = as_averaged(runs, design), group_columns(runs)
-    columns = {"replicates": runs.groupby(by, sort=False).size()}
-    for metric in runs.columns[list(runs).index("survivors") :]:
-        statistics = describe(runs, by, metric)
-        low, span = runs[metric].min(), runs[metric].max() - runs[metric].min()
-        statistics["normalised"] = (statistics["mean"] - low) / (span or np.nan)
-        columns |= {f"{metric}_{name}": column for name, column in statistics.items()}
-    return pd.DataFrame(columns).reset_index()
+    groups, metrics = runs.groupby(by, sort=False), runs.loc[:, "survivors":]
+    values = groups[list(metrics)]
+    mean, sd, count = (each.to_numpy() for each in (values.mean(), values.std(), values.count()))
+    margin, lowest = half_width(sd, count), metrics.min().to_numpy(float)
+    span = metrics.max().to_numpy(float) - lowest
+    statistics = {"mean": mean, "sd": sd, "low": mean - margin, "high": mean + margin, "n": count}
+    statistics["normalised"] = (mean - lowest) / np.where(span == 0, np.nan, span)
+    columns = {
+        f"{metric}_{name}": numbers[:, place]
+        for place, metric in enumerate(metrics)
+        for name, numbers in statistics.items()
+    }
+    sizes = groups.size()
+    return pd.DataFrame({"replicates": sizes.to_numpy()} | columns, sizes.index).reset_index()
 
 
 METHOD = Sweep
