@@ -28,7 +28,7 @@ def run(
 
     Args:
         design: The design.toml of an earlier run.
-        out: A folder to save the results in.
+        out: A folder to save the tables in. `write_report` then adds the report and its figures.
         tracks: How many animats of each strategy to follow.
         rasters: With `out` and a real landscape, also save visit and settlement rasters.
         options: `seed`, `engine`, and any parameter or input in docs/reference.md.
@@ -57,7 +57,8 @@ def run_study(
     Args:
         design: A design file. The other arguments override it.
         sweep: Lists of values, by parameter. Every combination is run.
-        out: A folder to save the results in as they come, and to resume from.
+        out: A folder to save the tables in as they come, and to resume from. `write_report`
+            then adds the report and its figures.
         workers: How many cores to use; all by default.
         client: A Dask `Client`, or a scheduler's address, to run on instead.
         rasters: With `out` and a real landscape, also save visit and settlement rasters.

@@ -43,8 +43,8 @@ class Results(StudyTables):
             named = painters[chosen]()
             if named is None:
                 raise InputError(
-                    f"What {chosen} pictures was not saved in {self.folder}. Run the study to its "
-                    "end, with rasters if it is a map of visits or settlement."
+                    f"The data for {chosen} were not saved in {self.folder}. Run the study to its "
+                    "end. A map of visits or settlement also needs rasters."
                 )
             named.figure.draw_without_rendering()  # Ticks take their style when first drawn.
         return named.figure
@@ -52,14 +52,17 @@ class Results(StudyTables):
     def __repr__(self) -> str:
         caption, table = answer_of(self).headline()
         rows = table.to_string(index=False, max_rows=_MOST_ROWS)
-        return f"{_INCOMPLETE * (not self.complete)}{caption}\n{rows}\n{self._contents()}"
+        return f"{self._notice()}{caption}\n{rows}\n{self._contents()}"
 
     def _repr_html_(self) -> str:
         caption, table = answer_of(self).headline()
         return (
-            f"<p>{_INCOMPLETE * (not self.complete)}{html.escape(caption)}</p>"
+            f"<p>{self._notice()}{html.escape(caption)}</p>"
             f"{table.to_html(index=False, max_rows=_MOST_ROWS, border=0)}<p>{self._contents()}</p>"
         )
+
+    def _notice(self) -> str:
+        return "" if self.complete else _INCOMPLETE
 
     def _contents(self) -> str:
         sizes = ", ".join(f"{name} ({len(table):,} rows)" for name, table in self.tables.items())

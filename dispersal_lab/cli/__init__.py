@@ -26,7 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     remedy = ""
     try:
         options = parse(sys.argv[1:] if arguments is None else arguments)
-        remedy = _RESUME if "workers" in options else ""
+        remedy = _RESUME if "dry_run" in options else ""  # Only a study has that flag.
         module, function = options.handler.split(":")
         getattr(import_module(f"{__name__}.{module}"), function)(options)
         sys.stdout.flush()

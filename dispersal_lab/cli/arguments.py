@@ -59,7 +59,8 @@ class _Section(NamedTuple):
                 self.add(flag(each.name), action=_Option, nargs=0, help=each.help)
                 continue
             text = f"{each.help} {each.kind.allowed.capitalize()}."
-            text += f" Default: {each.default}." * (each.default is not None)
+            if each.default is not None:
+                text += f" Default: {each.default}."
             self.add(flag(each.name), action=_Option, metavar="X", help=text)
 
     def inputs(self, names: Iterable[str]) -> None:
@@ -145,6 +146,7 @@ def _parsers() -> tuple[_Parser, dict[str, _Parser]]:
     )
     report.parser.usage = None
     report.add("folder", metavar="DIR", help="The folder that a study or a run wrote.")
+    report.add("--workers", metavar="N", help=WORKERS.help)
 
     landscape = command(
         "landscape",

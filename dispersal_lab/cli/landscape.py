@@ -9,6 +9,7 @@ import numpy as np
 from dispersal_lab.storage.files import output_path, save_new
 from model.options import make_setup
 from model.parameters import SEED
+from model.setup import landscape_for
 from model.support.values import STRATA
 
 _EXPORTS = {".tif": ".tif", ".tiff": ".tif", ".asc": ".asc", ".txt": ".asc", ".csv": ".csv"}
@@ -25,8 +26,6 @@ def landscape(arguments: Namespace) -> None:
     if setup.habitat:
         strata, description = setup.habitat.strata, setup.habitat.description()
     else:
-        from model.setup import landscape_for
-
         strata = landscape_for(setup, seed).strata
         description = {
             "map": setup.map_name,
@@ -34,13 +33,8 @@ def landscape(arguments: Namespace) -> None:
             "rows": len(strata),
             "columns": len(strata),
         }
-        description |= dict(
-            zip(
-                (*STRATA, "blocked"),
-                np.roll(np.bincount(strata.ravel(), minlength=4), -1).tolist(),
-                strict=True,
-            )
-        )
+        blocked, *counts = np.bincount(strata.ravel(), minlength=len(STRATA) + 1).tolist()
+        description |= dict(zip(STRATA, counts, strict=True), blocked=blocked)
 
     if export:
         from dispersal_lab.storage.geo import raster_file
@@ -49,21 +43,18 @@ def landscape(arguments: Namespace) -> None:
         save_new(export, raster_file(cells, setup.georeference, _EXPORTS[export.suffix.lower()]))
     if preview:
         from dispersal_lab.figures.base_map import preview_figure
+        from dispersal_lab.figures.drawing import encode
         from dispersal_lab.study.samples import Samples
 
         samples = Samples()
         samples.add_drawing(0, setup)
-        from dispersal_lab.figures.drawing import encode
-
-        save_new(
-            preview,
-            encode(
-                preview_figure(strata, setup.map_name, samples.of("drawn").get(0)),
-                preview.suffix[1:].lower(),
-            ),
-        )
-    print(json.dumps(description, indent=2) if arguments.json else _in_words(description))
-    for path in filter(None, () if arguments.json else (export, preview)):
+        figure = preview_figure(strata, setup.map_name, samples.of("drawn").get(0))
+        save_new(preview, encode(figure, preview.suffix[1:].lower()))
+    if arguments.json:
+        print(json.dumps(description, indent=2))
+        return
+    print(_in_words(description))
+    for path in filter(None, (export, preview)):
         print(f"Saved {path}")
 
 

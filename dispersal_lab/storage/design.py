@@ -17,6 +17,7 @@ from model.parameters import PARAMETERS
 from model.release import site_of_each
 from model.support.values import Setting
 
+CUSTOM_CODE = "the code of a strategy"
 # Never add to these. Any other name is hashed only away from its default, so folders keep theirs.
 _ALWAYS_HASHED = re.findall(
     r"\w+",
@@ -128,7 +129,7 @@ class Design:
             **varied,
             **self.settings,
             "strategy": self.names,
-            "the code of a strategy": self.custom_code,
+            CUSTOM_CODE: self.custom_code,
             "sites": self.sites,
             **{name: each["hash"] for name, each in self.drawn.items()},
             **({"animal": self.animal["hash"]} if self.animal else {}),

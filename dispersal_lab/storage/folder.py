@@ -11,9 +11,9 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from dispersal_lab.storage.design import Design
+from dispersal_lab.storage.design import CUSTOM_CODE, Design
 from dispersal_lab.storage.files import fill, staged
-from dispersal_lab.storage.journal import JOURNAL
+from dispersal_lab.storage.journal import JOURNAL, has_runs
 from dispersal_lab.storage.manifest import MANIFEST, Manifest, read_manifest
 from dispersal_lab.storage.superseded import set_aside
 from model.inputs.files.sources import checksum
@@ -63,7 +63,7 @@ class ResultFolder:
                 names = (path.with_stem(f"{path.stem}.kept-{number}") for number in count(1))
                 kept = next(each for each in names if not each.exists() or checksum(each) == old)
                 shutil.copy2(path, kept)
-                _log.warning("%s is not as this study left it, so it is kept as %s.", name, kept)
+                _log.warning("%s has been changed, so it is kept as %s.", name, kept)
             elif old != new and keep_ours:
                 set_aside(self.path, [name])
         self.manifest.files[name] = new
@@ -90,39 +90,38 @@ class ResultFolder:
             return
         found = read_manifest(self.path)
         earlier, self.manifest.files = found.design, dict(found.files)
-        journal = self.path / JOURNAL
-        if not found.complete and not (journal.exists() and journal.stat().st_size):
+        if not (found.complete or has_runs(self.path)):
             return  # It failed before its first run, perhaps on a mistake that is now mended.
-        theirs, ours = _comparable(earlier, self.design).essentials(), self.design.essentials()
-        for name in ours | theirs:
-            if theirs.get(name) != ours.get(name) and name == "the code of a strategy":
-                changed = {each for each, _ in theirs[name].items() ^ ours[name].items()}
-                raise InputError(
-                    f"{self.path} holds a different design: {name} has changed "
-                    f"({', '.join(sorted(changed))}). Undo the change, or choose another --out."
-                )
-            if theirs.get(name) != ours.get(name) and name in (
-                *earlier.drawn,
-                *self.design.drawn,
-                "scenarios",
-                "animal",
-                "observed_tracks",
-            ):
-                raise InputError(
-                    f"{self.path} holds a different design, with other {name}. Choose another "
-                    "--out."
-                )
-            if theirs.get(name) != ours.get(name):
-                raise InputError(
-                    f"{self.path} holds a different design: {name} is {shown(theirs.get(name))} "
-                    f"there, and {shown(ours.get(name))} here. Choose another --out."
-                )
+        if difference := _difference(earlier, self.design):
+            raise InputError(f"{self.path} holds a different design{difference}")
         if earlier.replicates > self.design.replicates:
             raise InputError(
                 f"{self.path} already holds {earlier.replicates} replicates of this design. "
                 "Ask for that many or more, or choose another --out."
             )
         self.earlier, self.manifest.computations = found, found.computations
+
+
+def _difference(earlier: Design, design: Design) -> str:
+    """Return the first thing that keeps two designs from sharing results, and the remedy."""
+    theirs, ours = _comparable(earlier, design).essentials(), design.essentials()
+    too_long_to_show = (*earlier.drawn, *design.drawn, "scenarios", "animal", "observed_tracks")
+    for name in ours | theirs:
+        if theirs.get(name) == ours.get(name):
+            continue
+        if name == CUSTOM_CODE:
+            changed = sorted({each for each, _ in theirs[name].items() ^ ours[name].items()})
+            return (
+                f": {name} has changed ({', '.join(changed)}). Undo the change, or choose another "
+                "--out."
+            )
+        if name in too_long_to_show:
+            return f", with other {name}. Choose another --out."
+        return (
+            f": {name} is {shown(theirs.get(name))} there, and {shown(ours.get(name))} here. "
+            "Choose another --out."
+        )
+    return ""
 
 
 def _comparable(earlier: Design, design: Design) -> Design:

@@ -13,12 +13,19 @@ from dispersal_lab.study.tables import StudyTables
 from dispersal_lab.style import label_of, value_words
 
 UNCALIBRATED = (
-    "The model is calibrated to no species. It compares places and plans under the stated "
-    "assumptions, and does not forecast numbers."
+    "The model is calibrated to no species. Use it to compare places and plans under these "
+    "assumptions. It does not predict real numbers."
 )
 MOST_COMPARED = 300
 MOST_LISTED = 8
-
+# What a fitted animal still rests on, and the parameter whose fit replaces each assumption.
+_ASSUMPTIONS = {
+    "the habitat classes": None,
+    "food and energy": None,
+    "the seasons": "winter",
+    "the number of steps in a year": "steps",
+    "the risk of death": "risk",
+}
 
 Captioned = tuple[str, pd.DataFrame]
 
@@ -43,6 +50,13 @@ class Answer(ABC):
         """Return a second table, for the console and the top of the report."""
         return None
 
+    def top_tables(self) -> list[Captioned]:
+        return [each for each in (self.headline(), self.ranking()) if each]
+
+    def short_tables(self, lines: int) -> list[Captioned]:
+        """Return what the console shows if the `top_tables` need more lines than it has."""
+        return self.top_tables()
+
     def further_tables(self) -> list[Captioned]:
         return []
 
@@ -57,40 +71,27 @@ class Answer(ABC):
     def sentences(self) -> list[str]:
         if not self.results.complete:
             return []
-        return [
-            *self.findings(),
-            *self._on_sharing(),
-            *step_words(self.design),
-            *(self._on_the_animal() if self.design.animal else [UNCALIBRATED] * self.is_a_plan),
-        ]
+        sentences = [*self.findings(), *self._on_sharing(), *step_words(self.design)]
+        if self.design.animal:
+            sentences.append(self._on_the_animal())
+        elif self.is_a_plan:
+            sentences.append(UNCALIBRATED)
+        return sentences
 
-    def _on_the_animal(self) -> list[str]:
+    def _on_the_animal(self) -> str:
         animal = self.design.animal
         fitted = [
             name for name in animal["fitted"] if name not in ("season_length", "initial_energy")
         ]
-        assumed = [
-            "the habitat classes",
-            "food and energy",
-            "the seasons",
-            "the number of steps in a year",
-            "the risk of death",
-        ]
-        assumed = [
-            words
-            for words, name in zip(assumed, ("", "", "winter", "steps", "risk"), strict=True)
-            if name not in fitted
-        ]
-        survival = (
-            ""
-            if animal["survival"]
-            else " It was not fitted to survival, so use that only to compare."
-        )
-        return [
+        assumed = [words for words, name in _ASSUMPTIONS.items() if name not in fitted]
+        text = (
             f"The animal was fitted to {animal['evidence']}. Each replicate draws its "
             f"{joined(fitted) if fitted else 'parameters'} from that fit. Still assumed: "
-            f"{joined(assumed)}.{survival}"
-        ]
+            f"{joined(assumed)}."
+        )
+        if not animal["survival"]:
+            text += " It was not fitted to survival, so use survival only for comparisons."
+        return text
 
     def _on_sharing(self) -> list[str]:
         design = self.design
@@ -98,8 +99,9 @@ class Answer(ABC):
         if len(design.names) == 1 or not (grazes or design.counts_crowds):
             return []
         if self.results.method.is_together:
-            return [f"The strategies shared one map{', and competed for its food' * grazes}."]
-        hint = " To make them compete, add --together." * ("together" in design.settings)
+            competed = ", and competed for its food" if grazes else ""
+            return [f"The strategies shared one map{competed}."]
+        hint = " To make them compete, add --together." if "together" in design.settings else ""
         return [f"Each strategy had the map to itself, and met only its own kind.{hint}"]
 
     def headline(self) -> Captioned:
@@ -120,13 +122,18 @@ class Answer(ABC):
         needed = fewest_pairs(comparisons_for_a_leader(design.condition_count, len(design.names)))
         if design.replicates < needed:
             return (
-                f"With {design.replicates} replicates, even a lead in every one could be luck. "
-                f"To call one clear at 95%, this design needs --replicates {needed} or more."
+                f"With {replicates_words(design.replicates)}, even a strategy that always wins "
+                f"could win by chance. For 95% confidence, this design needs --replicates {needed} "
+                "or more."
             )
         return (
-            f"A lead counts only if it is clear at 95% over the {design.replicates:,} "
-            "landscapes, allowing for the number of comparisons."
+            f"A winner is named only with 95% confidence, from {design.replicates:,} replicates "
+            "and corrected for the number of comparisons."
         )
+
+
+def replicates_words(count: int) -> str:
+    return "1 replicate" if count == 1 else f"{count:,} replicates"
 
 
 def answer_of(results: StudyTables) -> Answer:

@@ -17,17 +17,17 @@ def unused_sites(design: Design) -> Iterator[str]:
     if design.site_weights:
         given = design.animats_by_site(animats)
         if empty := np.count_nonzero(design.site_weights) - np.count_nonzero(given):
-            yield f"by their weights, {empty:,} sites get no animats. Raise animats."
+            yield f"by their weights, {empty:,} sites get no animats. Release more animats."
     elif (empty := len(design.sites) - animats) > 0:
-        yield f"sites share the animats, so the last {empty:,} sites get none. Raise animats."
+        yield f"the sites share the animats, so the last {empty:,} sites get none. Release more."
 
 
 def thin_risks(design: Design, setup: Setup) -> Iterator[str]:
     differs = any(len(set(each.split("/"))) > 1 for each in design.values_of("risk"))
     if setup.habitat and (setup.habitat.coarsen > 1 or setup.habitat.open_in_file) and differs:
         yield (
-            "risk follows the coarsened strata, in which a thin road can vanish. A column risk in "
-            "the class table keeps its share."
+            "risk follows the habitat of the coarsened cells, in which a thin road can vanish. To "
+            "keep the road’s risk, add a column risk to the class table."
         )
 
 
@@ -39,9 +39,8 @@ def across_barriers(setup: Setup) -> Iterator[str]:
             continue
         disc = plan_release(setup.parameters, setup.shape, (cell,)).cells
         is_fenced = np.isin(disc, setup.lines.moves[setup.lines.crossed == FENCE] // 9).any()
-        if (is_fenced and len(disc) > 1) or np.count_nonzero(setup.habitat.strata.flat[disc]) > len(
-            zone_of(setup, cell)
-        ):
+        open_cells = np.count_nonzero(setup.habitat.strata.flat[disc])
+        if (is_fenced and len(disc) > 1) or open_cells > len(zone_of(setup, cell)):
             yield (
                 f"some animats of the site {shown(name)} may start across a barrier, and so may "
                 "those of later sites. To avoid that, lower release_radius."
@@ -55,7 +54,7 @@ def steep_risks(setup: Setup) -> Iterator[str]:
     if setup.animal and "risk" in setup.animal.fitted and fixed is not None:
         yield (
             "the class table’s risks replace the fitted risk, so survival is not as it was "
-            "fitted. Leave them empty to keep it."
+            "fitted. To keep the fitted risk, leave the table’s risks empty."
         )
     if not (setup.animal and setup.has_risk and "steps" in setup.animal.fitted):
         return

@@ -2,16 +2,21 @@
 
 from pathlib import Path
 
-import pandas as pd
-
-from dispersal_lab.study.answer import answer_of
+from dispersal_lab.storage.design import Design
+from dispersal_lab.storage.journal import JOURNAL
+from dispersal_lab.storage.manifest import MANIFEST
+from dispersal_lab.study.answer import Captioned, answer_of
 from dispersal_lab.study.describing import design_rows
 from dispersal_lab.study.estimate import estimate_seconds
 from dispersal_lab.study.method import Job, Method
+from dispersal_lab.study.samples import SAMPLES
+from dispersal_lab.study.screen import height, table_text, wrapped
 from dispersal_lab.study.tables import StudyTables
 from model.setup import Setup
 
-_MOST_ROWS = 27  # so that the table and the answer fit on one screen
+_SCREEN = 28  # lines, for the tables and the answer together
+_LEAST_ROOM, _MOST_ROOM = 17, 19  # lines, for the tables. The paper's study needs the most.
+_LABELS = ("strategy", "site", "rank", "parameter", "metric", "measure")
 
 
 def design_text(method: Method) -> str:
@@ -24,26 +29,41 @@ def design_text(method: Method) -> str:
 
 def estimate_text(method: Method, setup: Setup, cores: int) -> str:
     seconds = duration(estimate_seconds(Job(method, setup), cores))
-    return f"Estimated time: {seconds} of computing with {cores} workers here.\nNothing was saved."
+    here = f"{cores} core{'s' if cores > 1 else ''} of this computer"
+    return f"Estimated time: {seconds} on {here}.\nNothing was saved."
 
 
 def results_text(results: StudyTables) -> str:
-    answer = answer_of(results)
-    return "\n\n".join(_table_text(*each) for each in (answer.headline(), answer.ranking()) if each)
+    """Return the tables, in the room that the answer leaves on the screen."""
+    answer, design = answer_of(results), results.design
+    room = min(max(_SCREEN - height(answer_text(results)), _LEAST_ROOM), _MOST_ROOM)
+    text, is_whole = _tables_text(answer.top_tables(), design, room)
+    return text if is_whole else _tables_text(answer.short_tables(room), design, room)[0]
+
+
+def _tables_text(tables: list[Captioned], design: Design, room: int) -> tuple[str, bool]:
+    """The shortest table takes its room first, and leaves what it does not need."""
+    labels, constant = (*design.varied, *_LABELS), design.varied.keys() - design.swept
+    laid_out: dict[int, tuple[str, bool]] = {}
+    for place in sorted(range(len(tables)), key=lambda place: len(tables[place][1])):
+        share = room // (len(tables) - len(laid_out))
+        laid_out[place] = table_text(*tables[place], labels, constant, share)
+        room -= height(laid_out[place][0]) + 1
+    texts, are_whole = zip(*(laid_out[place] for place in sorted(laid_out)), strict=True)
+    return "\n\n".join(texts), all(are_whole)
 
 
 def answer_text(results: StudyTables) -> str:
-    return "\n".join(answer_of(results).sentences())
-
-
-def _table_text(caption: str, table: pd.DataFrame) -> str:
-    more = len(table) - _MOST_ROWS
-    text = f"{caption}\n\n{table.head(_MOST_ROWS).to_string(index=False)}"
-    return text + (f"\n... and {more:,} more rows, in the files." if more > 0 else "")
+    return wrapped(answer_of(results).sentences())
 
 
 def files_text(folder: Path) -> str:
-    names = sorted(path.name + "/" * path.is_dir() for path in folder.glob("[!.]*"))
+    """Name the folder, and those of its files that people read."""
+    names = sorted(
+        f"{path.name}/" if path.is_dir() else path.name
+        for path in folder.glob("[!.]*")
+        if path.name not in (JOURNAL, MANIFEST, SAMPLES)
+    )
     return f"Results are in {folder}\n  {'  '.join(names)}"
 
 

@@ -40,7 +40,8 @@ def distance_words(length: float, design: Design) -> str:
     unit = design.georeference.unit if design.georeference else "cell"
     if unit == "metre":
         return in_metres(length)
-    return f"{length:,.6g} {unit}{'s' * (length != 1 and not unit.endswith('foot'))}"
+    is_plural = length != 1 and not unit.endswith("foot")
+    return f"{length:,.6g} {unit}{'s' if is_plural else ''}"
 
 
 def design_rows(method: Method) -> dict[str, str]:
@@ -118,14 +119,8 @@ def step_words(design: Design) -> list[str]:
     steps = max(design.ranges.get("steps") or design.values_of("steps"))
     if design.animal:
         size, is_timed = design.animal["cell_size"], "steps" in design.animal["fitted"]
-        return (
-            [
-                "A cell is one step, of "
-                f"{in_metres(size)}{f', with about {steps:,} steps to the year' * is_timed}."
-            ]
-            if size
-            else []
-        )
+        in_a_year = f", with about {steps:,} steps in a year" if is_timed else ""
+        return [f"A cell is one step, of {in_metres(size)}{in_a_year}."] if size else []
     return [
         f"A cell is one step: {in_metres(size)} a step, at most {in_metres(size * steps)} a year "
         f"({in_metres(size * steps * 2**0.5, 3)} on a diagonal)."

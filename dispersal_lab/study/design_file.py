@@ -126,7 +126,9 @@ def _request(document: dict[str, Any], kind: str) -> Request:
     top = known_names(document, keys, "key")
     fixed, sweep = top.pop("fixed", {}), top.pop("sweep", {})
     if not isinstance(fixed, dict) or not isinstance(sweep, dict):
-        raise InputError("fixed and sweep are tables. Head them [fixed] and [sweep].")
+        raise InputError(
+            "fixed and sweep are tables. Start them with the lines [fixed] and [sweep]."
+        )
     if twice := top.keys() & fixed.keys():
         raise InputError(f"{twice.pop()} is given twice. Keep one.")
     request = request_for(kind, top | fixed, sweep)
@@ -192,9 +194,8 @@ def input_entries(setup: Setup, archive: Archive) -> dict[str, Any]:
         } | habitat.reading.changed()
     entries |= {given.option: as_given(given, archive) for given in setup.site_inputs}
     for given, stratum in setup.drawing.given:
-        entries.setdefault(given.option, []).append(
-            as_given(given, archive) + f"={stratum}" * bool(stratum)
-        )
+        entry = as_given(given, archive)
+        entries.setdefault(given.option, []).append(f"{entry}={stratum}" if stratum else entry)
     if patches := setup.drawing.patches:
         entries["patches"] = (
             patches.given if isinstance(patches.given, str) else as_given(patches.given, archive)
@@ -207,7 +208,8 @@ def input_entries(setup: Setup, archive: Archive) -> dict[str, Any]:
 def as_given(given: SiteInput, archive: Archive) -> Any:
     """Keep sites in the user's own terms, so that they stay in place if the grid is changed."""
     if given.sources:
-        return archive.add_together(given.sources) + f":{given.layer}" * bool(given.layer)
+        name = archive.add_together(given.sources)
+        return f"{name}:{given.layer}" if given.layer else name
     pairs = [[int(v) if v.is_integer() else v for v in (site.x, site.y)] for site in given.pairs]
     names = [site.name for site in given.pairs]
     return dict(zip(names, pairs, strict=True)) if any(names) else pairs

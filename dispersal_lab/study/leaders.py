@@ -106,7 +106,7 @@ def _named(name: str, values: Sequence[Any]) -> str:
     if name == "strategy":
         return f"for {words}"
     if name == "map":
-        return f"on the {words} map{'s' * (len(values) > 1)}"
+        return f"on the {words} map{'s' if len(values) > 1 else ''}"
     return f"at {label_of(name).lower()} {words}"
 
 

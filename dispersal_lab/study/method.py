@@ -29,7 +29,8 @@ from model.support.values import is_constant
 
 Tables = dict[str, pd.DataFrame]
 USE_CORRECTED = (
-    "Reports and summaries use the corrected ones. Run its design.toml into it to save them."
+    "Reports and summaries use the corrected ones. To save them, run its design.toml again, with "
+    "the same folder as --out."
 )
 
 

@@ -39,11 +39,13 @@ def refusals_of(runs: Iterable[tuple[Setup, int]]) -> Refusals:
         return Refusals("was never asked, because every step was blocked.", True, doubts)
     share = refused / asked
     if share >= _ALMOST_ALWAYS:
-        how = "every step, so its animats never moved"
-        how = how if share == 1 else f"almost every step ({share:.1%}), so its animats hardly moved"
+        if share == 1:
+            how = "every step, so its animats never moved"
+        else:
+            how = f"almost every step ({share:.1%}), so its animats hardly moved"
         why = "Its condition is true where they stand, and staying put does not change that."
     elif share <= _ALMOST_NEVER:
-        how = f"{'almost ' * bool(refused)}no step, so it is Random under another name"
+        how = f"{'almost no' if refused else 'no'} step, so it is Random under another name"
         why = "Its condition is not met in this world."
     else:
         digits = 1 if share < 0.01 else 0
@@ -74,15 +76,13 @@ def say_how_rules_refuse(job: Job) -> None:
             found = refusals_of([(setup.only(strategy).for_seed(seed), seed)])
         except Uncertain:  # The run itself says what is wrong.
             continue
-        where = "" if job.method.replicate_count == 1 else "In a first run, "
-        where = "In a run by itself, " if setup.interacts else where
-        if (
-            job.method.is_together
-            and len(setup.strategies) > 1
-            and setup.interacts
-            and found.is_extreme
-        ):
+        meets_others = job.method.is_together and len(setup.strategies) > 1 and setup.interacts
+        if meets_others and found.is_extreme:
             continue  # Among the others, it may meet the crowds or the hunger that it waits for.
+        if setup.interacts:
+            where = "In a run by itself, "
+        else:
+            where = "" if job.method.replicate_count == 1 else "In a first run, "
         note = " ".join([f"{where}{strategy.title} {found.sentence}", *found.doubts])
         if found.is_extreme or found.doubts:
             log.warning("Warning: %s", note)

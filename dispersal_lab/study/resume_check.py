@@ -70,7 +70,7 @@ def not_repeated(folder: Path, method: Method, task: Task) -> InputError:
     where = "".join(f", {name} {values[name]}" for name in method.design.swept)
     return InputError(
         f"{folder} holds results that this code does not repeat: replicate {replicates.start + 1}"
-        f"{where} comes out otherwise with --engine {method.design.engine}. The model or a "
+        f"{where} gives other numbers with --engine {method.design.engine}. The model or a "
         "strategy has changed since they were saved. Undo the change, or choose another --out. "
         "A strategy that draws from the random module or numpy.random never repeats, so it "
         "cannot resume: use self.random."

@@ -19,7 +19,8 @@ from model.support.values import AUTO
 NOTABLE_EDGE_SHARE = 0.05
 NO_EDGES = (
     "These results are from a release that did not count who met the map’s edge, so the edge could "
-    "have made any lead between sites. To find out, run its design.toml into it."
+    "have made any lead between sites. To find out, run its design.toml again, with the same "
+    "folder as --out."
 )
 
 
@@ -50,26 +51,29 @@ def edge_sentences(edge_shares: pd.Series | None, design: Design) -> list[str]:
     sentences, sizes = [], design.varied.get("cell_size", [1])
     cells = float(f"{margin_cells(design):.2g}")
     length = float(f"{cells * design.cell_size[0] * max(sizes) / sizes[0]:.2g}")
-    margin = distance_words(length, design) + f" ({cells:,.0f} cells)" * design.has_map_units
+    margin = distance_words(length, design)
+    if design.has_map_units:
+        margin += f" ({cells:,.0f} cells)"
     if edge_shares is None:
         sentences.append(
-            "The map’s edge and missing data are walls here. If the real land goes on, these "
+            "The map’s edge and missing data are walls here. If the real land continues, these "
             f"results can change with the crop: a year’s walk reaches up to {margin}. Try a larger "
             "map."
         )
     elif edge_shares.max() >= NOTABLE_EDGE_SHARE:
-        guarded = " No lead between sites is called clear that this could have made." * (
-            len(design.candidates or design.sites) > 1
+        has_rivals = len(design.candidates or design.sites) > 1
+        guarded = (
+            " A difference that the edge could explain is not called clear." if has_rivals else ""
         )
         sentences.append(
             f"Up to {edge_shares.max():.0%} of a site’s animats met the map’s edge or missing "
-            f"data. The real land goes on, so their scores could be higher or lower.{guarded} "
-            f"To keep 95% of animats off the edge, leave {margin} of map round each site."
+            f"data. The real land continues, so their scores could be higher or lower.{guarded} "
+            f"To keep 95% of animats off the edge, leave {margin} of map around each site."
         )
     if AUTO in design.values_of("longest_section"):
         sentences.append(
-            "The longest straight run is half the map’s shorter side, so another crop gives "
-            "another animal. To fix it, add --longest-section 50."
+            "The longest straight run is half the map’s shorter side, so the animal’s walk "
+            "depends on the crop. To keep it the same, add --longest-section 50."
         )
     return sentences
 
@@ -86,9 +90,12 @@ def shut_in_sentences(sites: pd.DataFrame, design: Design) -> list[str]:
     ]
     if not named:
         return []
-    return [
+    if len(small) > len(named):
+        named.append("so on")
+    text = (
         f"{'A site is' if len(small) == 1 else f'{len(small)} sites are'} enclosed by barriers: "
-        f"{joined(named)}. Animats cannot leave, which can flatter their survival."
-        + " Their food never runs out, either: to test that, add --bite 0.1."
-        * (not any(design.values_of("bite")))
-    ]
+        f"{joined(named)}. Animats cannot leave, which can make their survival look too high."
+    )
+    if not any(design.values_of("bite")):
+        text += " Also, their food never runs out. To test that, add --bite 0.1."
+    return [text]

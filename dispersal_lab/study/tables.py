@@ -22,17 +22,9 @@ from model.setup import Setup
 from model.support.errors import InputError
 from model.support.values import AUTO
 
-_TEXT_COLUMNS: tuple[str, ...] = (
-    "map",
-    "strategy",
-    "resident",
-    "invader",
-    "id",
-    "site",
-    "worst_strategy",
-    "cause",
-)
-_TEXT_COLUMNS += ("scenario", "source", "target")
+_USERS_NAMES = ("site", "source", "target", "scenario")  # columns of free text
+_STRATEGY_NAMES = ("strategy", "resident", "invader", "worst_strategy")
+_TEXT_COLUMNS = ("map", "id", "cause", *_STRATEGY_NAMES, *_USERS_NAMES)
 _log = logging.getLogger("dispersal_lab")
 
 
@@ -75,7 +67,7 @@ class StudyTables:
             return Samples()
         samples = Samples.load(self.folder)
         if samples.arrays and not manifest.vouches_for(self.folder, SAMPLES):
-            _log.warning("%s is not as this study left it, so it is not used.", SAMPLES)
+            _log.warning("%s has been changed, so it is not used.", SAMPLES)
             return Samples()
         return samples
 
@@ -129,7 +121,7 @@ def _saved_tables(path: Path) -> StudyTables:
     for name in names if manifest.complete else ():
         if name not in tables:
             outcome = (
-                "so the runs as computed are used"
+                "so it is rebuilt from the saved runs"
                 if name in rebuilt
                 else "so it is left out. Run the same command again to restore it"
             )
@@ -154,7 +146,7 @@ def _read(file: Path, design: Design) -> pd.DataFrame:
     if design.landscape and "map" in table:
         table["map"] = design.varied["map"][0]  # as it was before it was made safe for spreadsheets
     names = (*design.site_names, *design.patches, *design.varied.get("scenario", ()))
-    for column in {"site", "source", "target", "scenario"} & set(table):
+    for column in set(_USERS_NAMES) & set(table):
         table[column] = table[column].replace(
             {f"'{name}": name for name in names if is_formula(name)}
         )

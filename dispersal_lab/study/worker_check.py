@@ -48,8 +48,8 @@ def _try_out(job: Job, pool: Pool) -> None:
         # A class that draws from the random module differs even from itself.
         if not agree(here, there) and agree(here, _trial(job, *task)):
             raise NotSent(
-                "A strategy behaves otherwise in a worker. It depends on something that does not "
-                "travel with it, such as a value that was set in an imported package."
+                "A strategy behaves differently in a worker process. It depends on something that "
+                "is not sent with it, such as a value that was set in an imported package."
             )
 
 

@@ -9,6 +9,7 @@ from dispersal_lab.study.answer import (
     MOST_LISTED,
     Answer,
     Captioned,
+    replicates_words,
 )
 from dispersal_lab.study.describing import (
     MISSING,
@@ -18,7 +19,10 @@ from dispersal_lab.study.describing import (
     with_intervals,
 )
 from dispersal_lab.study.leaders import in_words, joined, leads
+from dispersal_lab.study.short_tables import Measure, by_condition
 from dispersal_lab.study.site_limits import edge_sentences
+
+_CAPTION = "The last generation, averaged over replicates."
 
 
 class EvolutionAnswer(Answer):
@@ -31,46 +35,50 @@ class EvolutionAnswer(Answer):
     def findings(self) -> list[str]:
         return [*self._who_lasts(), *edge_sentences(None, self.design)]
 
+    def _last_generation(self) -> pd.DataFrame:
+        table = self.results.generations
+        last = table[table["generation"] == self.design.settings["generations"]]
+        return last.assign(present=last["born"] > 0)
+
+    def _traits(self) -> list[str]:
+        return [each for each in ("dream", "levy_mu") if each in self.design.settings["traits"]]
+
     def _who_lasts(self) -> list[str]:
-        results, design = self.results, self.design
-        last, titles = design.settings["generations"], design.titles
-        table = results.persistence
-        table = table[
-            (table["generation"] == last)
-            & (table["strategy"] == (ANY if len(titles) > 1 else design.names[0]))
-        ]
-        if table["lasted"].nunique() == 1:
-            table = table[:1].assign(at=" in every condition" * (len(table) > 1))
-        else:
-            table = (
-                table if len(table) <= MOST_LISTED else table.sort_values("chance").iloc[[0, -1]]
-            )
-            table = table.assign(at=[self.condition_words(row) for _, row in table.iterrows()])
-        parts = [
-            f"{row.lasted} of {row.replicates} replicates{row.at}" for row in table.itertuples()
-        ]
-        lasting = f"A population lasts to generation {last} in {joined(parts)}."
-        if len(table) == 1:
-            low, high = table[["low", "high"]].iloc[0]
-            lasting += f" That is a chance of {low:.0%} to {high:.0%}, with 95% confidence."
-        if last == 1:
+        design = self.design
+        if design.settings["generations"] == 1:
             return ["The first generation is only the release. Run more to see who lasts."]
-        if len(titles) == 1 or design.condition_count > MOST_COMPARED:
+        lasting = self._how_often_it_lasts()
+        if len(design.names) == 1 or design.condition_count > MOST_COMPARED:
             return [lasting]
-        final = results.generations[results.generations["generation"] == last]
-        shares = [
-            in_words(leads(final, design.swept, "share"), titles, "the most births at the end"),
-            self.how_surely(),
-        ]
+        found = leads(self._last_generation(), design.swept, "share")
+        shares = [in_words(found, design.titles, "the most births at the end"), self.how_surely()]
         return [lasting, *shares] if asks_about_lasting(design) else [*shares, lasting]
+
+    def _how_often_it_lasts(self) -> str:
+        design, table = self.design, self.results.persistence
+        last, whole = design.settings["generations"], ANY if design.names[1:] else design.names[0]
+        table = table[(table["generation"] == last) & (table["strategy"] == whole)]
+        start = f"A population lasts to generation {last} in"
+
+        def count(row: pd.Series) -> str:
+            return f"{row['lasted']} of {replicates_words(row['replicates'])}"
+
+        if table["lasted"].nunique() == 1:
+            row, where = table.iloc[0], " in every condition" if len(table) > 1 else ""
+            return (
+                f"{start} {count(row)}{where}. That is a chance of {row['low']:.0%} to "
+                f"{row['high']:.0%}, with 95% confidence."
+            )
+        is_short = len(table) <= MOST_LISTED
+        rows = table if is_short else table.sort_values("chance").iloc[[0, -1]]
+        parts = [count(row) + self.condition_words(row) for _, row in rows.iterrows()]
+        if is_short:
+            return f"{start} {joined(parts)}."
+        return f"{start} {parts[0]} at worst, and in {parts[1]} at best."
 
     def main_table(self) -> Captioned:
         results, design = self.results, self.design
-        generations = results.generations
-        last = generations[generations["generation"] == design.settings["generations"]]
-        groups = last.assign(present=last["born"] > 0).groupby(
-            [*design.varied, "strategy"], sort=False
-        )
+        groups = self._last_generation().groupby([*design.varied, "strategy"], sort=False)
         table = pd.DataFrame(
             {
                 "share": groups["share"]
@@ -80,14 +88,24 @@ class EvolutionAnswer(Answer):
                 "present in": groups["present"].agg(lambda x: f"{x.sum()} of {len(x)}"),
             }
         )
-        for trait in ("dream", "levy_mu"):
-            if trait in design.settings["traits"]:
-                table[trait] = groups[f"{trait}_mean"].mean().map(number)
+        for trait in self._traits():
+            table[trait] = groups[f"{trait}_mean"].mean().map(number)
         if design.sites:
             speeds = results.fronts[["speed_mean", "speed_low", "speed_high"]].to_numpy()
             table["front, cells a year"] = [with_interval(*row) for row in speeds]
             table["front"] = results.fronts["verdict"].to_numpy()
-        return "The last generation, averaged over replicates.", table.reset_index()
+        return _CAPTION, table.reset_index()
+
+    def short_tables(self, lines: int) -> list[Captioned]:
+        design = self.design
+        if not design.swept:
+            return self.top_tables()
+        measures = [Measure("share of births", "share", "{:.1%}".format)]
+        if len(design.names) == 1:
+            measures = [Measure("born", "born", number)]
+            measures += [Measure(each, f"{each}_mean", number) for each in self._traits()]
+        measures.append(Measure("still present", "present", "{:.0%}".format))
+        return [by_condition(_CAPTION, self._last_generation(), design, measures, lines)]
 
     def further_tables(self) -> list[Captioned]:
         lasting = self.results.persistence
@@ -96,9 +114,9 @@ class EvolutionAnswer(Answer):
         lasting = lasting.drop(columns=["low", "high"])
         lasting["chance"] = [score_words("survival", *row) for row in values]
         caption = (
-            "Front speed in cells a year over the later half of the years before the map’s edge, "
-            "its change from the earlier half, and the share of new territories that touch none "
-            "held before; with 95% intervals."
+            "The speed of the front in cells a year, with 95% intervals. It is measured over the "
+            "later half of the years before the front nears the map’s edge. Its change is from "
+            "the earlier half. An outpost is a new territory that touches no earlier one."
         )
         return [
             ("The chance of lasting to the end, with 95% intervals.", lasting),

@@ -124,9 +124,12 @@ def persistence_figure(persistence: pd.DataFrame, design: Design, against: str) 
         if against == "animats":
             drawing.lay_out_axis([axes], against, design.varied[against])
             axes.set_xlabel("Animats released of each strategy")
-    row[0].set_ylabel("Chance of lasting" + f" {last} generations" * (against == "animats"))
+    how_long = f" {last} generations" if against == "animats" else ""
+    row[0].set_ylabel(f"Chance of lasting{how_long}")
     add_legend(figure, looks)
-    caption = "The share of replicates in which any are still born, with exact 95% intervals."
+    caption = (
+        "The share of replicates in which the population still has young, with exact 95% intervals."
+    )
     caption += drawing.thinning_note(
         len(conditions) * design.condition_count // len(distinct), design
     )

@@ -29,6 +29,6 @@ def cramped_territories(setup: Setup, side: int) -> Iterator[str]:
         yield (
             "territories are squares of a fixed grid, and each holds the same number of breeders "
             f"however little of it is open. An enclosed area of {areas[worst]:,} cells counts as "
-            f"{counts[worst]:,} of {side * side:,} cells each, so its breeders depend on where the "
-            "grid falls. Lower --territory, and --capacity with it."
+            f"{counts[worst]:,} territories of {side * side:,} cells, so its number of breeders "
+            "depends on where the grid lies. Lower --territory, and --capacity with it."
         )

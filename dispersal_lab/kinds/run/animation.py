@@ -70,9 +70,11 @@ class _Film:
             )
             self._animats(pen, index, look, step, (left, top + ground.height))
         words = f"Step {step:,}: {food:.0%} of summer food"
-        words += ". Green is good, brown bad" * (across > 1)
+        if across > 1:
+            words += ". Green is good, brown bad"
         drawn = len(self.outcome.recordings[0].tracks)
-        words += f". {drawn} of each are drawn" * (drawn < parameters.animats)
+        if drawn < parameters.animats:
+            words += f". {drawn} of each are drawn"
         pen.text((_GAP, rows * tall + 4), words, "#333333", self.font)
         return image
 

@@ -6,9 +6,11 @@ import pandas as pd
 
 from dispersal_lab.kinds.sensitivity.compute import NOISE, as_shown, seeds_follow_winter
 from dispersal_lab.storage.design import Design
-from dispersal_lab.study.answer import MOST_LISTED, Answer, Captioned
+from dispersal_lab.study.answer import Answer, Captioned
 from dispersal_lab.study.describing import number
-from dispersal_lab.style import label_of
+from dispersal_lab.style import label_of, metric_words
+
+_MOST_SENTENCES = 9  # three strategies on three maps
 
 
 class SensitivityAnswer(Answer):
@@ -18,7 +20,7 @@ class SensitivityAnswer(Answer):
         found = [
             each for each in clear_influences(results.indices, design) if each[0][-1] == "survival"
         ]
-        for key, rows, note in found[:MOST_LISTED]:
+        for key, rows, note in found[:_MOST_SENTENCES]:
             names = [label_of(name).lower() for name in rows["parameter"][:3]]
             condition = dict(zip(design.varied, key, strict=False))
             whose = f"{titles[key[-2]]}’s survival{self.condition_words(condition)}"
@@ -30,13 +32,17 @@ class SensitivityAnswer(Answer):
             sentences.append(
                 f"{whose} depends most on {', then '.join(names)}." if names else unjudged
             )
+        if len(found) > _MOST_SENTENCES:
+            sentences.append(
+                f"indices.csv has the other {len(found) - _MOST_SENTENCES} results for survival."
+            )
         if seeds_follow_winter(design):
             caveat = "Winter has no index here, and may matter most. Of the other parameters:"
             sentences.insert(0, caveat)
         return [
             *sentences,
-            "Only parameters whose 95% interval is above that of chance are named. Their "
-            "order may be close.",
+            "A parameter is named only if its 95% interval is above that of chance. The order "
+            "of those named is less certain.",
         ]
 
     def main_table(self) -> Captioned:
@@ -47,12 +53,23 @@ class SensitivityAnswer(Answer):
                 f"{p} {number(v)}"
                 for p, v in as_shown(clear)[["parameter", "value"]].to_numpy()[:3]
             )
-            rows.append([*key, words or note or "none above noise"])
+            rows.append([*key, words or note or "none above chance"])
         index = "Sobol total index" if design.settings["method"] == "sobol" else "Morris mu*"
-        caption = f"The parameters that matter most, by {index}, among those clear of the noise."
+        caption = f"The parameters that matter most, and more than chance, by {index}."
         return caption, pd.DataFrame(
             rows, columns=[*design.varied, "strategy", "metric", "parameters"]
         )
+
+    def short_tables(self, lines: int) -> list[Captioned]:
+        """Keep to the main metrics, as many as there is room for."""
+        design, (caption, table) = self.design, self.headline()
+        count = max((lines - 3) // (design.condition_count * len(design.names)), 1)
+        metrics = map(metric_words, ("survival", "fitness_sum", "dispersal_sum")[:count])
+        columns = [*design.swept, "strategy", "metric", "parameters"]
+        if count == 1:
+            caption = caption.replace("matter most", "matter most for survival")
+            columns.remove("metric")
+        return [(caption, table.loc[table["metric"].isin(list(metrics)), columns])]
 
     def further_tables(self) -> list[Captioned]:
         table = self.results.conclusions

@@ -40,11 +40,12 @@ CONCLUSION = "(conclusion)"
 POINTS = "points.npy"
 NO_WINTER_INDEX = (
     "Each winter has other seeds here, so an index of winter is partly noise, and is left out of "
-    "reports and new tables. To get one, run its design.toml into another folder."
+    "reports and new tables. To get one, run its design.toml with another --out."
 )
 NO_INTERVALS = (
     "Some Sobol intervals here are rounding errors, as SALib gave before version 1.6, and are "
-    "left out of reports. To get true ones, run its design.toml into this folder again."
+    "left out of reports. To get true ones, run its design.toml again, with the same folder as "
+    "--out."
 )
 _WIDEST_INTERVAL = 1e12  # of a share of variance. A division by rounding error gives about 1e31.
 WINTERS_SHARE_SEEDS = "winters share seeds"

@@ -16,8 +16,8 @@ from dispersal_lab.style import NEUTRAL_COLOUR, Look, metric_words
 _INDICES = {"mu_star": "Morris mu*", "ST": "Sobol total index", "S1": "Sobol first-order index"}
 _METRICS = ("survival", "dispersal_sum", "fitness_sum", "dispersal_mean")
 _NOTE = (
-    f"Bars are 95% bootstrap intervals. “{NOISE}” changes only the seeds: a parameter that does "
-    "not stand clear of it is not told from chance."
+    f"Bars are 95% bootstrap intervals. “{NOISE}” changes only the seeds. If a parameter is not "
+    "clearly above it, the parameter’s effect may be chance."
 )
 _CONCLUSION = Look(name=CONCLUSION, title="", colour=NEUTRAL_COLOUR, marker="o")
 
@@ -50,7 +50,7 @@ def conclusions_figure(indices: pd.DataFrame, design: Design) -> NamedFigure:
     table = indices[(indices["index"] == index) & (indices["strategy"] == CONCLUSION)]
     conclusions = list(table["metric"].unique())
     figure = _dot_plots(table, design, conclusions, [_CONCLUSION], _INDICES[index])
-    caption = f"Each conclusion scores 1 at a point where it holds, and else 0. {_NOTE}"
+    caption = f"Each conclusion scores 1 at a point where it holds, and 0 elsewhere. {_NOTE}"
     return NamedFigure("conclusions", "What the paper’s conclusions depend on", caption, figure)
 
 

@@ -23,11 +23,14 @@ from dispersal_lab.study.describing import (
     with_interval,
 )
 from dispersal_lab.study.leaders import Lead, in_words, joined, leads
+from dispersal_lab.study.short_tables import Measure, by_condition, by_strategy
 from dispersal_lab.study.site_estimates import against_the_first
 from dispersal_lab.study.site_limits import NOTABLE_EDGE_SHARE, edge_sentences, shut_in_sentences
 from dispersal_lab.study.statistics import FEWEST_PAIRS
 from dispersal_lab.style import metric_words
 from model.metrics import IN_MAP_UNITS, MEASURES
+
+_SURVIVAL = Measure("survival", "survival_mean", "{:.1%}".format)
 
 
 class YearAnswer(Answer):
@@ -56,14 +59,16 @@ class YearAnswer(Answer):
             _by_site(results.sites, design) if "sites" in results.tables and is_small else []
         )
         if len(titles) > 1 and design.replicates >= FEWEST_PAIRS and is_small:
+            has_winner = False
             for metric in ("survival", "fitness_sum"):
                 found = leads(results.runs, design.swept, metric)
+                has_winner |= any(each.clear for each in found)
                 sentences.append(in_words(found, titles, f"the highest {metric_words(metric)}"))
             shares = self._edge_shares
-            if shares is not None and shares.max() >= NOTABLE_EDGE_SHARE:
+            if has_winner and shares is not None and shares.max() >= NOTABLE_EDGE_SHARE:
                 sentences.append(
-                    "Those leads between strategies hold on this crop only: the map’s edge could "
-                    "have made them."
+                    "These differences between strategies hold on this crop only, because the "
+                    "map’s edge could have caused them."
                 )
             return [*sentences, self.how_surely()]
         ordered = summary.sort_values("survival_mean", ascending=False, kind="stable")
@@ -73,16 +78,18 @@ class YearAnswer(Answer):
             return titles[row["strategy"]] + self.condition_words(row)
 
         parts = [f"{row['survival_mean']:.1%} for {whose(row)}" for _, row in rows.iterrows()]
-        listed = joined(parts) if rows is ordered else "from " + " down to ".join(parts)
-        sentences.append(f"Survival is {listed}.")
+        if rows is ordered:
+            sentences.append(f"Survival is {joined(parts)}.")
+        else:
+            sentences.append(f"Survival ranges from {parts[0]} down to {parts[1]}.")
         if design.swept:
             best = whose(summary.loc[[summary["fitness_sum_mean"].idxmax()]].iloc[0])
             sentences.append(
-                f"Total fitness is highest for {best}, without a test against the noise."
+                f"Total fitness is highest for {best}. This was not tested for chance."
             )
         if design.replicates < FEWEST_PAIRS and len(summary) > 1:
             sentences.append(
-                "On so few landscapes a lead may be luck. Run more replicates to know."
+                "With so few replicates, a difference may be due to chance. Run more to find out."
             )
         return sentences
 
@@ -99,7 +106,9 @@ class YearAnswer(Answer):
         caption = f"Survival, and means over survivors ({MISSING} where none survived)."
         if design.replicates > 1:
             table["n"] = summary["dispersal_mean_n"]
-            caption += " n is the replicates behind those means."
+            caption += " n is the number of replicates in those means."
+        if "kabanimat" in design.values_of("rules"):
+            caption += " Under the kabanimat rules, a replicate with no survivors counts as 0."
         return caption, table
 
     def ranking(self) -> Captioned | None:
@@ -113,6 +122,24 @@ class YearAnswer(Answer):
         shown["survival"] = [score_words("survival", *row) for row in values]
         shown["against the first"] = against_the_first(table)
         return "Survival from each site, with 95% intervals.", shown
+
+    def short_tables(self, lines: int) -> list[Captioned]:
+        design, summary, of_sites = self.design, self.results.summary, []
+        if len(design.sites) > 1 and "sites" in self.results.tables:
+            ranking = rank_sites(self.results.sites, design)
+            best_first = ranking.set_index("site").loc[mean_survival(ranking).index].reset_index()
+            measure = _SURVIVAL._replace(column="survival")
+            over = ", as a mean over the conditions" if design.swept else ""
+            table = by_strategy(best_first, ["site"], design, [measure])
+            of_sites.append((f"Survival from each site{over}.", table))
+            lines -= min(len(table) + 5, lines // 2)
+        if not design.swept and len(summary) <= lines - 3:
+            return [self.headline(), *of_sites]
+        in_millions = summary["fitness_sum_mean"].max() >= 1e7
+        unit = 1e6 if in_millions else 1
+        fitness = Measure("total fitness", "fitness_sum_mean", lambda total: number(total / unit))
+        caption = f"Survival, and total fitness{' in millions' if in_millions else ''}."
+        return [by_condition(caption, summary, design, [_SURVIVAL, fitness], lines), *of_sites]
 
 
 class SweepAnswer(YearAnswer):
@@ -152,9 +179,11 @@ def _by_site(sites: pd.DataFrame, design: Design) -> list[str]:
     means = mean_survival(ranking)
     listed = ", ".join(f"{name} ({share:.0%})" for name, share in means.head(MOST_LISTED).items())
     titles = {name: f"The site {name}" for name in design.site_names}
+    measure = "mean survival" if len(found) > 1 else "survival"
+    if len(means) > MOST_LISTED:
+        listed += ", and so on"
     return [
-        f"By survival{', on average' * (len(found) > 1)}, the sites rank: "
-        f"{listed}{', and so on' * (len(means) > MOST_LISTED)}.",
+        f"By {measure}, the sites rank: {listed}.",
         in_words(found, titles, "the highest survival", "site"),
     ]
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from dispersal_lab.kinds.sweep.compute import as_averaged
 from dispersal_lab.kinds.sweep.options import PAPER_SWEEP
 from dispersal_lab.study.leaders import in_words, leads
-from dispersal_lab.study.statistics import mean_lines
+from dispersal_lab.study.statistics import FEWEST_PAIRS, mean_lines
 from dispersal_lab.study.tables import StudyTables
 from dispersal_lab.style import Look, label_of, metric_words
 from model.metrics import metric_names
@@ -64,7 +64,7 @@ def findings(results: StudyTables, looks: list[Look], choices: dict) -> dict[str
     runs, titles = as_averaged(results.runs, design), {e["name"]: e["title"] for e in looks}
     measures = {}
     for metric, words in MEASURED.items():
-        if len(looks) == 1 or design.replicates < 3:
+        if len(looks) == 1 or design.replicates < FEWEST_PAIRS:
             sentence = "To compare strategies, choose two or more, and at least three landscapes."
         else:
             sentence = in_words(leads(runs, [varied], metric), titles, f"the highest {words}")
