@@ -1,5 +1,6 @@
 import pickle
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from matplotlib.figure import Figure
@@ -18,11 +19,17 @@ ON_THE_VALLEY = VALLEY | {"steps": 30, "animats": 5, "strategy": "smart"}
 )
 def test_every_figure_of_the_report_comes_without_a_folder(command, options):
     command(out="saved", **options)
-    write_report("saved")
+    with mock.patch.object(Figure, "savefig"):  # Only the files' names are needed.
+        write_report("saved")
     results = pickle.loads(pickle.dumps(command(**options)))
     assert isinstance(results.plot(), Figure)
-    for saved in Path("saved/figures").glob("*.png"):
-        figures = (each.plot(saved.stem) for each in (results, load_results("saved")))
+    names, saved = (
+        [path.stem for path in Path("saved/figures").glob("*.png")],
+        load_results("saved"),
+    )
+    assert len(names) > 3
+    for name in names:
+        figures = (each.plot(name) for each in (results, saved))
         with house_style():
             assert len({encode(figure, "png", dpi=30) for figure in figures}) == 1
     with pytest.raises(InputError, match="Choose from: "):

@@ -107,6 +107,7 @@ def test_a_users_model_py_an_accent_and_an_ascii_console():
     for name in ("model.py", "agents.py"):
         Path(name).write_text("raise SystemExit('the wrong file was imported')")
     options = SMALL | {"engine": "mesa", "workers": 2, "replicates": 1, "out": "données d’été"}
+    options |= {"map": "good", "winter": 2}
     done = subprocess.run(
         [*DISPERSAL, "study", "--no-report", *flags(options)],
         capture_output=True,

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dispersal_lab import load_results, run, run_invasion, run_sensitivity, run_study
+from dispersal_lab import load_results, run, run_invasion, run_sensitivity, run_study, write_report
 from dispersal_lab.kinds.evolve.fronts import front_speeds
 from dispersal_lab.kinds.invasion.compute import NO_RESIDENT, judge_invasions
 from dispersal_lab.study.answer import answer_of
@@ -158,12 +158,11 @@ def test_a_folder_whose_winters_had_other_seeds_keeps_to_them(caplog):
 
 
 @pytest.mark.parametrize("kind", ["evolve", "invasion"])
-def test_estimates_of_format_1_are_shown_corrected(kind, dispersal):
+def test_estimates_of_format_1_are_shown_corrected(kind, caplog):
     shutil.copytree(DATA / "format-1" / kind, "old")
-    assert "corrected" in dispersal("report", "old").err
-    assert ("no speed" if kind == "evolve" else "advantage") in Path("old/report.html").read_text(
-        "utf-8"
-    )
+    page = write_report("old").read_text("utf-8")
+    assert "corrected" in caplog.text
+    assert ("no speed" if kind == "evolve" else "advantage") in page
 
 
 @pytest.mark.parametrize("rules", ["paper", "kabanimat"])
@@ -193,8 +192,9 @@ def test_auto_brushes_keep_the_papers_patch_size():
 
 
 def test_the_design_shows_what_size_decides_and_auto_can_be_swept(dispersal):
-    assert "longest_section" not in dispersal("study", "--dry-run").out
-    assert "150 (half" in dispersal("study", "--size", 300, "--replicates", 1, "--dry-run").out
+    dry_run = ["study", "--dry-run", "--map", "good", "--winter", 2, "--steps", 5]
+    assert "longest_section" not in dispersal(*dry_run).out
+    assert "150 (half" in dispersal(*dry_run, "--size", 300).out
     fresh = run_study(
         map="good", winter=2, replicates=2, sweep={"brushes": [3, "auto"]}, out="s", **SMALL
     )

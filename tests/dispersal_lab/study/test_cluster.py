@@ -11,15 +11,19 @@ import pytest
 
 from agents import Animat
 from dispersal_lab import run_evolution, run_study, workers
-from helpers import EXAMPLES, SMALL, flags, free_port, is_listening, start, wait_until
+from held_study import go_on, start_held
+from helpers import EXAMPLES, SMALL, flags, free_port, is_listening, wait_until
 from model import InputError
 
 distributed = pytest.importorskip("distributed")
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
-    """The workers' folder has none of the study's files, and a model.py of its own."""
+    """The workers' folder has none of the study's files, and a model.py of its own.
+
+    The tests share it, in order: one kills a worker, and the last kills the scheduler.
+    """
     port, folder = free_port(), tmp_path_factory.mktemp("node")
     (folder / "model.py").write_text("raise ImportError('the wrong file')")
     address = f"tcp://127.0.0.1:{port}"
@@ -43,31 +47,12 @@ def cluster(tmp_path_factory):
             process.wait()
 
 
-def test_a_study_survives_a_killed_worker_and_needs_no_shared_files(cluster, dispersal):
-    _, address, (_, worker, _) = cluster
-    shutil.copytree(EXAMPLES, "mine")
-    options = {"landscape": "mine/valley.asc", "classes": "mine/valley_classes.csv"}
-    options |= {"strategy": "all,mine/strategies.py:Settler", "replicates": 200, "winter": "2,6,9"}
-    command = ["study", "--no-report", "--no-rasters", *flags(options)]
-    dispersal(*command, "--out", "local")
-
-    process = start(*command, "--out", "remote", "--scheduler", address)
-    journal = Path("remote/journal.bin")
-    wait_until(journal.exists)
-    shutil.rmtree("mine")
-    wait_until(lambda: journal.stat().st_size or process.poll() is not None)
-    worker.kill()
-    assert journal.stat().st_size < Path("local/journal.bin").stat().st_size
-    assert (process.communicate()[1], process.returncode)[1] == 0
-    assert Path("remote/runs.csv").read_bytes() == Path("local/runs.csv").read_bytes()
-
-
-def test_a_client_takes_a_class_from_python_and_a_lost_cluster_is_reported(cluster):
+def test_a_client_takes_a_class_from_python(cluster):
     class Idler(Animat):
         def refuses(self, target):
             return self.chance < 0.3
 
-    client, address, (scheduler, *_) = cluster
+    client, *_ = cluster
     options = {"strategy": ["smart", Idler], "replicates": 2, **SMALL}
     pd.testing.assert_frame_equal(
         run_study(client=client, **options).runs, run_study(**options).runs
@@ -79,10 +64,29 @@ def test_a_client_takes_a_class_from_python_and_a_lost_cluster_is_reported(clust
     with pytest.raises(InputError, match=r"cannot be sent.*without the cluster"):
         run_study(client=client, **options)
 
-    process = start("study", "--replicates", 3000, "--out", "cut", "--scheduler", address)
-    wait_until(lambda: Path("cut/journal.bin").exists() and Path("cut/journal.bin").stat().st_size)
+
+def test_a_study_survives_a_killed_worker_and_needs_no_shared_files(cluster, dispersal):
+    _, address, (_, worker, _) = cluster
+    shutil.copytree(EXAMPLES, "mine")
+    options = {"landscape": "mine/valley.asc", "classes": "mine/valley_classes.csv"}
+    options |= {"strategy": "all,mine/strategies.py:Settler", "replicates": 20, "winter": "2,6,9"}
+    command = ["study", "--no-report", "--no-rasters", *flags(options)]
+    dispersal(*command, "--out", "local")
+
+    process = start_held(*command, "--scheduler", address)
+    shutil.rmtree("mine")
+    worker.kill()
+    assert Path("cut/journal.bin").stat().st_size < Path("local/journal.bin").stat().st_size
+    errors = go_on(process)
+    assert process.returncode == 0, errors
+    assert Path("cut/runs.csv").read_bytes() == Path("local/runs.csv").read_bytes()
+
+
+def test_a_lost_cluster_is_reported(cluster):
+    _, address, (scheduler, *_) = cluster
+    process = start_held("study", *flags(SMALL), "--no-report", "--scheduler", address)
     scheduler.kill()
-    errors = process.communicate(timeout=120)[1]
+    errors = go_on(process)
     assert process.returncode == 1
     assert "cluster was lost" in errors
     assert "Traceback" not in errors

@@ -9,21 +9,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dispersal_lab import load_results, run_study
+from dispersal_lab import load_results, run_study, write_report
 from dispersal_lab.kinds.sweep.compute import Sweep
 from dispersal_lab.storage.journal import Progress, appending, read_journal
-from helpers import SMALL, flags, posix_only, start, wait_until
+from held_study import go_on, start_held
+from helpers import SMALL, flags, posix_only, start
 
-STUDY = ["study", "--no-report", "--replicates", 150]
-EVOLVE = ["evolve", "--no-report", "--replicates", 24, "--generations", 30]
-SENSITIVITY = ["sensitivity", "--no-report", "--samples", 40]
-
-
-def started(command, *more, **options):
-    process = start(*command, *more, "--out", "cut", **options)
-    journal = Path("cut/journal.bin")
-    wait_until(lambda: (journal.exists() and journal.stat().st_size) or process.poll() is not None)
-    return process
+QUICK = [*flags(SMALL), "--no-report", "--workers", 2]
+STUDY = ["study", *QUICK, "--map", "bad,good", "--winter", "2,6", "--replicates", 6]
+EVOLVE = ["evolve", *QUICK, "--replicates", 8, "--generations", 5]
+SENSITIVITY = ["sensitivity", *QUICK, "--samples", 4, "--replicates", 2]
 
 
 def assert_resumes(dispersal, command, table="runs.csv"):
@@ -38,25 +33,21 @@ def assert_resumes(dispersal, command, table="runs.csv"):
     [(STUDY, "runs.csv"), (EVOLVE, "generations.csv"), (SENSITIVITY, "indices.csv")],
 )
 def test_kill_9(dispersal, command, table):
-    process = started(command)
+    process = start_held(*command)
     process.kill()
     process.communicate()
-    assert "This study is incomplete" in Path(dispersal("report", "cut").out.split()[-1]).read_text(
-        "utf-8"
-    )
+    assert "This study is incomplete" in write_report("cut").read_text("utf-8")
     assert_resumes(dispersal, command, table)
 
 
 @posix_only
 def test_ctrl_c_and_a_second_process(dispersal):
     # A shell's background jobs, and so their children, ignore Ctrl-C.
-    process = started(STUDY, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
-    process.send_signal(signal.SIGSTOP)
+    process = start_held(*STUDY, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     try:
         assert "Another process" in dispersal(*STUDY, "--out", "cut", status=2).err
     finally:
         process.send_signal(signal.SIGINT)
-        process.send_signal(signal.SIGCONT)
     errors = process.communicate()[1]
     assert process.returncode == 130
     assert "same command" in errors
@@ -71,10 +62,10 @@ def mesa_workers(process):
 
 @posix_only
 def test_a_dead_worker(dispersal):
-    command = ["study", "--no-report", "--replicates", 3]
-    process = started(command, "--engine", "mesa", "--workers", 2)
+    command = [*STUDY, "--replicates", 20]
+    process = start_held(*command, "--engine", "mesa")
     mesa_workers(process)[0].kill()
-    errors = process.communicate()[1]
+    errors = go_on(process)
     assert process.returncode == 1
     assert "A worker died" in errors
     assert "Traceback" not in errors
@@ -83,7 +74,7 @@ def test_a_dead_worker(dispersal):
 
 @posix_only
 def test_workers_do_not_outlive_a_killed_study():
-    process = started(STUDY, "--engine", "mesa", "--workers", 2)
+    process = start_held(*STUDY, "--engine", "mesa")
     workers = mesa_workers(process)
     assert len(workers) == 2
     process.kill()
@@ -97,13 +88,14 @@ def test_a_full_disk(dispersal):
     def fill_at_60_kilobytes():
         resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000))
 
+    command = [*STUDY, "--replicates", 150]
     run_study(replicates=1, **SMALL)  # The compiled code must be cached already.
-    process = start(*STUDY, "--out", "cut", preexec_fn=fill_at_60_kilobytes)
+    process = start(*command, "--out", "cut", preexec_fn=fill_at_60_kilobytes)
     errors = process.communicate()[1]
     assert process.returncode == 1
     assert "Free some disk space" in errors
     assert "Traceback" not in errors
-    assert_resumes(dispersal, STUDY)
+    assert_resumes(dispersal, command)
 
 
 def test_more_replicates_compute_only_the_new_ones(dispersal, monkeypatch):

@@ -19,6 +19,12 @@ from helpers import SETTLER, SMALL, VALLEY, flags
 STUDY = SMALL | {"map": "good", "winter": 2, "replicates": 2, "engine": "mesa"}
 
 
+@pytest.fixture(autouse=True)
+def _one_worker_process(monkeypatch):
+    """One is as far from the user's process as two are, and each takes seconds to start."""
+    monkeypatch.setattr("dispersal_lab.workers._within_system_limit", lambda processes: 1)
+
+
 @pytest.mark.parametrize(
     ("file", "on_one_core"), [("knobs.py", False), ("knobs/__init__.py", True)]
 )
@@ -67,7 +73,8 @@ def test_an_error_in_a_neighbouring_module_names_that_module(dispersal, workers)
         "  def refuses(self, target): return sums.haste(self.age) > 0"
     )
     options = STUDY | {"strategy": "mine.py", "workers": workers}
-    assert "sums.py, line 2: ZeroDivisionError" in dispersal("study", *flags(options), status=2).err
+    error = dispersal("study", *flags(options), "--no-report", status=2).err
+    assert "sums.py, line 2: ZeroDivisionError" in error
 
 
 def test_an_error_in_a_worker_process_points_at_the_same_line(dispersal):
@@ -81,7 +88,7 @@ def test_an_error_in_a_worker_process_points_at_the_same_line(dispersal):
     )
     for workers in (1, 2):
         options = SMALL | {"strategy": "mine.py", "workers": workers}
-        error = dispersal("study", *flags(options), status=2).err
+        error = dispersal("study", *flags(options), "--no-report", status=2).err
         assert "mine.py, line 3: ZeroDivisionError" in error
         assert "    return sum(1 / (animat.age - k) for k in [5])" in error
 

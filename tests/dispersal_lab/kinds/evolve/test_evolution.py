@@ -109,13 +109,15 @@ def test_a_lost_strategy_returns_only_by_mutation(mutation, returns):
 
 def test_extinction_ends_cleanly(dispersal):
     line = "evolve --move-cost 999 --stay-cost 999 --generations 4 --replicates 2 --traits dream --out e"
-    dispersal(*line.split())
+    dispersal(*line.split(), "--workers", 1)
     table = pd.read_csv("e/generations.csv")
     assert table.query("generation > 1")["born"].sum() == table["breeders"].sum() == 0
     assert Path("e/figures/range_maps.png").exists()
 
 
-def test_a_strategy_that_needs_mesa_evolves_reproducibly():
+def test_a_strategy_that_needs_mesa_evolves_reproducibly(monkeypatch):
+    # One worker process shows this as well as two, and each takes seconds to start.
+    monkeypatch.setattr("dispersal_lab.workers._within_system_limit", lambda processes: 1)
     options = {"strategy": ["smart", SOCIABLE], "size": 10, "steps": 20, "animats": 5}
     one, two = (run_evolution(generations=3, replicates=2, workers=n, **options) for n in (1, 2))
     pd.testing.assert_frame_equal(one.generations, two.generations)

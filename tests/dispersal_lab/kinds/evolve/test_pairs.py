@@ -47,7 +47,7 @@ def test_the_young_take_after_either_parent_and_daughters_match_the_fecundity():
 
 def test_one_founder_never_lasts_and_many_do(dispersal):
     options = STILL | PAIRS | {"generations": 4, "replicates": 20, "animats": "1,2,40"}
-    out = dispersal("evolve", *flags(options), "--out", "e").out
+    out = dispersal("evolve", *flags(options), "--workers", 1, "--out", "e").out
     last = load_results("e").persistence.query("generation == 4")
     assert last["lasted"].iloc[0] == 0 < last["lasted"].iloc[1] < 12 < last["lasted"].iloc[2] == 20
     assert "0 of 20 replicates (animats 1)" in " ".join(out.split())

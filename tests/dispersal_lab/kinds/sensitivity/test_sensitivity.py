@@ -63,7 +63,8 @@ def test_whole_numbers_get_equal_slices():
 
 
 def test_the_command_draws_its_report(dispersal):
-    dispersal("sensitivity", "--samples", 4, "--steps", 50, "--map", "bad,good", "--out", "s")
+    line = "sensitivity --samples 4 --steps 50 --size 30 --map bad,good --workers 1 --out s"
+    dispersal(*line.split())
     assert {p.stem for p in Path("s/figures").iterdir()} == {"indices_mu_star", "conclusions"}
     assert "steps" not in set(pd.read_csv("s/indices.csv")["parameter"])
 

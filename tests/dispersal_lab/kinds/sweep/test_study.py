@@ -49,6 +49,7 @@ def test_engine_and_workers_do_not_change_runs_csv(dispersal):
             "workers": workers,
             "out": f"{engine}{workers}",
             "winter": "2,9",
+            "map": "bad,good",
         }
         dispersal("study", *QUICK, *flags(options))
     assert len({Path(f"{engine}{n}", "runs.csv").read_bytes() for engine, n in ways}) == 1
