@@ -4,9 +4,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
 from scipy.spatial import KDTree
-from scipy.special import ndtr, ndtri, softmax
+from scipy.special import chdtrc, ndtr, ndtri, softmax
 
 LEVEL = 0.05
 INTERVAL_AND_MEDIAN = (0.05, 0.5, 0.95)
@@ -123,7 +122,7 @@ class FigureReference(Reference):
         """Figures are not rejected if their errors alone could miss the closest few by as much."""
         p, nearest = super().verdict(observed)
         miss = np.sort(self._misses(observed))[_NEIGHBOURS // 2]
-        return Verdict(max(p, float(stats.chi2.sf(miss, len(observed)))), nearest)
+        return Verdict(max(p, float(chdtrc(len(observed), miss))), nearest)  # chi-squared
 
     def accepted(self, observed: np.ndarray) -> np.ndarray:
         """Draw whole sets by their likelihood, if enough come close: those need no correction."""

@@ -73,7 +73,9 @@ def test_a_comparison_extends_and_repeats_from_its_design(tmp_path, engine):
     command = f"compare --landscape {tmp_path}/land.csv --patches {tmp_path}/woods.geojson "
     command += f"--scenario 1.0:road={tmp_path}/road.geojson --scenario 1.0:crossing-risk=0.5 "
     command += f"--scenario link:paint={tmp_path}/link.geojson=good --steps 40 --animats 6 "
-    command += f"--workers 1 --engine {engine} --out {tmp_path}/first --replicates"
+    command += (
+        f"--strategy random --workers 1 --engine {engine} --out {tmp_path}/first --replicates"
+    )
     assert main([*command.split(), "2", "--no-report"]) == 0
     assert main([*command.split(), "3", *["--no-report"] * (engine == "mesa")]) == 0
     first = load_results(tmp_path / "first")

@@ -155,7 +155,7 @@ def test_tracks_and_survival_give_an_animal_that_survives_like_that(tmp_path):
         observed={"survival": (0.55, 0.03)},
         strategy="smart",
         mistakes=0,
-        cell_size=60,
+        cell_size=100,
         animats=200,
         replicates=1000,
         out=tmp_path / "both",
