@@ -19,7 +19,8 @@ ON_THE_VALLEY = VALLEY | {"steps": 30, "animats": 5, "strategy": "smart"}
 )
 def test_every_figure_of_the_report_comes_without_a_folder(command, options):
     command(out="saved", **options)
-    with mock.patch.object(Figure, "savefig"):  # Only the files' names are needed.
+    # Only the names of the report's figures are needed.
+    with mock.patch("dispersal_lab.figures.drawing.encode", return_value=b""):
         write_report("saved")
     results = pickle.loads(pickle.dumps(command(**options)))
     assert isinstance(results.plot(), Figure)

@@ -69,7 +69,8 @@ def test_an_evolution_gives_its_worst_and_best_condition_as_such():
 
 
 def test_an_invasion_shows_every_verdict():
-    results = run_invasion(generations=1, **TINY | {"replicates": 1})
+    sweep = MAPS | {"winter": [2, 10]}
+    results = run_invasion(sweep=sweep, generations=1, **TINY | {"replicates": 1})
     said = " ".join(word for row in rows_on_screen(results)[2:] for word in row[2:])
     assert said == " ".join(results.verdicts["verdict"])
 
