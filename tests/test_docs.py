@@ -23,7 +23,7 @@ from model.evolution.life_cycle import LifeCycle
 from model.parameters import ENGINE, INPUTS, PARAMETERS, SEED
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"(?:<!-- (.+) -->\n)?```(sh|python|toml|csv)\n((?s:.*?))```")
+BLOCK = re.compile(r"(?:<!-- (.+) -->\n)?```(sh|python|toml|csv|text)\n((?s:.*?))```")
 REFERENCE = ROOT / "docs" / "reference.md"
 
 
@@ -35,7 +35,8 @@ def _examples(_own_folder):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda p: p.name
 )
-def test_commands_and_snippets(page, dispersal):
+def test_commands_and_snippets(page, dispersal, capsys):
+    printed = None  # by the last block, if it was run
     for mark, language, code in BLOCK.findall(page.read_text("utf-8")):
         if mark.startswith("file: "):
             Path(mark.removeprefix("file: ")).write_text(code)
@@ -43,19 +44,36 @@ def test_commands_and_snippets(page, dispersal):
             Path("snippet.toml").write_text(code)
             prepare("study", "snippet.toml", {}, None)
         elif language == "python":
-            compiled = compile(code, page.name, "exec")
+            compiled, printed = compile(code, page.name, "exec"), None
             if mark != "not run":
                 exec(compiled, {"__name__": "snippet"})
+                printed = capsys.readouterr().out
+        elif language == "sh":
+            printed = run_commands(code, page, dispersal, only_parse=mark == "slow")
+        elif printed is not None:
+            assert_quoted_from(code, printed)
+
+
+def run_commands(code, page, dispersal, *, only_parse):
+    printed = []
+    for program, *words in (shlex.split(line, comments=True) for line in code.splitlines()):
+        if program == "python":
+            assert (ROOT / words[0]).is_file()
+        elif program == "dispersal" and (only_parse or words[0] == "serve"):
+            parse(words)
+        elif program == "dispersal":
+            result = dispersal(*words)
+            printed.append(result.err + result.out)
         else:
-            for program, *words in (shlex.split(line, comments=True) for line in code.splitlines()):
-                if program == "python":
-                    assert (ROOT / words[0]).is_file()
-                elif program == "dispersal" and (mark == "slow" or words[0] == "serve"):
-                    parse(words)
-                elif program == "dispersal":
-                    dispersal(*words)
-                else:
-                    assert page.name == "README.md", "only the set-up is left to .ci/run"
+            assert page.name == "README.md", "only the set-up is left to .ci/run"
+    return "".join(printed) or None
+
+
+def assert_quoted_from(quoted, printed):
+    """A quotation may wrap its lines otherwise, and leave parts out with three dots."""
+    printed = " ".join(printed.split())
+    for part in quoted.split("..."):
+        assert " ".join(part.split()) in printed
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

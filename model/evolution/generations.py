@@ -18,7 +18,7 @@ from model.release import ANIMAT
 from model.setup import Setup, Start, cohorts_for, landscape_for
 from model.support.errors import InputError
 
-MOST_BORN = 5_000_000
+MOST_BORN, _LARGEST_LITTER = 5_000_000, 500
 MEMBER = np.dtype(
     [
         ("animat", ANIMAT),
@@ -62,9 +62,7 @@ class World(NamedTuple):
         if self.cycle.breeding == "pairs":  # Each site gets both sexes in turn.
             site = self.setup.site_of_each()
             order = np.argsort(site, kind="stable")
-            turn = (np.arange(len(site)) - np.searchsorted(site[order], site[order]))[
-                order.argsort()
-            ]
+            turn = _places_in_queues(site[order])[order.argsort()]
             population["male"] = np.tile((turn + site) % 2, len(cohorts))
         return population
 
@@ -112,8 +110,7 @@ class World(NamedTuple):
     def _win_territories(self, survivors: np.ndarray) -> np.ndarray:
         territory = self._territory_numbers(survivors)
         order = np.lexsort((chance(survivors, "territory"), territory))
-        place_in_queue = np.arange(len(order)) - np.searchsorted(territory[order], territory[order])
-        return survivors[order[place_in_queue < self.cycle.capacity]]
+        return survivors[order[_places_in_queues(territory[order]) < self.cycle.capacity]]
 
     def _young_of(self, breeders: np.ndarray, mates: np.ndarray | None) -> np.ndarray:
         parameters, parents = self.setup.parameters, breeders["animat"]
@@ -125,10 +122,11 @@ class World(NamedTuple):
             expected = expected * parents["energy"] * parents["quality"] / best
         elif self.cycle.litter_by == "energy":
             expected = expected * parents["energy"] / (parameters.steps * good_cell)
-        if expected.sum() > MOST_BORN or expected.max(initial=0) > 500:
+        if expected.sum() > MOST_BORN or expected.max(initial=0) > _LARGEST_LITTER:
             raise InputError(
-                f"A generation would pass the limit of {MOST_BORN:,} animats, or 500 young to "
-                "a breeder. Lower fecundity, capacity or initial_energy, or raise territory."
+                f"A generation would pass the limit of {MOST_BORN:,} animats, or "
+                f"{_LARGEST_LITTER} young to a breeder. "
+                "Lower fecundity, capacity or initial_energy, or raise territory."
             )
         litters = poisson(expected, chance(breeders, "litter"))
         young = copies(breeders, litters)
@@ -160,6 +158,11 @@ class World(NamedTuple):
                 value = (animats[trait] + change).round(2)
             bounds: Any = PARAMETERS[trait].kind
             animats[trait] = value.clip(bounds.low, bounds.high)
+
+
+def _places_in_queues(queues: np.ndarray) -> np.ndarray:
+    """For sorted numbers, return how many equal ones come before each."""
+    return np.arange(len(queues)) - np.searchsorted(queues, queues)
 
 
 def _take_after_either(young: np.ndarray, fathers: np.ndarray) -> None:

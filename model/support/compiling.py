@@ -18,7 +18,7 @@ from numba.extending import register_jitable
 from agents import kabanimat, rules, stream, walk
 from model.support.source_digest import source_digest
 
-NEVER_COMPILED = ("model/inputs/", "model/setup.py", "model/options.py")
+NEVER_COMPILED = ("model/inputs/", "model/setup.py", "model/options.py", "model/evolution/")
 """Compiled code uses nothing from these. A change to any other file empties the cache."""
 
 # Numba watches only the file that a compiled function is in, not the rules that it calls.
