@@ -90,7 +90,8 @@ class _Writer:
     def operation(self, name: str, *given: _Value) -> _Value:
         match name, given:
             case "fail", _:
-                return _Value(self.emit(Op.NUMBER, number=math.nan), 0, True, False, True, True)
+                register = self.emit(Op.NUMBER, number=math.nan)
+                return _Value(register, 0, may_fail=True, is_whole=True, is_bool=True)
             case "after", (first, second):
                 return self._failing_with(second, first)
             case "if", (test, one, other):
@@ -117,9 +118,9 @@ class _Writer:
         if name in _COMPARISONS:
             numpy = any(each.may_be_numpy for each in given)
             register = self.emit(_COMPARISONS[name], *given)
-            return self._failing_with(
-                _Value(register, 1, False, True, True, True, numpy, numpy), *given
-            )
+            truth = _Value(register, 1, may_be_int=True, is_whole=True, is_bool=True)
+            truth = truth._replace(may_be_numpy=numpy, may_be_numpy_bool=numpy)
+            return self._failing_with(truth, *given)
         finite = (self._below(_FINITE, v) if v.largest > _FINITE else v for v in given)
         return self._arithmetic(name, *finite)
 
@@ -146,7 +147,7 @@ class _Writer:
                 return times._replace(may_be_int=may_be_int)
             taken = times._replace(register=self.emit(Op.MULTIPLY, times, other))
             register = self.emit(Op.SUBTRACT, one, taken)
-            return _Value(register, other.largest, times.may_fail, may_be_int, True)
+            return _Value(register, other.largest, times.may_fail, may_be_int, is_whole=True)
         elif name in ("//", "%", "**"):
             op = {"//": Op.FLOOR_DIVIDE, "%": Op.MODULO, "**": Op.POWER}[name]
             register, is_whole = self.emit(op, *given), is_whole and name != "**"

@@ -15,7 +15,7 @@ from dispersal_lab.figures.drawing import all_painters, encode, house_style, pan
 from dispersal_lab.kinds.sweep.figures.curves import density, metric_grid
 from dispersal_lab.kinds.sweep.figures.radars import overall_radars
 from dispersal_lab.study.answer import answer_of
-from helpers import DATA, SETTLER, SMALL, flags, posix_only
+from helpers import DATA, EXAMPLES, SETTLER, SMALL, VALLEY, flags, posix_only
 from input_files import write_grid
 
 
@@ -186,3 +186,15 @@ def test_an_animation_has_north_up_and_is_never_overwritten(dispersal):
     assert (
         "already exists" in dispersal(*command, "--seed", 2, "--animation", "a.gif", status=2).err
     )
+
+
+def test_maps_of_flows_and_crossings_say_so_when_there_are_none():
+    drawn = {"road": EXAMPLES / "valley_road.geojson", "patches": "auto:500"}
+    options = VALLEY | drawn | {"winter": 2, "replicates": 1, "animats": 30}
+    still = run_study(refuse_when="Still: True", strategy="still", steps=5, **options)
+    roaming = run_study(strategy="random", move_cost=0, **options)
+    for name, words in (("connectivity", "widest is"), ("crossings", "largest is")):
+        assert "no animat" in all_painters(still)[name]().caption
+        assert words in all_painters(roaming)[name]().caption
+    most = roaming.tables["crossings"]["crossings"].max()
+    assert f"largest is {most:.2g} " in all_painters(roaming)["crossings"]().caption

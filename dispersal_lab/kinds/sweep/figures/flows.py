@@ -1,10 +1,10 @@
 """Maps of who reaches where, and of where roads are crossed."""
 
-from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch
 
 from dispersal_lab.figures import base_map, drawing
@@ -19,100 +19,101 @@ _MOST_ARROWS = 30
 _WIDEST = 7  # points
 
 
-def _panels(samples: Samples, design: Design, table: pd.DataFrame) -> Iterator[Any]:
-    """Yield the figure, and then each pictured condition and strategy with its map."""
-    grounds, drawn = samples.of("scenario") or samples.of("run"), samples.of("drawn")
+class _Panel(NamedTuple):
+    axes: Any
+    colour: str
+    rows: pd.DataFrame  # of its condition and strategy
+    scenario: int
+
+
+def _maps(
+    samples: Samples, design: Design, table: pd.DataFrame
+) -> tuple[Figure, list[_Panel], str]:
+    """Draw a map for each strategy in a few conditions. Also return a note on those left out."""
+    conditions, drawn = design.conditions(), samples.of("drawn")
     shown = drawing.spread(
-        [each for each in enumerate(design.conditions()) if len(drawing.rows_of(table, each[1]))],
+        [each for each in enumerate(conditions) if len(drawing.rows_of(table, each[1]))],
         4 if "scenario" in design.varied else 2,
     )
-    count = len(design.names)
-    figure, grid = drawing.panels(
-        len(shown),
-        count,
-        width := 6.5 if count == 1 else 3.6,
-        base_map.height_for(design.shape, width) + 0.2,
-    )
-    yield figure
+    width = 6.5 if len(design.names) == 1 else 3.6
+    height = base_map.height_for(design.shape, width) + 0.2
+    figure, grid = drawing.panels(len(shown), len(design.names), width, height)
+    panels = []
     for row, (index, condition) in zip(grid, shown, strict=True):
-        place = index % len(design.varied.get("scenario", [0]))
+        scenario = index % len(design.varied.get("scenario", [0]))
+        ground = samples.of("scenario").get(scenario) or _ground(samples, conditions, condition)
+        names = [_named(name, condition[name]) for name in design.swept]
         for axes, look in zip(row, design.strategies, strict=True):
-            base_map.show_strata(
-                axes, grounds[place]["strata"], grounds[place]["shape"], base_map.MUTED
-            )
-            key = base_map.show_drawing(axes, drawn.get(place, {}), grounds[place]["shape"])
-            names = [
-                value_words(k, condition[k])
-                if k == "scenario"
-                else f"{label_of(k).lower()} {condition[k]}"
-                for k in design.swept
-            ]
+            base_map.show_strata(axes, ground["strata"], ground["shape"], base_map.MUTED)
+            key = base_map.show_drawing(axes, drawn.get(scenario, {}), ground["shape"])
             axes.set_title(", ".join([look["title"], *names]))
-            yield axes, look, condition | {"strategy": look["name"]}, place
-    drawing.add_legend(figure, [], *key, *base_map.strata_key(grounds[0]["strata"], base_map.MUTED))
+            rows = drawing.rows_of(table, condition | {"strategy": look["name"]})
+            panels.append(_Panel(axes, look["colour"], rows, scenario))
+    drawing.add_legend(figure, [], *key, *base_map.strata_key(ground["strata"], base_map.MUTED))
+    return figure, panels, drawing.thinning_note(len(shown), design)
+
+
+def _ground(samples: Samples, conditions: list[dict], condition: dict) -> dict[str, np.ndarray]:
+    """Return the sample of a condition's own map, or else the first."""
+    runs = samples.of("run")
+    return next((runs[at] for at in runs if conditions[at]["map"] == condition["map"]), runs[0])
+
+
+def _named(name: str, value: Any) -> str:
+    return value_words(name, value) if name == "scenario" else f"{label_of(name).lower()} {value}"
+
+
+def _largest(panels: list[_Panel], column: str) -> float:
+    return max(each.rows[column].to_numpy().max(initial=0) for each in panels)
 
 
 def flows_figure(table: pd.DataFrame, samples: Samples, design: Design) -> NamedFigure | None:
-    if not (samples.of("scenario") or samples.of("run")):
+    flows = between_patches(table, design)
+    if flows.empty or not (samples.of("scenario") or samples.of("run")):
         return None
-    flows, sources = (
-        between_patches(table, design),
-        dict(zip(design.site_names, design.sites, strict=True)),
-    )
-    most, maps = flows["reached"].to_numpy().max(initial=0) or 1, _panels(samples, design, table)
-    figure = next(maps)
-    for axes, look, condition, _ in maps:
-        own = drawing.rows_of(flows, condition).nlargest(_MOST_ARROWS, "reached")
-        for row in own[own["reached"] > 0].itertuples():
-            width = 0.4 + _WIDEST * row.reached / most
-            style = f"simple,tail_width={width},head_width={2 * width + 3},head_length={width + 4}"
-            (x, y), (to_x, to_y) = sources[row.source], design.patches[row.target]
-            axes.add_patch(
-                FancyArrowPatch(
-                    (x, y),
-                    (to_x, to_y),
-                    arrowstyle=style,
-                    connectionstyle="arc3,rad=0.2",
-                    color=look["colour"],
-                    lw=0,
-                    alpha=0.75,
-                    zorder=4,
-                    shrinkA=6,
-                    shrinkB=6,
-                )
-            )
+    figure, panels, note = _maps(samples, design, flows)
+    sources = dict(zip(design.site_names, design.sites, strict=True))
+    most = _largest(panels, "reached")
+    for axes, colour, rows, _ in panels:
+        for row in rows[rows["reached"] > 0].nlargest(_MOST_ARROWS, "reached").itertuples():
+            ends = sources[row.source], design.patches[row.target]
+            axes.add_patch(_arrow(*ends, 0.4 + _WIDEST * row.reached / most, colour))
         base_map.furnish(axes, design, design.patches | sources)
     caption = (
         "An arrow’s width is the share of a source’s animats that reached the patch; the widest "
-        f"is {most:.0%}. "
-        f"Up to {_MOST_ARROWS} are drawn on each map. Arrows do not show the way taken."
+        f"is {100 * most:.3g}%. Up to {_MOST_ARROWS} are drawn on each map. Arrows do not show "
+        "the way taken."
+        if most
+        else "On these maps no animat reached another patch."
     )
-    return NamedFigure("connectivity", "Who reaches where", caption, figure)
+    return NamedFigure("connectivity", "Who reaches where", caption + note, figure)
+
+
+def _arrow(start: Any, end: Any, width: float, colour: str) -> FancyArrowPatch:
+    shape = f"simple,tail_width={width},head_width={2 * width + 3},head_length={width + 4}"
+    bent: Any = {"connectionstyle": "arc3,rad=0.2", "shrinkA": 6, "shrinkB": 6}
+    return FancyArrowPatch(
+        tuple(start), tuple(end), arrowstyle=shape, color=colour, lw=0, alpha=0.75, zorder=4, **bent
+    )
 
 
 def crossings_figure(table: pd.DataFrame, samples: Samples, design: Design) -> NamedFigure | None:
-    if not (samples.of("scenario") or samples.of("run")):
+    if table.empty or not (samples.of("scenario") or samples.of("run")):
         return None
-    most, maps = table["crossings"].max() or 1, _panels(samples, design, table)
-    figure = next(maps)
-    for axes, look, condition, place in maps:
-        own = drawing.rows_of(table, condition)
-        x, y = np.reshape(design.stretches[place], (-1, 2))[own["stretch"] - 1].T - 0.5
-        axes.scatter(
-            x,
-            y,
-            90 * own["crossings"] / most,
-            color=look["colour"],
-            alpha=0.6,
-            linewidths=0,
-            zorder=4,
-        )
+    figure, panels, note = _maps(samples, design, table)
+    most = _largest(panels, "crossings")
+    for axes, colour, rows, scenario in panels:
+        x, y = np.reshape(design.stretches[scenario], (-1, 2))[rows["stretch"] - 1].T - 0.5
+        areas = 90 * rows["crossings"] / (most or 1)
+        axes.scatter(x, y, areas, color=colour, alpha=0.6, linewidths=0, zorder=4)
         base_map.furnish(axes, design)
     caption = (
         "A dot’s area is the crossings on its stretch of road; "
         f"the largest is {most:.2g} for each animat released."
+        if most
+        else "On these maps no animat crossed a road."
     )
-    return NamedFigure("crossings", "Where roads are crossed", caption, figure)
+    return NamedFigure("crossings", "Where roads are crossed", caption + note, figure)
 
 
 def painters(results: StudyTables) -> Painters:
