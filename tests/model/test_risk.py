@@ -94,7 +94,7 @@ def test_a_risk_that_would_go_unused_gets_a_warning(caplog):
     options = road()
     Path("classes.csv").write_text("code,class,mortality\n3,good,0\n9,bad,0.1")
     run(**options, coarsen=3, risk="0.1/0/0", steps=1)
-    assert "head it risk" in caplog.text
+    assert "change its heading to risk" in caplog.text
     assert "thin road can vanish" in caplog.text
 
 

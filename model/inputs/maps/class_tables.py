@@ -128,7 +128,7 @@ def _check_extras(table: Table) -> None:
             key = key_of(heading)
             if re.search(akin, key) or get_close_matches(key, [word], cutoff=0.8):
                 _log.warning(
-                    "Warning: %s: %s is not used. To use it, head it %s.",
+                    "Warning: %s: %s is not used. To use it, change its heading to %s.",
                     table.name,
                     shown(heading),
                     word,
