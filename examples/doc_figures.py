@@ -4,7 +4,6 @@ A name is that of a picture in docs/, without .png. With no names, all are made.
 """
 
 import re
-import runpy
 import shlex
 import shutil
 import subprocess
@@ -13,8 +12,6 @@ import tempfile
 from pathlib import Path
 
 from PIL import Image
-
-from dispersal_lab import run_fit
 
 EXAMPLES = Path(__file__).resolve().parent
 DOCS = EXAMPLES.parent / "docs"
@@ -42,12 +39,6 @@ FIGURES = {
 
 def run_worked_example(guide: str, folder: Path) -> None:
     """Run a guide's first block of code, with any files that the guide gives before it."""
-    if guide == "fitting":
-        # An invented track stands in for the reader's own.
-        track = runpy.run_path(str(EXAMPLES / "fit_checks.py"))["template"]()
-        run_fit(observed_tracks=track, strategy="random", replicates=500, out=folder / "fitted")
-        subprocess.run([sys.executable, *DISPERSAL, "report", "fitted"], cwd=folder, check=True)
-        return
     for file, language, code in BLOCK.findall((DOCS / f"{guide}.md").read_text("utf-8")):
         if file:
             (folder / file).write_text(code, "utf-8")

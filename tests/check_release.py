@@ -21,7 +21,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 RELEASES = {"1.0": "9f80fb3", "1.1": "674d88b"}
-BLOCK = re.compile(r"(?:<!-- (.+) -->\n)?```(sh|python)\n((?s:.*?))```")
+BLOCK = re.compile(r"(?:<!-- (.+) -->\n)?```(sh|python|csv)\n((?s:.*?))```")
 CORRECTED = {"1.0": ("fronts", "verdicts", "claims", "indices", "conclusions"), "1.1": ()}
 VALLEY = "--landscape examples/valley.asc --classes examples/valley_classes.csv"
 SITES = f"{VALLEY} --site-coordinates examples/valley_sites.csv"
@@ -51,7 +51,7 @@ def follow(text):
         elif language == "python" and not mark:
             with Path(f"snippet-{number}.txt").open("w") as file, redirect_stdout(file):
                 exec(code, {"__name__": "snippet"})
-        elif not mark:
+        elif language == "sh" and not mark:
             for program, *words in (shlex.split(line, comments=True) for line in code.splitlines()):
                 if program == "dispersal" and words[0] != "serve":
                     assert main(words) == 0, words

@@ -46,7 +46,8 @@ def _lanes_record() -> np.dtype:
         "wide_fields": (np.dtype((np.uint64, (len(named) - len(narrow), WIDTH))), 0),
         "narrow_fields": (np.dtype((np.int32, (len(narrow), WIDTH))), named.fields[narrow[0]][1]),
     }
-    return np.dtype({**named.fields, **tables}, align=True)
+    fields: Any = {**named.fields, **tables}
+    return np.dtype(fields, align=True)
 
 
 LANES = _lanes_record()

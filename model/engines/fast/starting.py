@@ -12,9 +12,10 @@ _BATCH_BYTES = 1_000_000  # A batch should stay in the processor's cache until i
 
 
 def ground_of(landscape: Landscape) -> Ground:
+    width, height = landscape.strata.shape
     cells = np.zeros(_cell_count(landscape.strata), np.int32)
     has_barriers = _pack(landscape.strata, landscape.quality, cells)
-    return Ground(cells, *landscape.strata.shape, has_barriers)
+    return Ground(cells, width, height, has_barriers)
 
 
 def runs_per_batch(recipe: Recipe, plan: ReleasePlan, strategies: int) -> int:
@@ -29,7 +30,8 @@ def start_runs(
     cohorts = np.empty((len(seeds) * len(names), len(plan.members)), ANIMAT)
     cells = np.zeros((len(seeds), _cell_count(recipe.strata)), np.int32)
     has_barriers = _start_runs(recipe, plan, np.ascontiguousarray(names), seeds, cohorts, cells)
-    return cohorts, Ground(cells, *recipe.strata.shape, has_barriers)
+    width, height = recipe.strata.shape
+    return cohorts, Ground(cells, width, height, has_barriers)
 
 
 def _cell_count(strata: np.ndarray) -> int:

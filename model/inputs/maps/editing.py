@@ -12,10 +12,6 @@ from model.support.values import DRAWN
 
 _log = logging.getLogger("dispersal_lab")
 UNPAINTED = 255
-_MERGED_APART = (
-    " Its cells were merged on a different grid, so unchanged land can differ too, and small "
-    "differences may be false. To avoid that, save it with the baseline's extent and cells."
-)
 _PLAIN = {"fixed_quality": DRAWN, "fixed_risk": np.nan, "blank_risk_shares": 0, "missing": False}
 """Each layer beside the strata, and its value on a cell with nothing special."""
 
@@ -52,11 +48,10 @@ def on_grid_of(habitat: HabitatMap, other: HabitatMap) -> HabitatMap:
             layer[:] = plain if theirs is None else theirs
             layer[origins >= 0] = plain if ours is None else ours[x, -1 - row]
     _log.warning(
-        "Warning: %s has data for %.0f%% of the cells of %s. The rest stay as they are.%s",
+        "Warning: %s has data for %.0f%% of the cells of %s. The rest stay as they are.",
         habitat.path.name,
         100 * np.mean(origins >= 0),
         other.path.name,
-        _MERGED_APART if habitat.is_resampled and not is_on_grid else "",
     )
     place: dict[str, Any] = {
         "georeference": other.georeference,

@@ -106,7 +106,8 @@ def read_fixes(path: Path, *, prefer_degrees: bool) -> Fixes:
     counts = np.array([number(times[row]) if times else row for row in rows], float)
     order = counts if seconds is None else seconds
     in_order = rows[np.argsort(order, kind="stable")]
-    names = _animals(table) or _hidden_animals(table, in_order, points)
+    coordinates = {column for _, pair, _ in found for column in pair}
+    names = _animals(table) or _hidden_animals(table, in_order, points, coordinates)
     sites = [
         Site(
             names[row], points.item(row, 0), points.item(row, 1), f"line {table.records[row].line}"
@@ -202,14 +203,16 @@ def _animals(table: Table) -> list[str]:
     return []
 
 
-def _hidden_animals(table: Table, rows: np.ndarray, points: np.ndarray) -> list[str]:
+def _hidden_animals(
+    table: Table, rows: np.ndarray, points: np.ndarray, coordinates: set[int]
+) -> list[str]:
     """Find an id under an unknown heading, without which the track leaps between animals."""
 
     def steps(some: np.ndarray) -> np.ndarray:
         return np.hypot(*np.diff(points[some], axis=0).T)
 
     merged = np.median(steps(rows)) if len(rows) > 1 else 0
-    for column in range(table.width):
+    for column in sorted(set(range(table.width)) - coordinates):
         names = np.array(table.column(column))
         if 1 < len(distinct := set(names[rows])) <= len(rows) / 10:
             apart = np.concatenate([steps(rows[names[rows] == each]) for each in distinct])

@@ -156,3 +156,10 @@ def test_kilometres_are_not_taken_for_metres():
     with pytest.raises(InputError, match="not in metres"):
         read(clean().rename(columns={"x": "x (km)", "y": "y (km)"}))
     assert read(clean().rename(columns={"x": "x (m)", "y": "y (m)"})).animals
+
+
+def test_a_commuters_coordinates_do_not_name_two_animals():
+    rows = "".join(f"{500 * (fix % 2)},{fix}\n" for fix in range(60))
+    Path("commuter.csv").write_text("x,y\n" + rows)
+    sites = read_fixes(Path("commuter.csv"), prefer_degrees=False).reading.sites
+    assert {site.name for site in sites} == {""}
