@@ -129,14 +129,11 @@ class Sweep(Method):
         table, counts = self.long_table(part, strategy=design.names, stretch=numbers)
         released = np.asarray(table.get("animats", design.parameters.get("animats")))
         table["crossings"], table["deaths"] = counts.T / released
-        maps = (
-            [rows for _, rows in table.groupby("scenario", sort=False)]
-            if "scenario" in table
-            else [table]
-        )
+        if "scenario" not in table:
+            return connections.crossings(table, design, design.stretches[0])
         parts = (
-            connections.crossings(rows, design, each)
-            for rows, each in zip(maps, design.stretches, strict=False)
+            connections.crossings(table[table["scenario"] == name], design, stretches)
+            for name, stretches in zip(design.varied["scenario"], design.stretches, strict=True)
         )
         return pd.concat(parts, ignore_index=True)
 
