@@ -92,7 +92,7 @@ def _progress_bar(unit: str) -> Iterator[Callable[[int, int], None]]:
 
 
 def report(arguments: Namespace) -> None:
-    with open_drawing_pool(usable_cores()) as drawing_pool:
+    with open_drawing_pool(min(_workers(arguments), usable_cores())) as drawing_pool:
         print(f"The report is {_write_report(Path(arguments.folder).expanduser(), drawing_pool)}")
 
 

@@ -93,7 +93,6 @@ def open_drawing_pool(cores: int, *, about_to_run: str = "") -> Iterator[Drawing
 
 
 def _warm_up(kind: str, may_compile: bool) -> None:
-    gc.set_threshold(100_000)
     logging.getLogger("dispersal_lab").disabled = True  # The main process has warned.
     if may_compile:
         from model.engines.fast.engine import compile_all_but_kernel

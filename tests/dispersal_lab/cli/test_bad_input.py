@@ -46,6 +46,7 @@ def test_senseless_numbers_are_refused_by_name(dispersal, name):
         ("run --winter 2,6", "one value of winter"),
         ("run --tracks", "--out"),
         ("stdy", "Did you mean 'study'"),
+        ("report nowhere --workers 0", "workers must be"),
         ("report nowhere", "no study.json"),
         ("serve --port 0", "port must be"),
         ("evolve --mutation 2", "mutation must be"),
