@@ -24,6 +24,11 @@ class Results(StudyTables):
         complete: False if the study was interrupted, and the tables hold only part of it.
     """
 
+    @property
+    def answer(self) -> str:
+        """The answer to the study's question, in the sentences that the command prints."""
+        return " ".join(answer_of(self).sentences()) if self.complete else _INCOMPLETE.strip()
+
     def plot(self, name: str | None = None) -> "Figure":
         """Return the main figure, or any figure of the report by its name in figures/.
 
@@ -42,12 +47,17 @@ class Results(StudyTables):
         with house_style():
             named = painters[chosen]()
             if named is None:
-                raise InputError(
-                    f"The data for {chosen} were not saved in {self.folder}. Run the study to its "
-                    "end. A map of visits or settlement also needs rasters."
-                )
+                raise InputError(f"The figure {chosen} cannot be drawn. {self._why_no_figure()}")
             named.figure.draw_without_rendering()  # Ticks take their style when first drawn.
         return named.figure
+
+    def _why_no_figure(self) -> str:
+        if not self.complete:
+            return "The study is not finished. Run it again, with the same out, to finish it."
+        return (
+            "These results do not have the data for it. If you turned rasters off, run the study "
+            "again with rasters."
+        )
 
     def __repr__(self) -> str:
         caption, table = answer_of(self).headline()

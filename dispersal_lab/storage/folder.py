@@ -17,7 +17,7 @@ from dispersal_lab.storage.journal import JOURNAL, has_runs
 from dispersal_lab.storage.manifest import MANIFEST, Manifest, read_manifest
 from dispersal_lab.storage.superseded import set_aside
 from model.inputs.files.sources import checksum
-from model.support.errors import InputError, shown
+from model.support.errors import InputError
 
 _LOCK = ".lock"
 _OUR_NAMES = (
@@ -30,6 +30,7 @@ _OUR_NAMES = (
     "figures",
 )
 _OF_A_CLASS = ("rule:", "class:")
+_LONGEST_VALUE = 60  # characters
 _log = logging.getLogger("dispersal_lab")
 
 
@@ -115,13 +116,30 @@ def _difference(earlier: Design, design: Design) -> str:
                 f": {name} has changed ({', '.join(changed)}). Undo the change, or choose another "
                 "--out."
             )
-        if name in too_long_to_show:
-            return f", with other {name}. Choose another --out."
-        return (
-            f": {name} is {shown(theirs.get(name))} there, and {shown(ours.get(name))} here. "
-            "Choose another --out."
-        )
+        if name == "map" and (earlier.landscape or design.landscape):
+            return f": {_other_landscape(earlier, design)}. Choose another --out."
+        there, here = _in_words(theirs.get(name)), _in_words(ours.get(name))
+        if name in too_long_to_show or not (there and here) or there == here:
+            return f": the setting {name} is not the same. Choose another --out."
+        return f": {name} is {there} there, and {here} here. Choose another --out."
     return ""
+
+
+def _other_landscape(earlier: Design, design: Design) -> str:
+    theirs, ours = earlier.landscape, design.landscape
+    if not (theirs and ours):
+        return f"it was run on {theirs['file'] if theirs else 'generated maps'}"
+    if theirs["sha256"] != ours["sha256"]:
+        return f"its landscape, {theirs['file']}, has other contents than this one"
+    return "its landscape was read with other classes, another cell size or another window"
+
+
+def _in_words(value: Any) -> str:
+    """Return a setting's value, or nothing if it is too long to be of use in a message."""
+    parts = value if isinstance(value, list) else [value]
+    text = ", ".join(str(each) for each in parts if each is not None) or "not set"
+    is_short = len(text) <= _LONGEST_VALUE and not any(isinstance(each, dict) for each in parts)
+    return text if is_short else ""
 
 
 def _comparable(earlier: Design, design: Design) -> Design:

@@ -11,6 +11,7 @@ from dispersal_lab.study.leaders import comparisons_for_a_leader, joined
 from dispersal_lab.study.statistics import fewest_pairs
 from dispersal_lab.study.tables import StudyTables
 from dispersal_lab.style import label_of, value_words
+from model.inputs.files.counting import counted
 
 UNCALIBRATED = (
     "The model is calibrated to no species. Use it to compare places and plans under these "
@@ -133,7 +134,7 @@ class Answer(ABC):
 
 
 def replicates_words(count: int) -> str:
-    return "1 replicate" if count == 1 else f"{count:,} replicates"
+    return counted(count, "replicate")
 
 
 def answer_of(results: StudyTables) -> Answer:

@@ -6,6 +6,7 @@ from itertools import zip_longest
 import numpy as np
 
 from dispersal_lab.storage.design import Design
+from model.inputs.files.counting import counted
 from model.lines import FENCE
 from model.release import plan_release
 from model.setup import Setup, zone_of
@@ -16,10 +17,17 @@ def unused_sites(design: Design) -> Iterator[str]:
     animats = min(design.ranges.get("animats") or design.values_of("animats"))
     if design.site_weights:
         given = design.animats_by_site(animats)
-        if empty := np.count_nonzero(design.site_weights) - np.count_nonzero(given):
-            yield f"by their weights, {empty:,} sites get no animats. Release more animats."
+        if empty := int(np.count_nonzero(design.site_weights) - np.count_nonzero(given)):
+            yield (
+                f"with these weights, no animat starts at {counted(empty, 'site')}. Release more "
+                "animats."
+            )
     elif (empty := len(design.sites) - animats) > 0:
-        yield f"the sites share the animats, so the last {empty:,} sites get none. Release more."
+        last = "site" if empty == 1 else f"{empty:,} sites"
+        yield (
+            f"there are more sites than animats, so no animat starts at the last {last}. Release "
+            "more animats."
+        )
 
 
 def thin_risks(design: Design, setup: Setup) -> Iterator[str]:

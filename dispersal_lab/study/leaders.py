@@ -55,11 +55,12 @@ def in_words(found: list[Lead], titles: dict[str, str], best: str, among: str = 
     ]
     if unclear := [lead.condition for lead in found if lead.leader and not lead.clear]:
         place = where(unclear, everywhere)
-        sentences.append(
-            f"No {among} is clearly ahead{place}"
-            if winners
-            else f"No {among} clearly has {best}{place.replace(' every', ' any')}"
-        )
+        if winners:
+            sentences.append(f"No {among} is clearly ahead{place}")
+        elif place == " everywhere":
+            sentences.append(f"In every condition, it is not clear which {among} has {best}")
+        else:
+            sentences.append(f"No {among} clearly has {best}{place.replace(' every', ' any')}")
     if empty := [lead.condition for lead in found if not lead.leader]:
         sentences.append(f"Too few survive to compare{where(empty, everywhere)}")
     return " ".join(f"{sentence}." for sentence in sentences)

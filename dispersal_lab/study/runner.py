@@ -174,7 +174,8 @@ def _chunk_length(method: Method, missing: int, workers: int) -> int:
 def _announce_resumption(folder: ResultFolder, progress: Progress, method: Method) -> None:
     saved = int(progress.done.sum()) * method.runs_per_replicate
     if method.is_finished(progress):
-        _log.warning("All %s runs are already saved in %s.", f"{saved:,}", folder.path)
+        runs = "The run is" if saved == 1 else f"All {saved:,} runs are"
+        _log.warning("%s already saved in %s.", runs, folder.path)
     elif folder.earlier:
         _log.warning("Resuming: %s of %s runs are saved.", f"{saved:,}", f"{method.run_count:,}")
 

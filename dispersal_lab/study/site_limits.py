@@ -11,6 +11,7 @@ from dispersal_lab.storage.design import Design
 from dispersal_lab.study.answer import MOST_LISTED
 from dispersal_lab.study.describing import distance_words
 from dispersal_lab.study.leaders import joined
+from model.inputs.files.counting import counted
 from model.parameters import Parameters
 from model.reach import range_of_walk, regions_of
 from model.setup import Setup
@@ -19,8 +20,8 @@ from model.support.values import AUTO
 NOTABLE_EDGE_SHARE = 0.05
 NO_EDGES = (
     "These results are from a release that did not count who met the map’s edge, so the edge could "
-    "have made any lead between sites. To find out, run its design.toml again, with the same "
-    "folder as --out."
+    "have caused the differences between sites. To find out, run its design.toml again, with the "
+    "same folder as --out."
 )
 
 
@@ -57,8 +58,8 @@ def edge_sentences(edge_shares: pd.Series | None, design: Design) -> list[str]:
     if edge_shares is None:
         sentences.append(
             "The map’s edge and missing data are walls here. If the real land continues, these "
-            f"results can change with the crop: a year’s walk reaches up to {margin}. Try a larger "
-            "map."
+            f"results depend on where the map ends. An animat can walk up to {margin} in a year. "
+            "Try a larger map."
         )
     elif edge_shares.max() >= NOTABLE_EDGE_SHARE:
         has_rivals = len(design.candidates or design.sites) > 1
@@ -72,8 +73,8 @@ def edge_sentences(edge_shares: pd.Series | None, design: Design) -> list[str]:
         )
     if AUTO in design.values_of("longest_section"):
         sentences.append(
-            "The longest straight run is half the map’s shorter side, so the animal’s walk "
-            "depends on the crop. To keep it the same, add --longest-section 50."
+            "The longest straight run is half the map’s shorter side, so animats walk "
+            "differently on a larger map. To avoid that, add --longest-section 50."
         )
     return sentences
 
@@ -85,7 +86,7 @@ def shut_in_sentences(sites: pd.DataFrame, design: Design) -> list[str]:
         sites["reachable_cells"] < min(design.largest_region / 2, margin_cells(design) ** 2)
     ]
     named = [
-        f"{row.site} has {row.reachable_cells:,} cells in reach"
+        f"{row.site} has {counted(row.reachable_cells, 'cell')} in reach"
         for row in small.head(MOST_LISTED).itertuples()
     ]
     if not named:

@@ -59,7 +59,7 @@ def test_a_reading_reads_as_itself_and_a_mistake_lies_in_the_text(pieces):
         ("target == BAD or MEDIUM", "every step", "target in [BAD, MEDIUM]"),
         ("season < 50", "every step", "For 50%, write 0.5"),
         ("food > MEDIUM", "almost every step", "a kind of cell"),
-        ("food == GOOD", "no step, so it is Random", "a kind of cell"),
+        ("food == GOOD", "no step, so it decides like Random", "a kind of cell"),
         ("food > 200", "no step", "at most 100 here"),
         ("moves < 5", "every step", "staying put does not change that"),
     ],

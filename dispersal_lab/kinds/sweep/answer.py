@@ -67,8 +67,8 @@ class YearAnswer(Answer):
             shares = self._edge_shares
             if has_winner and shares is not None and shares.max() >= NOTABLE_EDGE_SHARE:
                 sentences.append(
-                    "These differences between strategies hold on this crop only, because the "
-                    "map’s edge could have caused them."
+                    "The map’s edge could have caused these differences between strategies. On a "
+                    "larger map they may change."
                 )
             return [*sentences, self.how_surely()]
         ordered = summary.sort_values("survival_mean", ascending=False, kind="stable")

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -100,11 +100,27 @@ def _along(name: str, dimension: str, labels: Mapping[str, Variable]) -> tuple[s
     return own, dimension if dimension in keys else ""
 
 
+def _by_initials(names: Sequence[str]) -> dict[str, str]:
+    """Return the roles of E and N. They count only as a pair, since an n alone may be anything."""
+    found = [re.fullmatch(r"(?:utm_?)?([en])(?:_(?:k?m|utm|coord\w*))?", e.lower()) for e in names]
+    roles = {
+        name: "x" if match[1] == "e" else "y"
+        for name, match in zip(names, found, strict=True)
+        if match
+    }
+    return roles if sorted(roles.values()) == ["x", "y"] else {}
+
+
 def map_dimensions(name: str, cells: Variable, labels: Mapping[str, Variable]) -> tuple[int, int]:
     """Return which dimensions are y and x. Where nothing tells, they are the last two."""
     if len(cells.shape) < 2:
         raise InputError(f"{name} has fewer than two dimensions. Give a map of rows and columns.")
     roles = [_along(name, each, labels)[0] for each in cells.dimensions]
+    if not {"x", "y"} & set(roles):
+        initials = _by_initials(cells.dimensions)
+        roles = [
+            role or initials.get(e, "") for e, role in zip(cells.dimensions, roles, strict=True)
+        ]
     if not {"x", "y"} <= set(roles) and (pair := _lon_and_lat(name, cells, labels)):
         # Coordinates in two dimensions say which two make the map.
         roles = [
@@ -236,7 +252,8 @@ def grid_of(
             )
         return Grid(None, (not _falls(y) if y else is_file, bool(x and _falls(x))), notes)
 
-    if not any(_role(name, each.name, each.label) in ("x", "y") for each in (x, y)):
+    is_named = any(_role(name, each.name, each.label) in ("x", "y") for each in (x, y))
+    if not (is_named or _by_initials([x.name, y.name])):
         notes.append(f"{x.name} is taken as x, and {y.name} as y. If not, name them x and y.")
     if not crs and len(y.centres) > 1 and _only_counts(y):
         notes.append(

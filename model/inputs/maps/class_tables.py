@@ -44,6 +44,7 @@ _STRATA = (
 )
 _EXTRAS = {"energy": "energ|food", "risk": "risk|mortal|death|hazard|kill"}
 _NEEDED = "columns headed code and class, or from, to and class"
+_MOST_RANGES_SHOWN = 6
 _log = logging.getLogger("dispersal_lab")
 
 
@@ -106,7 +107,7 @@ def look_up(name: str, values: np.ndarray, path: Path) -> Classed:
         words += f", with {columns.words(table)}"
         if not any(map(_is_word, table.column(columns.stratum))):
             words += " (1 bad, 2 medium, 3 good)"
-        _log.info("%s is classed %s.", name, words)
+        _log.info("%s is classed %s.%s", name, words, _ranges_in_words(found[columns][0]))
     words += _note_shared_ends(table, found[columns][0], distinct)
     rows = np.searchsorted(distinct, values)
     strata, energies, risks = outcome.T
@@ -117,6 +118,15 @@ def look_up(name: str, values: np.ndarray, path: Path) -> Classed:
         risks = np.where(risks == DRAWN, np.nan, risks).astype(np.float32)
         classed = classed._replace(words=f"{words}, which also gives risks", risks=risks[rows])
     return classed
+
+
+def _ranges_in_words(entries: list[_Entry]) -> str:
+    names = {stratum: word for word, stratum in CLASSES.items()}
+    ranges = [f"{e.low:g} to {e.high:g} is {names[e.stratum]}" for e in entries if e.low < e.high]
+    if not ranges:
+        return ""
+    more = ", and so on" if len(ranges) > _MOST_RANGES_SHOWN else ""
+    return f" Every value from {', '.join(ranges[:_MOST_RANGES_SHOWN])}{more}."
 
 
 def _check_extras(table: Table) -> None:

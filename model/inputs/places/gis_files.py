@@ -38,6 +38,7 @@ class Layer(NamedTuple):
     crs: str  # empty if it has none
     geometries: np.ndarray  # as WKB
     fields: dict[str, np.ndarray]  # each attribute's values
+    states_crs: bool  # GeoJSON that names no CRS is only supposed to be in degrees.
 
     def attributes(self, name_headings: Sequence[str]) -> Iterator[tuple[str, dict[str, str]]]:
         """Yield each feature's name, which may be empty, and its other attributes."""
@@ -242,6 +243,7 @@ def read_layers(
             contents = _contents(path)
             is_certain = _states_encoding(contents)
             copy = _checked_copy(path.name, contents, Path(scratch), encoding)
+            states_crs = copy.suffix != ".geojson" or "crs" in json.loads(copy.read_bytes())
             how = {"encoding": encoding} if encoding and copy.suffix == ".shp" else {}
             layers = _layers(pyogrio, copy, path.name, layer, shapes)
             parts = [pyogrio.raw.read(copy, layer=each, force_2d=True, **how) for each in layers]
@@ -250,6 +252,11 @@ def read_layers(
         except (*errors, ValueError, RuntimeError, sqlite3.Error) as error:
             raise _unreadable(path.name) from error
     return [
-        Layer(about["crs"] or "", geometries, dict(zip(about["fields"], columns, strict=True)))
+        Layer(
+            about["crs"] or "",
+            geometries,
+            dict(zip(about["fields"], columns, strict=True)),
+            states_crs,
+        )
         for about, _, geometries, columns in parts
     ], is_certain

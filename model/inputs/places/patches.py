@@ -8,12 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from agents.rules import GOOD
+from model.inputs.files.counting import counted
+from model.inputs.files.from_memory import temporary_file
+from model.inputs.files.sources import Source
 from model.inputs.maps.formats import read_raster
+from model.inputs.maps.from_memory import is_array, save_array
 from model.inputs.maps.habitat_map import by_x_and_y
 from model.inputs.maps.raster import ANY_COARSENING, Limits
 from model.inputs.maps.resampling import laid_over
 from model.inputs.places.gis_files import file_and_layer, is_gis_file
-from model.inputs.places.shapes import Canvas, named_areas, read_shapes
+from model.inputs.places.shapes import Canvas, is_shapes_object, named_areas, read_shapes
 from model.inputs.places.site_inputs import SiteInput
 from model.parameters import MapReading
 from model.support.errors import InputError, shown
@@ -44,6 +48,8 @@ def read_patches(given: Any, folder: Path, grid: Canvas, encoding: str | None) -
         return _found(
             grid, _LEAST.read("The smallest size in patches", auto[1]) if auto[1] else None
         )
+    if is_array(given) and not is_shapes_object(given):
+        return _from_array(given, grid)
     if isinstance(given, str | Path):
         path = file_and_layer(folder / Path(given).expanduser(), "patches")[0]
         if _is_raster(path):
@@ -70,6 +76,23 @@ def _check_count(count: int) -> None:
 
 def _is_raster(path: Path) -> bool:
     return not is_gis_file(path) or path.name.lower().endswith((".tif.zip", ".asc.zip"))
+
+
+def _from_array(ids: Any, grid: Canvas) -> Patches:
+    if ids.dtype.kind not in "buif" or (isinstance(ids, np.ndarray) and ids.squeeze().ndim > 2):
+        raise InputError("An array of patches must have rows and columns of whole numbers.")
+    with temporary_file("patches") as stem:
+        try:
+            saved, _, raster = save_array(ids, stem.parent, MapReading())
+        except InputError as error:
+            raise InputError(str(error).replace("landscape", "patches", 1)) from error
+        path, notes = saved.replace(stem.with_suffix(saved.suffix)), raster.notes
+        if path.suffix == ".npy" and grid.habitat and grid.habitat.georeference:
+            notes = [*notes, "The array has no coordinates, so its first row is taken as north."]
+        for note in notes:
+            _log.warning("Warning: patches: %s", note)
+        given = SiteInput("patches", sources=(Source.of(path).held(),))
+        return _from_raster(path, grid)._replace(given=given)
 
 
 def _from_raster(path: Path, grid: Canvas) -> Patches:
@@ -127,6 +150,10 @@ def _found(grid: Canvas, least: int | None) -> Patches:
     _check_count(len(kept))
     numbers = np.zeros(len(areas) + 1, np.int16)
     numbers[kept + 1] = range(1, len(kept) + 1)
-    _log.info("Found %d patches of good habitat with %s cells or more.", len(kept), f"{least:,}")
+    _log.info(
+        "Found %s of good habitat with %s or more.",
+        counted(len(kept), "patch", "patches"),
+        counted(least, "cell"),
+    )
     names = tuple(f"P{number}" for number in range(1, len(kept) + 1))
     return Patches(names, numbers[regions], f"auto:{asked}" if asked else "auto")

@@ -5,6 +5,7 @@ import struct
 from pathlib import Path
 
 from model.inputs.files.coordinates import DEGREES, PLAIN, PROJECTED
+from model.inputs.files.counting import counted
 from model.inputs.places.gis_files import read_layers
 from model.inputs.places.site_tables import NAME_HEADINGS, WGS84_NAMES, Reading, Site
 from model.support.errors import InputError, shown
@@ -35,7 +36,9 @@ def read_points(path: Path, layer: str, encoding: str | None) -> tuple[Reading, 
     if not sites:
         raise NoPoints(f"{path.name} holds no points. Export the sites as points, or waypoints.")
     if others:
-        _log.warning("%s: %d features are not points, and are left out.", path.name, others)
+        _log.warning(
+            "%s: only points are used. Left out: %s.", path.name, counted(others, "feature")
+        )
     crs = layers[0].crs
     kind = DEGREES if crs in WGS84_NAMES else PROJECTED if crs else PLAIN
     headings = dict.fromkeys(k for row in rows for k in row if row[k] and k not in _KML_STYLE)

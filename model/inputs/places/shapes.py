@@ -12,11 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from agents.walk import Cell
+from model.inputs.files.counting import counted
 from model.inputs.files.from_memory import temporary_file
 from model.inputs.files.sources import Source
 from model.inputs.maps.habitat_map import HabitatMap
 from model.inputs.maps.raster import Georeference, horizontal
-from model.inputs.places.gis_files import file_and_layer, files_of, read_layers
+from model.inputs.places.gis_files import Layer, file_and_layer, files_of, read_layers
 from model.inputs.places.placing import in_maps_crs
 from model.inputs.places.site_inputs import SiteInput
 from model.inputs.places.site_tables import NAME_HEADINGS, WGS84, WGS84_NAMES
@@ -83,9 +84,11 @@ def _as_geojson(given: Any) -> Any:
         frame = frame.reset_index(
             names=frame.index.name or "name", drop=(frame.index.name or "name") in frame
         )
-    code = frame.crs and frame.crs.to_epsg(min_confidence=100)
-    document = (frame.to_crs(WGS84) if frame.crs and not code else frame).__geo_interface__
-    return document | ({"crs": {"properties": {"name": f"EPSG:{code}"}}} if code else {})
+    if not frame.crs:
+        return frame.__geo_interface__
+    code = frame.crs.to_epsg(min_confidence=100)
+    document = (frame if code else frame.to_crs(WGS84)).__geo_interface__
+    return document | {"crs": {"properties": {"name": f"EPSG:{code}" if code else WGS84}}}
 
 
 def _read(given: SiteInput, path: Path, grid: Canvas, kind: str, encoding: str | None) -> Shapes:
@@ -95,7 +98,7 @@ def _read(given: SiteInput, path: Path, grid: Canvas, kind: str, encoding: str |
     for layer in read_layers(path, given.layer, encoding, _KINDS[kind])[0]:
         with np.errstate(all="ignore"):
             shapes = shapely.from_wkb(layer.geometries, on_invalid="ignore")
-            shapes = _in_cells(shapes, layer.crs, grid, path.name)
+            shapes = _in_cells(shapes, layer, grid, path.name)
         attributes = layer.attributes((*NAME_HEADINGS, "patch", "patchid"))
         for shape, (name, row) in zip(shapes, attributes, strict=True):
             if parts := _parts_of_kind(shape, kind):
@@ -109,7 +112,9 @@ def _read(given: SiteInput, path: Path, grid: Canvas, kind: str, encoding: str |
             f"{path.name} holds no {kind}, which {given.option} needs. Export them as {kind}."
         )
     if others:
-        _log.warning("%s: %d features are not %s, and are left out.", path.name, others, kind)
+        _log.warning(
+            "%s: only %s are used. Left out: %s.", path.name, kind, counted(others, "feature")
+        )
     if not shapely.intersects(geometries, shapely.box(0, 0, *grid.shape)).any():
         width, height = grid.shape
         place = (grid.habitat and grid.habitat.georeference) or Georeference.of_cells(height)
@@ -133,18 +138,19 @@ def _parts_of_kind(shape: Any, kind: str) -> list[Any]:
     return [shape] if kind == "lines" and shape.geom_type == "LineString" else []
 
 
-def _in_cells(shapes: np.ndarray, crs: str, grid: Canvas, name: str) -> np.ndarray:
+def _in_cells(shapes: np.ndarray, layer: Layer, grid: Canvas, name: str) -> np.ndarray:
     import shapely
 
     habitat, place = grid.habitat, grid.habitat and grid.habitat.georeference
-    points = shapely.get_coordinates(shapes)
+    crs, points = layer.crs, shapely.get_coordinates(shapes)
     could_be_degrees = bool((abs(points) <= [360, 90]).all())
     if crs in WGS84_NAMES and not could_be_degrees:
         crs = ""  # GeoJSON that names no CRS is often in the map's own.
     if not (habitat and place):
-        if crs and crs not in WGS84_NAMES:
+        if crs and layer.states_crs:
             raise InputError(
-                f"The map has no coordinates, so {name} cannot be placed on it. Give it in cells."
+                f"The map has no coordinates, so {name} cannot be placed on it. Give a map with "
+                "coordinates, or give the shapes in cells and with no CRS."
             )
         if crs and len(points) > 1 and np.ptp(points, axis=0).max() < 1:
             raise InputError(

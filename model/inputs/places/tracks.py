@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from model.inputs.files.coordinates import DEGREES, axis_of
+from model.inputs.files.counting import counted
 from model.inputs.files.from_memory import is_frame, temporary_file
 from model.inputs.files.sources import Source
 from model.inputs.files.tables import key_of
@@ -116,6 +117,11 @@ def _long_step(animals: list[Track]) -> float:
 def _on_the_map(reading: Reading, habitat: HabitatMap, name: str) -> np.ndarray:
     """Return the fixes in cells, with NaN for those off the map."""
     place, shape = habitat.georeference, habitat.strata.shape
+    if not place and (reading.kind == DEGREES or reading.systems):
+        raise InputError(
+            f"The map has no coordinates, so {name} cannot be placed on it. Give a map with "
+            "coordinates, or give the fixes in cells, as x and y."
+        )
     ways = [each.sites for each in placings(reading, habitat)] if place else [reading.sites]
     place, found = place or Georeference.of_cells(shape[1]), []
     for sites in ways:
@@ -129,7 +135,11 @@ def _on_the_map(reading: Reading, habitat: HabitatMap, name: str) -> np.ndarray:
             "are of one place, and in one coordinate system or in degrees; or use a larger map."
         )
     if off.any():
-        _log.warning("Warning: %d fixes of %s are off the map, and are left out.", off.sum(), name)
+        _log.warning(
+            "Warning: %s: left out for being off the map: %s.",
+            name,
+            counted(int(off.sum()), "fix", "fixes"),
+        )
     return points
 
 
@@ -186,7 +196,9 @@ def _by_animal(fixes: Fixes, points: np.ndarray, file: str) -> tuple[list[Track]
         )
     if short := len(set(names)) - len(found):
         _log.warning(
-            "Warning: %d animals have fewer than %d fixes, and are left out.", short, FEWEST_FIXES
+            "Warning: left out for having fewer than %d fixes: %s.",
+            FEWEST_FIXES,
+            counted(short, "animal"),
         )
     interval = float(np.median(np.concatenate([np.diff(each.times) for each in found])))
     gaps = [np.diff(each.times, prepend=each.times[0]) / interval for each in found]

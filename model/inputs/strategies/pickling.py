@@ -1,14 +1,20 @@
 """Pickling a user's class as code, with the values that their modules hold at this moment."""
 
 import io
+import os
+import pickle
 import sys
+import uuid
 from contextlib import suppress
 from types import CodeType
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import cloudpickle
 
 from model.inputs.strategies.users_code import is_users_file, own_classes
+
+_originals: WeakKeyDictionary[type, str] = WeakKeyDictionary()  # each with a token of its own
 
 
 class _Pickler(cloudpickle.Pickler):
@@ -27,7 +33,26 @@ def _in_file(code: CodeType, file: str) -> CodeType:
     return code.replace(co_filename=file, co_consts=tuple(inner))
 
 
+class _Packed:
+    def __init__(self, cls: type) -> None:
+        self.cls = cls
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        token = _originals.setdefault(self.cls, uuid.uuid4().hex)
+        return _original_or_copy, (os.getpid(), token, _as_code(self.cls))
+
+
+def _original_or_copy(process: int, token: str, code: bytes) -> type:
+    """In the class's own process, cloudpickle would overwrite it with its old values and code."""
+    found = [cls for cls, its_token in list(_originals.items()) if its_token == token]
+    return found[0] if found and process == os.getpid() else pickle.loads(code)
+
+
 def pickled(cls: type) -> bytes:
+    return pickle.dumps(_Packed(cls))
+
+
+def _as_code(cls: type) -> bytes:
     """A worker that imported the user's modules afresh would miss what was set in them since."""
     homes = {each.__module__ for each in own_classes(cls)}
     theirs = {

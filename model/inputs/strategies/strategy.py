@@ -19,6 +19,7 @@ from agents.language.text import RuleMistake, WrittenRule, read_rule_text
 from model.inputs.files.textfiles import existing_file
 from model.inputs.strategies import users_code
 from model.inputs.strategies.users_code import class_numbers, own_classes, own_members
+from model.inputs.strategies.variants import variant_of
 from model.support.errors import InputError, shown, suggestion, unknown
 
 BUILT_IN_TEXTS = {"random": "False", "smart": "target < stratum", "dreamer": "hope < food"}
@@ -63,7 +64,7 @@ class Strategy:
             assert self.formula
             return class_of(str(self.written._replace(formula=self.formula)))
         if self.overrides:
-            return type(self.custom.__name__, (self.custom,), dict(self.overrides))
+            return variant_of(self.custom, **dict(self.overrides))
         return self.custom or getattr(agents, self.name.title())
 
     @property
@@ -79,10 +80,10 @@ class Strategy:
         numbers = [each for each in class_numbers(self.custom) if each.lower() == name.lower()]
         if len(spelt) > 1:
             raise InputError(f"{self.title} has both {' and '.join(spelt)}. Rename one to set it.")
-        if self.custom and numbers and users_code.is_bypassed(self.custom, numbers[0]):
+        if numbers and (fault := users_code.how_bypassed(self.custom, numbers[0])):
             raise InputError(
-                f"{self.title} changes {numbers[0]}, or reads it without self, so setting it "
-                f"could have no effect. Only read it, as self.{numbers[0]}."
+                f"You cannot set {numbers[0]} for {self.title}, because {fault} Use it only "
+                f"inside the methods, as self.{numbers[0]}, and do not change it there."
             )
         if not spelt:
             has = f"It has: {', '.join(constants)}." if constants else _HOW_TO_NAME

@@ -87,30 +87,80 @@ def class_numbers(cls: type | None) -> dict[str, Any]:
     return {k: v for k, v in members.items() if isinstance(v, Real) and not k.startswith("_")}
 
 
-def is_bypassed(cls: type, name: str) -> bool:
-    """Say whether a class assigns an attribute, or reads it other than through `self`."""
+def how_bypassed(cls: type, name: str) -> str:
+    """Say why a new value of a class's number might not be used, or return nothing."""
     names = {base.__name__ for base in own_classes(cls)}
     for function in _own_functions(cls):
         for before, each in pairwise(dis.get_instructions(function)):
-            by_class = each.opname == "LOAD_ATTR" and before.argval in names
-            if each.argval == name and (each.opname == "STORE_ATTR" or by_class):
-                return True
-    return any(name in _read_at_definition(file, names) for file in users_files([cls]))
+            if each.argval != name:
+                continue
+            if each.opname == "STORE_ATTR":
+                return f"its method {function.__name__} changes {name}. Your value would be lost."
+            if each.opname == "LOAD_ATTR" and before.argval in names:
+                return f"it reads {before.argval}.{name}, which keeps the old value."
+    for file in sorted(users_files([cls])):
+        for used, line in _used_without_self(file, names):
+            if used == name:
+                return f"line {line} of its file or cell uses the old value of {name}."
+    return ""
 
 
-def _read_at_definition(file: str, classes: set[str]) -> Iterator[str]:
-    """Yield the names from which these classes' other numbers, or defaults, may be worked out."""
+def _used_without_self(file: str, classes: set[str]) -> Iterator[tuple[str, int]]:
+    """Yield the names, with their lines, from which other numbers or defaults may be worked out."""
     with suppress(SyntaxError):
-        for node in ast.walk(ast.parse("".join(linecache.getlines(file)))):
-            if isinstance(node, ast.Attribute) and getattr(node.value, "id", None) in classes:
-                yield node.attr
-            if isinstance(node, ast.ClassDef) and node.name in classes:
+        module = ast.parse("".join(linecache.getlines(file)))
+        harmless = set(_only_set_or_shown(module))
+        for node in ast.walk(module):
+            if isinstance(node, ast.Attribute) and node not in harmless:
+                if getattr(node.value, "id", None) in classes:
+                    yield node.attr, node.lineno
+            elif isinstance(node, ast.ClassDef) and node.name in classes:
                 parts = (
                     each.args if isinstance(each, ast.FunctionDef) else each for each in node.body
                 )
                 for inner in (inner for part in parts for inner in ast.walk(part)):
                     if isinstance(inner, ast.Name) and isinstance(inner.ctx, ast.Load):
-                        yield inner.id
+                        yield inner.id, inner.lineno
+
+
+def _only_set_or_shown(module: ast.Module) -> Iterator[ast.AST]:
+    """A script or a notebook may assign `Mine.bar`, or print it, and no copy is kept."""
+    for statement in module.body:
+        if isinstance(statement, ast.FunctionDef | ast.ClassDef):
+            continue
+        for node in ast.walk(statement):
+            if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store):
+                yield node
+            elif isinstance(node, ast.Expr):
+                yield node.value
+            elif isinstance(node, ast.Call) and getattr(node.func, "id", None) == "print":
+                yield from ast.walk(node)
+
+
+def returns_nothing(function: Any) -> bool:
+    """Say whether a function can only return None, as when `return` was forgotten."""
+    if not isinstance(function, types.FunctionType):
+        return False
+    for before, each in pairwise(dis.get_instructions(function)):
+        if each.opname == "RETURN_CONST" and each.argval is not None:
+            return False
+        follows_none = before.opname == "LOAD_CONST" and before.argval is None
+        if each.opname == "RETURN_VALUE" and (each.is_jump_target or not follows_none):
+            return False
+    return True
+
+
+def inverts_bits(function: Any) -> bool:
+    """Say whether a function uses `~`, which means "not" only for NumPy's and pandas' values."""
+    return isinstance(function, types.FunctionType) and any(
+        each.opname == "UNARY_INVERT" for each in dis.get_instructions(function)
+    )
+
+
+def may_sense_others(cls: type) -> bool:
+    """Say whether a class's code names any of the ways to find other animats."""
+    named = {name for each in _own_functions(cls) for name in _names_in(each.__code__)}
+    return bool(named & {"crowd", "crowd_at", "grid", "agents", "agents_by_type", "released"})
 
 
 def _own_functions(cls: type) -> list[types.FunctionType]:

@@ -164,7 +164,7 @@ def test_saturation_and_a_usual_worst_are_said():
 def test_a_search_of_format_2_calls_no_lead_clear_until_it_is_run_again(caplog):
     shutil.copytree(DATA / "format-2/sites", "old")
     assert "edge_share" not in load_results("old").sites
-    assert "could have made any lead" in caplog.text
+    assert "could have caused the differences" in caplog.text
     assert "edge_share" in run_sites("old/design.toml", out="old").sites
     assert "edge_share" in load_results("old").sites
 
@@ -185,10 +185,10 @@ def test_cell_size_is_coarsen_where_that_fits():
         (
             run_study,
             {"sites": [(5, 5)], "replicates": 12, "landscape": refuge(22, 1)},
-            "on this crop only",
+            "On a larger map they may change",
         ),
-        (run_study, {}, "can change with the crop"),
-        (run_evolution, {"generations": 2}, "can change with the crop"),
+        (run_study, {}, "depend on where the map ends"),
+        (run_evolution, {"generations": 2}, "depend on where the map ends"),
     ],
 )
 def test_every_answer_on_a_real_map_speaks_of_its_edge(command, options, words):

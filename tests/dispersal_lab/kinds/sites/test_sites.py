@@ -90,7 +90,7 @@ def test_the_ranking_tells_a_refuge_from_its_twin_and_from_waste(dispersal):
 def test_a_site_that_gets_no_animat_has_no_row_and_a_warning(caplog):
     sites = run(sites="1,1;5,5;9,9", animats=2, steps=5, strategy="smart").sites
     assert sites["site"].tolist() == ["1", "2"]
-    assert "last 1 sites get none" in caplog.text
+    assert "no animat starts at the last site." in caplog.text
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
