@@ -9,8 +9,7 @@ from dispersal_lab.storage.files import csv_text
 from dispersal_lab.study.statistics import is_clear_lead
 from dispersal_lab.web.board_file import Contents, Entry
 from dispersal_lab.web.scoring import PRACTICE, papers_scores, points, summary
-
-_RULES_NAME = re.compile(r"^\s*\w+(?=\s*(\([^():]*\))?\s*:)")
+from dispersal_lab.web.student_rules import RULES_NAME
 
 
 def ranking(contents: Contents) -> dict[str, Any]:
@@ -63,7 +62,7 @@ def _about(entry: Entry, hides_names: bool) -> dict[str, Any]:
     if not hides_names:
         return {"number": entry.number, "name": entry.label, "rule": entry.rule}
     # Students also sign their rules, as in "Ann: food < 50  # by Ann".
-    rule = _RULES_NAME.sub("Rule", re.sub(r"\s*#.*", "", entry.rule))
+    rule = RULES_NAME.sub("Rule", re.sub(r"\s*#.*", "", entry.rule))
     return {"number": entry.number, "name": f"Student {entry.student}", "rule": rule}
 
 
@@ -72,4 +71,4 @@ def _sentence(rows: list[dict[str, Any]]) -> str:
     if not level:
         return f"{leader} leads clearly."
     rivals = level[0] if len(level) == 1 else f"{len(level)} others"
-    return f"{leader} is first, but its lead over {rivals} is within the noise."
+    return f"{leader} is first, but its lead over {rivals} may be luck."

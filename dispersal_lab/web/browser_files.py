@@ -1,10 +1,25 @@
-"""The browser's modules, which the server serves and a handout embeds."""
+"""The page's frame and modules, which the server serves and a handout embeds."""
 
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 
 from model.support.errors import InputError
+
+
+def html_page(body: str, head: str = "") -> str:
+    return f"""<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>Dispersal Lab</title>
+<link rel="icon" href="data:,">
+{head}</head>
+<body>
+{body}</body>
+</html>
+"""
 
 
 @cache

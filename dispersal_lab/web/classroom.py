@@ -14,6 +14,7 @@ import pandas as pd
 from dispersal_lab.storage.files import csv_text
 from dispersal_lab.study.tables import series_table
 from dispersal_lab.web import corridor, experiments
+from dispersal_lab.web.addresses import is_local
 from dispersal_lab.web.board import Board
 from dispersal_lab.web.command import command_for
 from dispersal_lab.web.controls import Offer
@@ -34,6 +35,7 @@ from model.support.values import Choice
 
 _MOST_UPLOADS = 60
 _LONGEST_ADDRESS = 300
+_LONGEST_TAB_NAME = 40
 _ACTIONS = Choice(
     ("remove", "clear", "close", "reopen", "hide_names", "show_names", "graze", "stop_grazing")
 )
@@ -67,9 +69,9 @@ class Classroom:
     def _ways_in(self, own: str) -> tuple[str, ...]:
         """A tab that came by a proxy, or by a name, knows the class's address better than we do."""
         host = urlsplit(own).hostname or "localhost"
-        is_local = host in ("localhost", "::1", "::", "0.0.0.0") or host.startswith("127.")
-        is_known = own.rstrip("/") in self.addresses
-        return self.addresses if is_local or is_known or len(own) > _LONGEST_ADDRESS else (own,)
+        if is_local(host) or own.rstrip("/") in self.addresses or len(own) > _LONGEST_ADDRESS:
+            return self.addresses
+        return (own,)
 
     def _offer_for(self, asked: Asked) -> Offer:
         if not (token := asked.get("upload")):
@@ -146,16 +148,14 @@ class Classroom:
         return habitat.description() | {"upload": token}
 
     def on_study(self, asked: Asked) -> Asked:
-        return self.queue.status(
-            _study_key(asked), str(asked["tab"])[:40], partial(self._plan, asked)
-        )
+        return self.queue.status(_study_key(asked), _tab(asked), partial(self._plan, asked))
 
     def _plan(self, asked: Asked) -> Study:
         offer = self._offer_for(asked)
         return experiments.plan_study(offer, asked["view"], asked["settings"], asked["choices"])
 
     def on_cancel(self, asked: Asked) -> Asked:
-        self.queue.leave(_study_key(asked), str(asked["tab"])[:40])
+        self.queue.leave(_study_key(asked), _tab(asked))
         return {}
 
     def on_score(self, asked: Asked) -> Asked:
@@ -176,10 +176,10 @@ class Classroom:
             return {"examples": corridor.example_scores()}
 
     def on_enter(self, asked: Asked) -> Asked:
-        return self.board.enter(str(asked["tab"])[:40], str(asked["name"]), str(asked["rule"]))
+        return self.board.enter(_tab(asked), str(asked["name"]), str(asked["rule"]))
 
     def on_board(self, asked: Asked) -> Asked:
-        own = self.board.numbers_of(str(asked.get("tab"))[:40])
+        own = self.board.numbers_of(_tab(asked))
         return self.board.shown() | {"teacher": asked["teacher"], "own": own}
 
     def on_board_csv(self, asked: Asked) -> Asked:
@@ -189,11 +189,18 @@ class Classroom:
         if not asked["teacher"]:
             raise InputError("Only the teacher can do that. Open the link that the server printed.")
         action = _ACTIONS.read("action", asked["action"])
-        getattr(self.board, action)(*[int(asked.get("number", 0))] * (action == "remove"))
+        if action == "remove":
+            self.board.remove(int(asked.get("number", 0)))
+        else:
+            getattr(self.board, action)()
         return self.on_board(asked)
 
     def on_table(self, asked: Asked) -> Asked:
         return {"text": self.queue.table(_study_key(asked), asked["name"])}
+
+
+def _tab(asked: Asked) -> str:
+    return str(asked.get("tab"))[:_LONGEST_TAB_NAME]
 
 
 def _how(asked: Asked) -> dict[str, bool]:

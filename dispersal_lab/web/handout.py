@@ -12,7 +12,7 @@ from typing import Any
 
 from dispersal_lab.storage.files import write_file
 from dispersal_lab.study.runner import carry_out
-from dispersal_lab.web.browser_files import browser_files
+from dispersal_lab.web.browser_files import browser_files, html_page
 from dispersal_lab.web.controls import OWN_MAP, Offer
 from dispersal_lab.web.experiments import plan_study
 from dispersal_lab.web.lands import SEEDS, land
@@ -81,8 +81,9 @@ def write_handout(offer: Offer, path: Path) -> list[dict[str, Any]]:
         raise InputError(f"{path} already exists. Remove it, or choose another --out.")
     studies = [_evolution(offer, settings) for settings in _trials("evolve")]
     room = MOST_BYTES - len(_page({"offer": offer.for_browser(), "studies": studies}))
+    maps = [*MAPS, OWN_MAP] if offer.habitat else [*MAPS]
     for choices in _MENUS:
-        menu = {"map": [*MAPS, *[OWN_MAP] * bool(offer.habitat)], **choices}
+        menu = {"map": maps, **choices}
         store = _Store(offer)
         for settings in _wanted(offer, menu):
             store.add(settings)
@@ -132,20 +133,13 @@ def _page(stored: dict[str, Any]) -> bytes:
             f"data:text/javascript;base64,{base64.b64encode(source.encode()).decode()}"
         )
     data = json.dumps(stored, separators=(",", ":")).replace("<", "\\u003c")
-    return f"""<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>Dispersal Lab</title>
-<link rel="icon" href="data:,">
+    head = f"""\
 <style>{style}</style>
 <script type="importmap">{json.dumps({"imports": imports})}</script>
-</head>
-<body>
+"""
+    body = f"""\
 <noscript>Open this file in a web browser. A preview cannot play it.</noscript>
 <script type="application/json" id="stored">{data}</script>
 <script type="module">import "lab/stored.js";</script>
-</body>
-</html>
-""".encode()
+"""
+    return html_page(body, head).encode()

@@ -56,11 +56,12 @@ LESSONS = (
                 "Winter 10": {"map": "bad", "winter": "10"},
             }
         ),
-        "Compare the two runs on the survival chart: the earlier is faded. When do the lines fall?",
+        "Compare the two runs on the survival chart. The earlier one is faded. "
+        "When do the lines fall?",
         "The land. Well over half die even with no seasons, most of them in the first eighth of "
-        "the year. Winter then takes nearly all the Random and Dreamer animats "
+        "the year. Winter then kills nearly all the Random and Dreamer animats "
         "that are left. About "
-        "half of Smart get through: they have found a better patch, and never leave it.",
+        "half of the Smart animats survive: they have found a better patch, and never leave it.",
         evidence="charts",
     ),
     Lesson(
@@ -75,8 +76,8 @@ LESSONS = (
             }
         ),
         "Settled Dreamers are hollow. Follow one through each run, and compare the dispersal.",
-        "They go farther. Without seasons a settled Dreamer stays for good. In winter its cell "
-        "gives less than its remaining hope, so it sets off again.",
+        "They go farther. Without seasons a settled Dreamer never leaves. In winter its cell "
+        "gives less than its remaining hope, so it starts to search again.",
     ),
     Lesson(
         "On a bad map, Dreamers are given a much smaller dream. What happens to them?",
@@ -90,8 +91,8 @@ LESSONS = (
             }
         ),
         "Watch when the Dreamers turn hollow, then compare their rows on the scoreboard.",
-        "Modest Dreamers settle soon, so fewer starve while searching: over twice as many live. "
-        "But they go less than half as far, and make do with poorer cells.",
+        "Modest Dreamers settle soon, so fewer starve while searching. Over twice as many live. "
+        "But they go less than half as far, and settle on poorer cells.",
     ),
     Lesson(
         "Life is easy on a good map in a mild winter. Who ends the year fittest?",
@@ -115,12 +116,12 @@ LESSONS = (
             }
         ),
         "Play the generations on the map, and compare the shares of births at the end.",
-        "Smart takes over the harsh world, where hardly any other lasts the winter. Dreamer takes "
+        "Smart takes over the harsh world, where few others survive the winter. Dreamer takes "
         "over the mild one, where it finds the best cells and rests on them.",
     ),
     Lesson(
         "Most good habitat becomes a trap: it looks good, but feeds like bad. Who ends fittest?",
-        ("Random, which ignores looks", "Smart, which goes by looks", "Dreamer, which tastes"),
+        ("Random, which ignores looks", "Smart, which trusts looks", "Dreamer, which tastes"),
         2,
         "watch",
         _trials(
@@ -131,11 +132,15 @@ LESSONS = (
         ),
         "You can see the traps, and the animats cannot. Where does Smart die?",
         "Dreamer, which settles only where the food is good. Smart never leaves a patch that looks "
-        "good, so most starve. Traps cost Smart more lives than they cost either other.",
+        "good, so most starve. Traps kill more of Smart than of Random or Dreamer.",
     ),
     Lesson(
-        "Dreamer is fittest on a good map. Now animats eat their cells down. Who ends fittest?",
-        ("Random, which roams", "Smart, which keeps to good land", "Still Dreamer, which rests"),
+        "Dreamer is fittest on a good map. Now animats use up the food. Who ends fittest?",
+        (
+            "Random, which wanders",
+            "Smart, which keeps to good land",
+            "Still Dreamer, which rests",
+        ),
         1,
         "watch",
         _trials(
@@ -145,7 +150,8 @@ LESSONS = (
             }
         ),
         "Grazed cells turn pale. Follow a Dreamer: what happens to its food when it settles?",
-        "Smart, which keeps moving to fresh cells on good land. A Dreamer that rests eats its own "
-        "cell down, and must move on. It loses over half its fitness, the others under a third.",
+        "Smart, which keeps moving to fresh cells on good land. A Dreamer that rests uses up its "
+        "own cell’s food, and must move on. It loses over half of its fitness. The others lose "
+        "less than a third.",
     ),
 )

@@ -9,15 +9,9 @@ from typing import Any
 
 import solara
 
-HTML = """<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>Dispersal Lab</title>
-<link rel="icon" href="data:,">
-</head>
-<body>
+from dispersal_lab.web.browser_files import html_page
+
+HTML = html_page("""\
 <p id="loading" style="margin: 2em">Loading Dispersal Lab…</p>
 <noscript>This page needs JavaScript.</noscript>
 <script>
@@ -29,9 +23,7 @@ HTML = """<!doctype html>
   document.head.append(script);
 }
 </script>
-</body>
-</html>
-"""
+""")
 
 
 @solara.component

@@ -40,14 +40,18 @@ def compare_command(setup: Setup, seed: int, *, uploaded: bool, together: bool) 
     ]
     flags = command_for(setup, seed, uploaded=uploaded).removeprefix("dispersal run")
     scenario = "".join(f" --scenario painted:{each}" for each in changes)
-    return f"dispersal compare{flags}{' --together' * together}{scenario}"
+    if together:
+        flags += " --together"
+    return f"dispersal compare{flags}{scenario}"
 
 
 def zipped_painting(setup: Setup, seed: int, *, uploaded: bool, together: bool) -> bytes:
     files = {f"{name}.geojson": _geojson(name, setup) for name in _layers(setup)}
     command = compare_command(setup, seed, uploaded=uploaded, together=together)
-    files["README.txt"] = _ABOUT.format(command=command) + _OWN_MAP * bool(setup.habitat)
-    if not setup.habitat:
+    files["README.txt"] = _ABOUT.format(command=command)
+    if setup.habitat:
+        files["README.txt"] += _OWN_MAP
+    else:
         rows = north_up(landscape_for(setup.starts_like or setup, seed).strata)
         files["map.csv"] = "".join(",".join(map(str, row)) + "\n" for row in rows)
         # A given map takes none of the flags that make one.
@@ -62,7 +66,8 @@ def zipped_painting(setup: Setup, seed: int, *, uploaded: bool, together: bool) 
 def _layers(setup: Setup) -> list[str]:
     paint, traced = setup.drawing.paint, setup.drawing.traced
     classes = [name for name, stratum in CLASSES.items() if np.any(paint == stratum)]
-    return classes + ["fence"] * bool(traced.fences) + ["road"] * bool(traced.stretches)
+    lines = {"fence": traced.fences, "road": traced.stretches}
+    return classes + [name for name, drawn in lines.items() if drawn]
 
 
 def _geojson(name: str, setup: Setup) -> str:

@@ -24,6 +24,7 @@ from dispersal_lab.workers import usable_cores
 from model.support.errors import InputError
 
 _MOST_BYTES = 20_000
+_MOST_FOR_UPLOAD = _MOST_BYTES + MOST_UPLOAD_BYTES * 4 // 3  # in base 64
 _MOST_AT_ONCE = 4
 _BOOKKEEPING = ("study", "table", "cancel", "board", "board_csv", "manage")
 _SLOW = ("upload", "score", "enter", "painting", "corridor_score", "corridor_examples")
@@ -45,9 +46,11 @@ def lab_routes(classroom: Classroom, teacher: Teacher) -> list[Route]:
             return HTMLResponse(HTML, headers=headers)
         # After a redirect, the secret is neither in the address bar nor behind the Back button.
         rest = [(name, value) for name, value in query.multi_items() if name != "token"]
-        headers["Location"] = f"?{urlencode(rest)}"
         if cookie := teacher.cookie_for(query["token"], is_https=request.url.scheme == "https"):
             headers["Set-Cookie"] = cookie
+        elif not teacher.holds(request.cookies):
+            rest.append(("link", "old"))  # The page then says why it is the students' page.
+        headers["Location"] = f"?{urlencode(rest)}"
         return Response(status_code=303, headers=headers)
 
     async def module(request: Request) -> Response:
@@ -62,9 +65,7 @@ def lab_routes(classroom: Classroom, teacher: Teacher) -> list[Route]:
         if not (handler := getattr(classroom, f"on_{name}", None)):
             return Response(status_code=404)
         try:
-            asked = await _read(
-                request, MOST_UPLOAD_BYTES * 4 // 3 * (name == "upload") + _MOST_BYTES
-            )
+            asked = await _read(request, _MOST_FOR_UPLOAD if name == "upload" else _MOST_BYTES)
             arguments = [asked | {"teacher": teacher.holds(request.cookies)}]
             if name == "upload":
                 arguments.append([base64.b64decode(each) for each in asked["contents"]])

@@ -93,10 +93,10 @@ def report_card(strategy: Strategy, bite: float = 0) -> dict[str, Any]:
         and is_clear_lead((other.dispersal - own.dispersal).mean(axis=0))
     ]
     front = (
-        f"It is off the Pareto front here: {joined(ahead)} scored higher in both "
-        "fitness and dispersal."
+        f"{joined(ahead)} scored higher in both fitness and dispersal, so your rule is off the "
+        "Pareto front."
         if ahead
-        else "It is on the Pareto front: none clearly beats it in both fitness and dispersal."
+        else "None clearly beats it in both fitness and dispersal, so it is on the Pareto front."
     )
     refusals = refusals_of((world, PRACTICE[0]) for world in _worlds(strategy, bite))
     assert strategy.written

@@ -10,17 +10,14 @@ import webbrowser
 from functools import cache
 from typing import Any
 
-import psutil
-
 from dispersal_lab.settings import PORT
-from dispersal_lab.web import corridor
+from dispersal_lab.web.addresses import class_addresses, own_address
 from dispersal_lab.web.board import Board
 from dispersal_lab.web.board_file import BoardFile, open_board_file
 from dispersal_lab.web.classroom import Classroom
 from dispersal_lab.web.controls import MOST_CELLS, Offer
-from dispersal_lab.web.student_rules import student_strategy
 from dispersal_lab.web.teacher import Teacher
-from model.engines.running import replicate_totals, run_once
+from dispersal_lab.web.warm_up import warm_up
 from model.options import make_setup
 from model.parameters import ENGINE
 from model.support.errors import InputError
@@ -57,21 +54,6 @@ def open_classroom(classroom: Classroom, teacher: Teacher) -> None:
     warm_up()
 
 
-def warm_up() -> None:
-    """Compile, and import, all that a student's request can need."""
-    setup = make_setup({"animats": 1, "steps": 1})
-    run_once(setup, 0, events=True)
-    replicate_totals(setup, [0])
-    replicate_totals(setup.only(student_strategy("chance < 0.5")), [0])
-    replicate_totals(setup.varied(traps=0.5), [0])
-    run_once(setup.varied(bite=0.1), 0, series=True, tracks=1, events=True)
-    replicate_totals(setup.varied(bite=0.1), [0])
-    for bite in ("0", "0.1"):
-        painted = {"animats": "1", "steps": "1", "painting": "g1-5.5_f-1.1-3.3_r-5.1-5.9"}
-        Classroom(Offer()).on_run({"settings": painted | {"bite": bite}})
-    corridor.percent_across(corridor.restored("")[0], [0])
-
-
 @cache  # Solara may run server.py more than once.
 def serve_under_solara() -> None:
     """Open the classroom in a server that `solara run` has started."""
@@ -84,12 +66,7 @@ def serve_under_solara() -> None:
     file = open_board_file(None, port)
     teacher = Teacher(file.path)
     open_classroom(Classroom(Offer(), class_addresses(host, port), Board(file)), teacher)
-    _tell_teacher(teacher.link(_own_address(host, port)), file)
-
-
-def _own_address(host: str, port: int) -> str:
-    name = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
-    return f"http://{name}:{port}"
+    _tell_teacher(teacher.link(own_address(host, port)), file)
 
 
 def _tell_teacher(link: str, file: BoardFile) -> None:
@@ -106,7 +83,7 @@ def serve(
         offer, file = offer_from(options), open_board_file(board, port)
         everywhere = ipaddress.ip_address(bound := listener.getsockname()[0]).is_unspecified
         host = bound if everywhere else host  # It has several spellings.
-        address, shared = _own_address(host, port), class_addresses(host, port)
+        address, shared = own_address(host, port), class_addresses(host, port)
 
         import segno
         import uvicorn
@@ -135,25 +112,6 @@ def serve(
         finally:
             classroom.queue.close()
             file.release()
-
-
-def class_addresses(host: str, port: int) -> tuple[str, ...]:
-    """Return where other computers can reach a server that listens on `host`."""
-    if host in ("0.0.0.0", "::"):
-        has_ipv4 = host == "0.0.0.0" or socket.has_dualstack_ipv6()
-        names = _network_addresses(socket.AF_INET) if has_ipv4 else []
-        if host == "::" and not names:
-            names = [f"[{each}]" for each in _network_addresses(socket.AF_INET6)]
-        return tuple(f"http://{each}:{port}" for each in names)
-    if host in ("localhost", "::1") or host.startswith("127."):
-        return ()
-    return (f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}",)
-
-
-def _network_addresses(family: int) -> list[str]:
-    found = (each for interface in psutil.net_if_addrs().values() for each in interface)
-    addresses = [ipaddress.ip_address(each.address) for each in found if each.family == family]
-    return [str(each) for each in addresses if not (each.is_loopback or each.is_link_local)]
 
 
 def _listen(host: str, port: int) -> socket.socket:

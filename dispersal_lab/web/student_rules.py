@@ -21,7 +21,7 @@ EXAMPLES = {
     "Toss a coin": "chance < 0.5",
 }
 _MOST_SLOW_OPERATIONS = 6
-_HEAD = re.compile(r"\s*\w+(?=\s*(\([^():]*\))?\s*:)")
+RULES_NAME = re.compile(r"^\s*\w+(?=\s*(\([^():]*\))?\s*:)")
 
 
 def student_strategy(text: str, others: Sequence[Strategy] = ()) -> Strategy:
@@ -33,7 +33,7 @@ def student_strategy(text: str, others: Sequence[Strategy] = ()) -> Strategy:
     title = "Yours"
     while any(each.name == title.lower() for each in others):
         title += "2"
-    head = _HEAD.match(text)  # A rule pasted from the manual has a name of its own.
+    head = RULES_NAME.match(text)  # A rule pasted from the manual has a name of its own.
     whole = title + text[head.end() :] if head else f"{title}: {text}"
     try:
         read_rule_text(whole)

@@ -35,7 +35,7 @@ class Teacher:
             return None
         # With no Path, it is sent only under the link's own path, whatever a proxy calls that.
         cookie = f"{self._cookie}={self._proof}; Max-Age={_COOKIE_SECONDS}; HttpOnly; SameSite=Lax"
-        return cookie + "; Secure" * is_https
+        return f"{cookie}; Secure" if is_https else cookie
 
     def holds(self, cookies: Mapping[str, str]) -> bool:
         return hmac.compare_digest(cookies.get(self._cookie, "").encode(), self._proof.encode())

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from dispersal_lab.web.controls import MOST_CELLS, MOST_UPLOAD_BYTES
+from dispersal_lab.web.typed_numbers import split_values
 from model.inputs.maps.classes import PRESETS, Rule, read_rule
 from model.inputs.maps.habitat_map import HabitatMap, load_map
 from model.inputs.maps.raster import Limits
@@ -17,6 +18,7 @@ from model.support.errors import InputError, shown
 _MOST_FILE_CELLS = 16_000_000
 _LONGEST_SIDE = 2000
 _MOST_UNPACKED = 40_000_000
+_THRESHOLD = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _ON_THE_PAGE = {
     r"is not in a format that is read\..*": "is not a map that the page can read. A map is a grid "
     "of numbers, not a picture or a document. In a spreadsheet, fill cells with 1 (bad), "
@@ -26,7 +28,7 @@ _ON_THE_PAGE = {
     r"with --crop W,S,E,N, or in a GIS": "in a map program such as QGIS",
     r"Leave --band out": "Leave Band empty",
     r"Give another --encoding": "Save it as UTF-8",
-    r"Add --classes terciles.*": "Under Classes, choose how its values become strata.",
+    r"Add --classes terciles.*": "Under Classes, choose how its values become kinds of land.",
     r"Add --coarsen": "Set Coarsen to",
     r"Give --classes": "Under Classes, choose",
     r"add --invert": "tick Invert",
@@ -68,6 +70,7 @@ def _named_rule(text: str) -> Rule:
     """Read any rule but a path, which would let a browser name a file on the server."""
     if text in ("", "terciles", *PRESETS):
         return text or None
-    if len(thresholds := re.findall(r"-?[\d.]+(?:e-?\d+)?", text)) != 2:
+    thresholds = split_values(text.replace("−", "-"))
+    if len(thresholds) != 2 or not all(map(_THRESHOLD.fullmatch, thresholds)):
         raise InputError(f"Give two thresholds such as 0.2, 0.6, not {shown(text)}.")
     return read_rule(thresholds, Path())

@@ -61,7 +61,7 @@ class Year:
 
     def _begin_recording(self) -> None:
         steps, animats = self.setup.parameters.steps, self.setup.parameters.animats
-        sensed = animats * self.setup.interacts
+        sensed = animats if self.setup.interacts else 0
         self.recordings = [
             new_recording(steps, series=True, tracks=animats, events=animats, sensed=sensed)
             for _ in self.start.cohorts
@@ -223,7 +223,8 @@ class Years:
         self._keeping, self._stepping = threading.Lock(), threading.Lock()
 
     def get(self, key: str, setup: Setup, seed: int, *, together: bool) -> Year:
-        key += " together" * (together and has_rivals(setup))
+        if together and has_rivals(setup):
+            key += " together"
         with self._keeping:
             if key in self._kept:
                 self._kept.move_to_end(key)

@@ -19,7 +19,7 @@ export function defaultChoices(offer) {
 
 export function readAddress(offer) {
   const state = { settings: {}, choices: {}, page: {}, unknown: [] };
-  const known = { settings: defaultSettings(offer), choices: defaultChoices(offer), page: { view: 0, layout: 0, lesson: 0 } };
+  const known = { settings: defaultSettings(offer), choices: defaultChoices(offer), page: { view: 0, layout: 0, lesson: 0, link: 0 } };
   for (const [spelling, value] of new URLSearchParams(location.search)) {
     const name = spelling.toLowerCase().replaceAll("-", "_");
     const group = Object.keys(known).find((each) => Object.hasOwn(known[each], name));

@@ -1,17 +1,16 @@
 // The view "Be the animat": live one short year in the fog, step by step.
 
 import { Message } from "./controls.js";
-import { percent } from "./format.js";
+import { seasonInWords } from "./format.js";
 import { NearView } from "./land.js";
 import { KINDS, isInside, isOver, live, stratumAt } from "./life.js";
+import { LONG_REST } from "./likeness.js";
 import { recall, remember } from "./memory.js";
 import { Outcome, energyText } from "./outcome.js";
 import { GroundKey } from "./painting.js";
 import { REST, WAYS, moveOfKey } from "./steering.js";
 
 const YOU = { name: "you", title: "You", colour: "#8e1a8e", marker: "p" };
-const SEASONS = ["Summer", "Autumn", "Winter", "Spring"];
-const LONG_REST = 10; // steps
 const HELD_KEY_MS = 140; // A held key must not spend the year in a moment.
 const HUNGRY_STEPS = 5;
 
@@ -33,7 +32,7 @@ export const Animat = {
       return !!this.land && !isOver(this.land, this.life);
     },
     season() {
-      return `${SEASONS[Math.round((4 * this.step) / this.land.steps) % 4]}: ${percent(this.land.seasons[this.step])} food`;
+      return seasonInWords(this.step, this.land.steps, this.land.seasons[this.step]);
     },
     // By the square root, so that the little energy of the first steps can be seen to change.
     fullness() {
@@ -111,7 +110,7 @@ export const Animat = {
       <Message :text="error" />
       <section v-if="isPlaying" class="playing" aria-label="Your year">
         <div class="gauges">
-          <h2>Find food, and last the winter.</h2>
+          <h2>Find food, and survive the winter.</h2>
           <p class="aim">You are released in a strange land. End the year with as much energy as you can.</p>
           <p class="reading"><b class="energy">Energy {{ energyText(now.energy) }}</b><span>Land {{ land.number }}</span></p>
           <div class="bar" :class="{ hungry: isHungry }"><i :style="{ width: 100 * fullness + '%' }" /></div>

@@ -15,6 +15,7 @@ import { showEvidence } from "./reveal.js";
 import { Watch } from "./watch.js";
 
 const NO_PROGRESS = { guess: null, seen: [], explained: false };
+const OLD_LINK = "This teacher’s link is old or incomplete, so you see the students’ page. The server prints a new link each time it starts. Open that one.";
 const narrow = matchMedia("(max-width: 600px)");
 
 const App = {
@@ -106,6 +107,7 @@ const App = {
       const { settings, choices, page, unknown } = readAddress(this.offer);
       const lesson = this.offer.lessons[page.lesson - 1];
       const notices = unknown.length ? [`The link’s ${unknown.join(" and ")} is not a setting here, and is left out.`] : [];
+      if (page.link === "old") notices.push(OLD_LINK);
       if (page.lesson && !lesson) notices.push(`There is no lesson ${page.lesson}.`);
       if (settings.map === this.offer.ownMap && this.source.uploaded) notices.push(`A link holds no map, so this run is on the one that you uploaded, ${this.ownMapName}.`);
       this.isFollowingAddress = true;

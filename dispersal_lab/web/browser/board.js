@@ -2,6 +2,7 @@
 
 import { Message } from "./controls.js";
 import { amount, download, percent, world } from "./format.js";
+import { wait } from "./network.js";
 
 const POLL_MS = 2000;
 
@@ -21,7 +22,7 @@ export const Board = {
     this.isOpen = true;
     while (this.isOpen) {
       await this.ask("board", {});
-      await new Promise((resume) => setTimeout(resume, ["scoring", "changing"].includes(this.board?.phase) ? POLL_MS / 4 : POLL_MS));
+      await wait(["scoring", "changing"].includes(this.board?.phase) ? POLL_MS / 4 : POLL_MS);
     }
   },
   beforeDestroy() {
@@ -93,7 +94,7 @@ export const Board = {
           </tbody>
         </table>
       </div>
-      <p v-if="board.failed.length" class="note">These rules could not be worked out on some landscape: {{ board.failed.join(", ") }}.</p>
-      <p class="note">A fitness of 100 matches the best of the paper’s three in each of six worlds; ± is a 95% interval. “≈ 1” marks those that cannot be told from the leader, landscape by landscape.</p>
+      <p v-if="board.failed.length" class="note">These rules failed on at least one landscape, for example by dividing by zero: {{ board.failed.join(", ") }}.</p>
+      <p class="note">A fitness of 100 matches the best of the paper’s three in each of six worlds; ± is a 95% interval. “≈ 1” marks those that are not clearly behind the leader.</p>
     </div>`,
 };

@@ -15,7 +15,6 @@ const TOOLS = {
   "Wide brush": { code: "g1", ground: "good", width: 3 },
   Erase: { code: "b1", ground: "bad", width: 3 },
 };
-const SPEEDS = [3, 10, 30, 60, 150, 300];
 const MOST_TRIES = 3; // that are shown
 const MOST_UNDONE = 50;
 
@@ -24,7 +23,7 @@ export const Corridor = {
   inject: ["lab"],
   data: () => ({
     kept: recall("corridor", { guess: null, paintings: [""], tries: [] }),
-    chosen: "Thin brush", year: null, step: 0, loading: false, scoring: false, examples: null, error: "", tools: TOOLS, speeds: SPEEDS,
+    chosen: "Thin brush", year: null, step: 0, loading: false, scoring: false, examples: null, error: "", tools: TOOLS,
   }),
   computed: {
     lesson() {
@@ -137,7 +136,7 @@ export const Corridor = {
           <GroundKey :ground="year.ground">
             <span v-for="look in year.looks" :key="look.name"><LabMarker :look="look" /> {{ look.title }}</span><span>× died</span>
           </GroundKey>
-          <Transport v-if="kept.guess !== null" :step="step" :known="year.last" :end="year.last" :speeds="speeds" unit="Step" :disabled="loading" @seek="step = $event" />
+          <Transport v-if="kept.guess !== null" :step="step" :known="year.last" :end="year.last" unit="Step" :disabled="loading" @seek="step = $event" />
         </div>
         <div v-if="kept.guess !== null" class="scores">
           <button class="go" :disabled="loading" @click="score">Score my design</button>

@@ -22,7 +22,7 @@ export const Experiment = {
       const options = Object.keys(variables).map((name) => [name, fields[name].label]);
       return {
         vary: { label: "Vary", wide: true, help: fields[this.choices.vary]?.help, options },
-        values: { label: "Values", wide: true, help: "Those to compare, with a comma and a space between." },
+        values: { label: "Values", wide: true, help: "The values to compare. Put a comma and a space between them." },
         measure: { label: "Measure", wide: true, help: "A total counts the dead as 0.", options: Object.entries(measured).map(([name, words]) => [name, capital(words)]) },
       };
     },

@@ -11,6 +11,9 @@ export const percent = (share) => `${Math.round(100 * share)}%`;
 export const exact = (value) => (typeof value === "number" ? grouped.format(value) : value);
 export const capital = (text) => text[0].toUpperCase() + text.slice(1);
 
+const SEASONS = ["Summer", "Autumn", "Winter", "Spring"];
+export const seasonInWords = (step, seasonLength, food) => `${SEASONS[Math.round((4 * step) / seasonLength) % 4]}: ${percent(food)} food`;
+
 export function amount(value) {
   if (value === null) return "–";
   return Math.abs(value) < 100 ? value.toFixed(1) : whole.format(value);

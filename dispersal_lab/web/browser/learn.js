@@ -74,7 +74,7 @@ export const LessonBar = {
         <p v-if="lab.mustGuess">Choose your guess first.</p>
         <p v-else-if="!lab.trialOf(lab.settings)" role="status">The settings are no longer the lesson’s. Press one of its runs to go back.</p>
         <p v-else-if="progress.explained" role="status"><b>{{ verdict }}</b> {{ lesson.answer }}</p>
-        <p v-else>Your guess: {{ lesson.guesses[progress.guess] }}. {{ hasSeenAll ? "Say why it came out so, then press Explain." : "Run each to its end." }} {{ lesson.look_for }}</p>
+        <p v-else>Your guess: {{ lesson.guesses[progress.guess] }}. {{ hasSeenAll ? "Say why this happened, then press Explain." : "Run each to its end." }} {{ lesson.look_for }}</p>
       </div>
       <div class="buttons">
         <template v-if="lab.mustGuess">

@@ -2,7 +2,7 @@
 
 import { BAD, GOOD, KINDS, MEDIUM, cellsAround, stratumAt } from "./life.js";
 
-const LONG_REST = 10; // steps in a row
+export const LONG_REST = 10; // steps in a row
 const SETTLED_SHARE = 1 / 4; // of a life, spent in long rests
 const SLIPS = 1 / 12; // of the chances to step down, which a careful player may take
 const MENU_MOVES = [100, 50, 25, 10];
@@ -43,7 +43,7 @@ function likeDreamer(land, { moves, cell, steps }, allMoves) {
       ? `You searched for ${counted(moves, "move")}, then settled on ${KINDS[stratum]} land for ${steps} steps. Dreamer also searches, then settles.`
       : `You settled at once, on ${KINDS[stratum]} land, for ${steps} steps. So does a Dreamer with a very small dream.`) + later,
     rule: needs.filter(Boolean).join(" and "),
-    ruleInWords: search ? `After more than ${search} moves, stay put${stratum === BAD ? "" : ` on ${where}`}.` : `Stay put on ${where}.`,
+    ruleInWords: search ? `After more than ${search} moves, stop${stratum === BAD ? "" : ` on ${where}`}.` : `Stop on ${where}.`,
   };
 }
 

@@ -61,7 +61,7 @@ export const Outcome = {
               <p class="beaten">You beat <b>{{ beaten(energies) }}</b> of {{ energies.length }}.</p>
               <p class="note">{{ energies.filter((other) => !other).length }} starved.</p>
             </template>
-            <p v-else class="note">Each dot is one animat: the farther right, the more energy. The line is you. The maps show the middle one. You could see farther than they can.</p>
+            <p v-else class="note">Each dot is one animat: the farther right, the more energy. The line is you. Each map shows the animat with the median energy. You could see farther than they can.</p>
           </figcaption>
         </figure>
       </div>

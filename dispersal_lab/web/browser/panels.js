@@ -68,9 +68,9 @@ export const Scoreboard = {
             </tr>
           </tbody>
         </table>
-        <p class="note">Each animat’s fitness is its own energy times its own cell’s quality. The rich are often on the better cells, so
+        <p class="note">Each animat’s fitness is its own energy times its own cell’s quality. Animats with more energy are often on the better cells, so
           multiplying those two columns does not give this one.</p>
       </div>
-      <DotChart title="Fitness (a bigger marker, more alive)" xTitle="Dispersal (cells)" :dots="dots" />
+      <DotChart title="Fitness (bigger marker: more are alive)" xTitle="Dispersal (cells)" :dots="dots" />
     </div>`,
 };

@@ -3,7 +3,7 @@
 import { Message } from "./controls.js";
 import { Easel } from "./easel.js";
 import { Followed } from "./followed.js";
-import { percent } from "./format.js";
+import { seasonInWords } from "./format.js";
 import { MapView } from "./map.js";
 import { LabMarker } from "./marker.js";
 import { GroundKey, LINE_COLOURS } from "./painting.js";
@@ -11,8 +11,6 @@ import { LiveCharts, Scoreboard } from "./panels.js";
 import { GrazingKey } from "./pasture.js";
 import { Transport } from "./transport.js";
 
-const SPEEDS = [3, 10, 30, 60, 150, 300]; // steps a second
-const SEASONS = ["Summer", "Autumn", "Winter", "Spring"];
 const PANELS = { charts: "Charts", follow: "Follow an animat", scores: "Scoreboard" };
 
 export const Player = {
@@ -20,7 +18,7 @@ export const Player = {
   inject: ["lab"],
   // `arrived` is { last, complete }: a year on Mesa grows, unseen by Vue. With a `tool`, the map can be painted.
   props: { year: Object, arrived: Object, earlier: { default: () => [] }, disabled: Boolean, placing: Boolean, tool: Object, busy: Boolean, opensAtEnd: Boolean },
-  data: () => ({ step: 0, keepsToEnd: false, trails: true, panel: "charts", kind: "mean", followed: null, story: null, error: "", speeds: SPEEDS, panels: PANELS }),
+  data: () => ({ step: 0, keepsToEnd: false, trails: true, panel: "charts", kind: "mean", followed: null, story: null, error: "", panels: PANELS }),
   computed: {
     end() {
       return this.arrived.complete ? this.arrived.last : this.year.steps;
@@ -52,8 +50,7 @@ export const Player = {
     },
     season() {
       if (!this.year.hasSeasons) return "No seasons";
-      const name = SEASONS[Math.round((4 * this.step) / this.year.seasonLength) % 4];
-      return `${name}: ${percent(this.year.seasons[this.step])} food`;
+      return seasonInWords(this.step, this.year.seasonLength, this.year.seasons[this.step]);
     },
   },
   watch: {
@@ -122,7 +119,7 @@ export const Player = {
   },
   template: `
     <div class="player" :class="{ disabled, comparing: earlier.length }">
-      <Transport ref="transport" :step="step" :known="arrived.last" :end="end" :speeds="speeds" unit="Step" :disabled="disabled" @seek="seek">
+      <Transport ref="transport" :step="step" :known="arrived.last" :end="end" unit="Step" :disabled="disabled" @seek="seek">
         <span class="season">{{ season }}</span>
         <slot name="switch" />
       </Transport>

@@ -41,7 +41,7 @@ export const Sentence = {
   },
   template: `
     <fieldset class="builder">
-      <legend>Stay put when</legend>
+      <legend>Do not move when</legend>
       <template v-if="clauses">
         <div v-for="(clause, place) in clauses" :key="place" class="clause">
           <select v-if="place" :value="joiner" :aria-label="'Word before condition ' + (place + 1)" @change="write(clauses, $event.target.value)"><option>and</option><option>or</option></select>

@@ -2,10 +2,11 @@
 
 import { Message } from "./controls.js";
 import { download } from "./format.js";
+import { wait } from "./network.js";
 import { reveal } from "./reveal.js";
 import { Share } from "./share.js";
 
-const PHASES = { waiting: "Waiting for others’ experiments…", running: "Running…" };
+const PHASES = { waiting: "Waiting for other experiments to finish…", running: "Running…" };
 const POLL_MS = 300;
 
 export const Study = {
@@ -59,7 +60,7 @@ export const Study = {
             this.found = Object.freeze({ result: Object.freeze(status.result), asked: asking, key });
             return;
           }
-          await new Promise((resume) => setTimeout(resume, POLL_MS));
+          await wait(POLL_MS);
         }
       } catch (error) {
         Object.assign(this, { fault: { message: error.message, field: error.field }, status: {} });

@@ -1,10 +1,11 @@
 // Play, pause and the timeline, for steps or for generations. The owner keeps `step`.
 
 const FRAME_MS = 1000 / 30;
+const STEPS_A_SECOND = [3, 10, 30, 60, 150, 300];
 
 export const Transport = {
   // `known` is the last step that has arrived, and `end` the last that there will be.
-  props: { step: Number, known: Number, end: Number, first: { default: 0 }, speeds: Array, unit: String, disabled: Boolean },
+  props: { step: Number, known: Number, end: Number, first: { default: 0 }, speeds: { default: () => STEPS_A_SECOND }, unit: String, disabled: Boolean },
   data: () => ({ playing: false, hurrying: false, speed: 2 }),
   watch: {
     disabled: "pause",

@@ -61,7 +61,7 @@ export const Watch = {
     },
     // A stroke or a slider shows the end of the year at once, beside the run from before it.
     rerun(changes) {
-      if (this.isCurrent && !this.drag?.hasRun) this.played = [this.year];
+      if (this.isCurrent && !this.drag?.hasRun) this.remember([this.year], this.played);
       this.isTouching = true;
       const isAccepted = this.lab.change(changes);
       this.isTouching = false;
@@ -111,11 +111,12 @@ export const Watch = {
     notePlayed() {
       if (this.drag || this.played[0] === this.year) return;
       const all = [this.year, ...this.played];
-      const kept = all.slice(0, MOST_EARLIER + 1);
-      // However many strokes follow, the unpainted land stays as the comparison.
-      const unpainted = all.find((year) => !year.settings.painting);
-      if (unpainted && !kept.includes(unpainted)) kept[MOST_EARLIER] = unpainted;
-      this.played = kept;
+      this.remember(all.slice(0, MOST_EARLIER + 1), all);
+    },
+    // However many strokes follow, the latest run on unpainted land stays as the comparison.
+    remember(years, older) {
+      const unpainted = [...years, ...older].find((year) => !year.settings.painting);
+      this.played = !unpainted || years.includes(unpainted) ? years : [...years.slice(0, MOST_EARLIER), unpainted];
     },
     difference({ settings, hasRivals, isShared }) {
       const { offer: { fields }, lesson } = this.lab;
@@ -123,7 +124,11 @@ export const Watch = {
       const sharedOtherwise = hasRivals && (!this.year.hasRivals || isShared !== this.year.isShared);
       if (!changed.length && !sharedOtherwise) return "";
       const trial = lesson && this.lab.trialOf(settings, isShared);
-      const words = changed.map((name) => `${(fields[name]?.label ?? name).toLowerCase()} ${name === "painting" ? inWords(settings.painting) : settings[name] || "none"}`);
+      const words = changed.map((name) => {
+        const label = (fields[name]?.label ?? name).toLowerCase();
+        if (!settings[name]) return `no ${label}`;
+        return name === "painting" ? `${label} of ${inWords(settings.painting)}` : `${label} ${settings[name]}`;
+      });
       const named = trial || words.slice(0, MOST_NAMED).join(", ") + (words.length > MOST_NAMED ? " and more" : "");
       return [named, sharedOtherwise && (isShared ? "together on one map" : "each alone")].filter(Boolean).join(", ");
     },
