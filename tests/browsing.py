@@ -12,18 +12,27 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.request import Request, urlopen
 
+import pytest
 from playwright.sync_api import sync_playwright
 
 from helpers import ROOT, free_port, is_listening, recording_mock, wait_until
 
 CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+QUIET += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+# To imitate a graphics card, and to start a process for each tab, costs more than the page does.
+LIGHT = ["--disable-gpu", "--disable-software-rasterizer", "--process-per-site"]
+
+
+def need(program, package):
+    if not program:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"Install {package} to run this.")
 
 
 @contextmanager
 def chromium():
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET + LIGHT)
         yield browser
         browser.close()
 
@@ -32,7 +41,7 @@ def chromium():
 def serving(*command, cwd=ROOT, port=None, data=None):
     """Yield a server's address and process. Its CDN is a local stand-in that must stay unused.
 
-    The process has `teacher_link`, and all that it `printed` as it started. The user's data folder
+    The process has `address`, `teacher_link`, and all that it `printed` as it started. The user's data folder
     is a new one, or `data`, which lets a board outlive its server.
     """
     port = port or free_port()
@@ -53,7 +62,8 @@ def serving(*command, cwd=ROOT, port=None, data=None):
             process.printed = output.read_text("utf-8", "replace")
             link = re.search(r"http\S+token=\S+", process.printed)
             process.teacher_link = link[0] if link else f"http://127.0.0.1:{port}/"
-            yield f"http://127.0.0.1:{port}", process
+            process.address = f"http://127.0.0.1:{port}"
+            yield process.address, process
         finally:
             process.kill()
             process.wait()
@@ -72,13 +82,16 @@ def post(address, name, question, **headers):
 
 
 class Relay:
-    """Passes a loopback port on to another. While `dropping`, bytes vanish, as on a bad network."""
+    """Passes a loopback port on to another. From `fails_at` until `mend`, all bytes vanish."""
 
-    def __init__(self, port):
-        self.port, self.dropping = port, False
+    def __init__(self, port, fails_at):
+        self.port, self.fails_at, self.dropping = port, fails_at, False
         self.listener = socket.create_server(("127.0.0.1", 0))
         self.address = f"http://127.0.0.1:{self.listener.getsockname()[1]}"
         threading.Thread(target=self._accept, daemon=True).start()
+
+    def mend(self):
+        self.fails_at, self.dropping = None, False
 
     def _accept(self):
         with suppress(OSError):
@@ -95,6 +108,8 @@ class Relay:
     def _pass_on(self, source, sink):
         with suppress(OSError):
             while data := source.recv(65536):
+                if self.fails_at and self.fails_at in data and source.getpeername()[1] != self.port:
+                    self.dropping = True
                 if not self.dropping:
                     sink.sendall(data)
         with suppress(OSError):

@@ -1,6 +1,7 @@
 """The two classes of docs/teaching.md, step by step, for a tab of any browser."""
 
 import re
+from functools import cache
 
 from dispersal_lab import run
 from dispersal_lab.web import corridor
@@ -9,7 +10,7 @@ from helpers import ROOT
 from model.inputs.strategies.strategy import BUILT_IN
 
 RULE_TO_BEAT = re.search(
-    "A rule to beat: `(.*)`", (ROOT / "docs/teaching.md").read_text("utf-8")
+    "A rule to beat: `(.*?)`", (ROOT / "docs/teaching.md").read_text("utf-8")
 ).group(1)
 WINNERS = {"Bad map, winter 6": "Smart has", "Good map, winter 2": "Dreamer has"}
 ALIVE = ".scoreboard tbody:not(.earlier) td:nth-child(2)"
@@ -21,10 +22,15 @@ def changes(tab):
     return tab.texts(".change span")
 
 
+@cache
+def runs_alone(**options):
+    """Side by side, no strategy eats another's food."""
+    return [run(strategy=name, **options).runs for name in BUILT_IN]
+
+
 def each_alone(metric, **options):
-    """Return a metric as the page shows it. Side by side, no strategy eats another's food."""
-    runs = (run(strategy=name, **options).runs for name in BUILT_IN)
-    return [f"{each[metric].item():,.0f}" for each in runs]
+    """Return a metric as the page shows it."""
+    return [f"{each[metric].item():,.0f}" for each in runs_alone(**options)]
 
 
 def survivors(**options):
@@ -88,7 +94,7 @@ def paint_the_land(tab):
     for tool in ("Good", "Road"):
         tab.press(tool)
         tab.draw(".easel", (0.1, 0.3), (0.9, 0.7))
-        tab.sees(".faded-key", "Faded: painting")
+        tab.sees(".faded-key", "Faded: no painting")
         assert tab.texts(EARLIER) == before != tab.texts(ALIVE)
         tab.press("Undo")
         tab.until(
@@ -110,8 +116,7 @@ def corridor_challenge(tab):
     tab.press("Close lesson")
 
 
-def first_class(tab, address, lessons=(1, 3, 4, 2)):
-    tab.open(address)
+def first_class(tab, lessons=(1, 3, 4, 2)):
     tab.press("Be the animat")
     be_the_animat(tab, land=1)
     tab.press("Another land")
@@ -160,14 +165,15 @@ def homework(tab):
 def try_rule(tab, rule):
     tab.enter("#rule", rule)
     tab.sees(".changes", rule)
+    tab.press("Pause")
     tab.sees(".card:not(.outdated)")
 
 
-def second_class(tab, teacher_link, examples=()):
-    tab.open(teacher_link)
+def second_class(tab, examples=()):
+    """The tab is the teacher's."""
     tab.press("Be the animat")
     be_the_animat(tab, land=tab.until("shown('.reading span')[0]?.textContent").split()[1])
-    tab.press("Take this rule to Invent", "Try it")
+    tab.press("Take this rule to Invent", "Try it", "Pause")
     tab.sees(".changes", "Your rule: stratum")
     tab.sees(".card:not(.outdated)")
     for rule in examples:
@@ -208,6 +214,8 @@ def second_class(tab, teacher_link, examples=()):
     tab.click("shown('.board tbody button').find((e) => e.textContent.includes('Evolve'))")
     tab.sees(".intro", "Which takes over?")
     assert changes(tab) == own
+    tab.press("Life cycle")
+    tab.enter("Landscapes", "1")
     tab.press("Run generations", "Run to end")
     tab.sees(".sentence", f"In the last generation {title} has")
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from browsing import need
 from helpers import free_port, is_listening, wait_until
 
 FIREFOX = shutil.which("firefox-esr") or shutil.which("firefox")
@@ -16,12 +17,12 @@ WEBKIT, XVFB = shutil.which("WebKitWebDriver"), shutil.which("Xvfb")
 _FIND = """
   const shown = (css) => [...document.querySelectorAll(css)].filter((e) => e.offsetParent && getComputedStyle(e).visibility === "visible");
   const name = (e) => (e.getAttribute("aria-label") || e.labels?.[0]?.textContent || e.textContent).trim();
+  const soon = async (look) => {
+    for (let tries = 0; tries < 250 && !look(); tries++) await new Promise((resume) => setTimeout(resume, 20));
+    return look();
+  };
 """
-
-
-def need(program, package):
-    if not program:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"Install {package} to run this.")
+_MOST_WAITS = 18  # of 5 seconds. The page waits by itself, since each question to it is costly.
 
 
 class Tab:
@@ -48,12 +49,10 @@ class Tab:
 
     def until(self, expression):
         """Return an expression's value, as soon as it has one."""
-        values = []
-        try:
-            wait_until(lambda: values.append(self.ask(expression)) or values[-1], seconds=90)
-        except AssertionError:
-            pytest.fail(f"Never true: {expression}\n{self.ask('document.body.innerText')}")
-        return values[-1]
+        for _ in range(_MOST_WAITS):
+            if value := self.ask(f"soon(() => {expression})"):
+                return value
+        pytest.fail(f"Never true: {expression}\n{self.ask('document.body.innerText')}")
 
     def ask(self, expression):
         return self.run(f"{_FIND} return {expression};")
@@ -96,6 +95,7 @@ class Tab:
         """Type into a field, which is named by its label or by #id."""
         found = f"shown('input, textarea').find((e) => [name(e), '#' + e.id].includes({label!r}))"
         element = self._element(found)
+        self.ask(f"{found}.scrollIntoView({{ block: 'center' }})")  # WebKit does not, in a sidebar.
         element.click()
         self._type(element, text)
 
@@ -111,8 +111,8 @@ class PlaywrightTab(Tab):
         return self.driver.evaluate(f"() => {{ {script} }}")
 
     def _element(self, script):
-        self.until(f"!!{script}")
-        return self.driver.evaluate_handle(f"() => {{ {_FIND} return {script}; }}").as_element()
+        found = f"() => {{ {_FIND} return {script}; }}"
+        return self.driver.wait_for_function(found, polling=20).as_element()
 
     def _drag(self, first, *others):
         mouse = self.driver.mouse
@@ -148,6 +148,8 @@ def firefox():
     proxy |= dict.fromkeys(("http_port", "ssl_port"), free_port())
     preferences = {f"network.proxy.{name}": value for name, value in proxy.items()}
     preferences |= {"marionette.port": port, "network.proxy.allow_bypass": False}
+    preferences |= {"ui.prefersReducedMotion": 1, "fission.autostart": False}  # for speed
+    preferences |= {"dom.ipc.processPrelaunch.enabled": False, "browser.newtabpage.enabled": False}
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
         lines = [f"user_pref({k!r}, {repr(v).lower()});" for k, v in preferences.items()]
         Path(profile, "user.js").write_text("\n".join(lines))

@@ -68,7 +68,7 @@ def test_final_scores_use_new_landscapes_and_admit_a_tie(room):
     wait_until(lambda: room.board.shown()["phase"] == "final")
     final = room.board.shown()
     assert final["rows"][0]["fitness"] != practice["rows"][0]["fitness"]
-    assert "within the noise" in practice["sentence"]
+    assert "may be luck" in practice["sentence"]
     assert not any(row["level"] for row in final["rows"][2:])
     with pytest.raises(InputError, match="closed"):
         room.board.enter("c", "Cy", "False")

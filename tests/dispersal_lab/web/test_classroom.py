@@ -11,11 +11,12 @@ import pytest
 
 from agents import Random
 from dispersal_lab.study.leaders import in_words, leads
+from dispersal_lab.web.addresses import class_addresses
 from dispersal_lab.web.classroom import Classroom
 from dispersal_lab.web.controls import Offer
 from dispersal_lab.web.experiments import plan_study
 from dispersal_lab.web.field_errors import FieldError
-from dispersal_lab.web.serving import class_addresses, offer_from
+from dispersal_lab.web.serving import offer_from
 from dispersal_lab.web.watched_runs import STATES, Year
 from helpers import EXAMPLES, SETTLER, SOCIABLE, VALLEY, wait_until
 from input_files import write_grid

@@ -7,6 +7,7 @@ import subprocess
 import numpy as np
 import pytest
 
+from browsing import need
 from dispersal_lab import run
 from dispersal_lab.web.controls import Offer
 from dispersal_lab.web.lands import SEEDS, SHORT_YEAR, land, setup_of
@@ -14,7 +15,6 @@ from dispersal_lab.web.sentences import SUBJECTS
 from dispersal_lab.web.watched_runs import Year
 from helpers import ROOT
 from model.support.errors import InputError
-from tabs import need
 
 NODE = shutil.which("node")
 BROWSER = (ROOT / "dispersal_lab/web/browser").as_uri()

@@ -8,9 +8,12 @@ import pytest
 
 from dispersal_lab import run_evolution, run_study
 from dispersal_lab.study.leaders import leads
+from dispersal_lab.web.classroom import Classroom
+from dispersal_lab.web.controls import Offer
 from dispersal_lab.web.lessons import LESSON_SEED, LESSONS, OPENING_SEED
 from dispersal_lab.web.scoring import GRAZED_BITE, PRACTICE, points, scores_of
 from dispersal_lab.web.student_rules import student_strategy
+from helpers import ROOT
 from model.engines.recording import MOVED, REFUSED, unpacked
 from model.engines.running import replicate_totals, run_once
 from model.metrics import metrics_of
@@ -149,3 +152,18 @@ def test_the_experiment_and_the_homework(seed):
     assert abs(gap[2]) < 0.05 < 0.3 < gap[10]
     harder = run_study(map="medium", winter=15, dream=300, seed=seed, replicates=100).runs
     assert leads(harder, [], "survival")[0][1:] == ("dreamer", True)
+
+
+@pytest.mark.parametrize(
+    ("guide", "row", "settings"),
+    [
+        ("teaching", "Winter 2", {}),
+        ("teaching", "Winter 10", {"winter": "10"}),
+        ("painting", "No road", {}),
+        ("painting", "With the road", {"painting": "r-0.50-100.50"}),
+    ],
+)
+def test_the_worked_examples_of_the_guides(guide, row, settings):
+    totals = Classroom(Offer()).on_run({"settings": settings | {"seed": OPENING_SEED}}).arrays
+    alive = " | ".join(f"{totals[f'totals{index}'][0, -1]:.0f}" for index in range(3))
+    assert f"| {row} | {alive} |" in (ROOT / f"docs/{guide}.md").read_text("utf-8")

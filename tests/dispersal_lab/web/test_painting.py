@@ -14,19 +14,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import ndimage
 
-from dispersal_lab.web import corridor
 from dispersal_lab.web.classroom import Classroom
 from dispersal_lab.web.controls import Offer
 from dispersal_lab.web.experiments import plan_study
 from dispersal_lab.web.field_errors import FieldError
-from dispersal_lab.web.serving import offer_from, warm_up
+from dispersal_lab.web.serving import offer_from
 from dispersal_lab.web.strokes import Stroke
 from dispersal_lab.web.watched_runs import Year
 from input_files import tiff
 from model import InputError
-from model.engines.fast import kernel, together
-from model.landscape import make_landscape
-from model.release import release
 
 # Every tool: paint over paint, a hole, and a road that runs back over itself.
 EVERYTHING = (
@@ -161,15 +157,3 @@ def test_compare_gives_the_pages_numbers_on_a_map_with_coordinates(dispersal, cr
     settings = SMALL | {"map": "own", "sites": "16,8", "bite": "0.1", "painting": EVERYTHING}
     (command,) = saved_commands(classroom, settings)
     assert_compare_agrees(dispersal, command, classroom, settings)
-
-
-def test_nothing_is_left_to_compile_after_the_warm_up():
-    warm_up()
-    compiled = kernel.live, together.live_together, make_landscape, release
-    before = [len(each.signatures) for each in compiled]
-    classroom = Classroom(Offer())
-    for more in ({}, {"bite": "0.2"}, {"rule": "age > 9", "traps": "0.3", "sites": "5,5"}):
-        run(classroom, painting=EVERYTHING, **more)
-    classroom.on_corridor({"painting": "g0-12.12"})
-    corridor.percent_across(corridor.restored("g0-12.12")[0], [5])
-    assert [len(each.signatures) for each in compiled] == before

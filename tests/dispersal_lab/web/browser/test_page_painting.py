@@ -1,52 +1,12 @@
-"""Painting, live sliders and the corridor challenge, in Chromium."""
+"""Painting, live sliders and the corridor challenge."""
 
-import os
-import sys
 import zipfile
-from urllib.parse import parse_qs, urlsplit
 
 import pytest
 from playwright.sync_api import expect
 
-from browsing import CHROMIUM, chromium, press, serving
-from helpers import ROOT
-
-expect.set_options(timeout=90_000)
-
-
-@pytest.fixture(scope="module")
-def lab():
-    if not CHROMIUM:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed.")
-    with serving(sys.executable, "server.py") as (address, _), chromium() as browser:
-        yield address, browser
-
-
-@pytest.fixture
-def visit(lab):
-    (address, browser), faults, pages = lab, [], []
-
-    def open_tab(query, width=1366):
-        page = browser.new_page(viewport={"width": width, "height": 768}, has_touch=width < 600)
-        page.on("pageerror", lambda error: faults.append(str(error)))
-        page.on("console", lambda line: line.type == "error" and faults.append(line.text))
-        page.goto(f"{address}/{query}")
-        pages.append(page)
-        return page
-
-    yield open_tab
-    for page in pages:
-        page.close()
-    assert faults == []
-
-
-def in_link(page, name):
-    return parse_qs(urlsplit(page.url).query).get(name, [""])[0]
-
-
-def wait_for_link(page, name, value):
-    script = "([name, value]) => (new URLSearchParams(location.search).get(name) ?? '') === value"
-    page.wait_for_function(script, arg=[name, value])
+from browsing import press
+from pages import assert_accessible, in_link, wait_for_link
 
 
 def drag(page, shape, *places):
@@ -74,25 +34,18 @@ def drag(page, shape, *places):
     page.mouse.up()
 
 
-def assert_accessible(page):
-    assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
-    if (script := ROOT / "node_modules/axe-core/axe.min.js").is_file() or os.environ.get("CI"):
-        page.evaluate(f"(function (define) {{ {script.read_text('utf-8')} }})()")
-        assert page.evaluate("axe.run()")["violations"] == []
-
-
 @pytest.mark.parametrize("width", [390, 1366])
 def test_strokes_rerun_the_year_and_stay_in_the_link(visit, width):
-    page, shape = visit("?size=40&steps=200&animats=30&seed=3", width), (40, 40)
+    page, shape = visit("?size=40&steps=200&animats=30&seed=3", width=width), (40, 40)
     press(page, "Paint the land")
     drag(page, shape, (5.5, 30.5), (15.5, 30.5), (25.5, 30.5), (25.5, 10.5))
     wait_for_link(page, "painting", brushed := "g2-5.30-25.30-25.10")
-    expect(page.locator(".faded-key")).to_contain_text("Faded: painting none.")
+    expect(page.locator(".faded-key")).to_contain_text("Faded: no painting.")
     expect(page.locator(".step-counter")).to_have_text("Step 200 / 200")
     press(page, "Fence")
     drag(page, shape, (0.2, 20), (20, 20), (40.5, 20))
     wait_for_link(page, "painting", fenced := f"{brushed}_f-0.20-40.20")
-    expect(page.locator(".faded-key")).to_contain_text("Faded: painting 1 stroke.")
+    expect(page.locator(".faded-key")).to_contain_text("Faded: painting of 1 stroke; no painting.")
     press(page, "Release point")
     drag(page, shape, (8.5, 30.5))
     wait_for_link(page, "sites", "8,30")
@@ -127,6 +80,16 @@ def test_the_keyboard_paints_and_undoes(visit):
     wait_for_link(page, "painting", "")
 
 
+def test_the_unpainted_run_stays_in_view_after_many_strokes(visit):
+    page = visit("?size=40&steps=50&animats=10")
+    press(page, "Paint the land")
+    page.locator(".easel").focus()
+    for faded in ("", "painting of 1 stroke; ", "painting of 2 strokes; "):
+        for key in ("Space", "Space", "ArrowUp"):
+            page.keyboard.press(key)
+        expect(page.locator(".faded-key")).to_contain_text(f"Faded: {faded}no painting.")
+
+
 def test_strokes_made_while_the_server_is_busy_share_one_run(visit):
     page, held = visit("?size=40&steps=50&animats=10"), []
     press(page, "Paint the land")
@@ -157,7 +120,7 @@ def test_a_slider_reruns_before_it_is_let_go(visit):
 
 @pytest.mark.parametrize("width", [390, 1366])
 def test_the_corridor_challenge(visit, width):
-    page = visit("?view=learn", width)
+    page = visit("?view=learn", width=width)
     press(page, "Corridor challenge")
     page.wait_for_selector(".corridor canvas")
     assert_accessible(page)
