@@ -5,10 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from dispersal_lab.kinds.compare.differences import SHARES, swept_parameters
+from dispersal_lab.kinds.compare.differences import (
+    FURTHER,
+    MAIN,
+    SHARES,
+    count_comparisons,
+    headline_rows,
+    swept_parameters,
+)
 from dispersal_lab.kinds.compare.scenarios import BASELINE
 from dispersal_lab.kinds.sweep.answer import YearAnswer
-from dispersal_lab.kinds.sweep.connections import between_patches
 from dispersal_lab.kinds.sweep.on_connections import busiest_stretch, connection_table
 from dispersal_lab.study.answer import MOST_LISTED, Answer, Captioned
 from dispersal_lab.study.describing import number
@@ -19,10 +25,7 @@ from dispersal_lab.study.statistics import fewest_pairs, half_width
 from dispersal_lab.study.tables import StudyTables
 from dispersal_lab.style import label_of, metric_words
 
-_MOST_NAMED = 2  # connections, for each scenario
 _MOST_ROWS = 24
-_MAIN = ("reached", "survival")
-_FURTHER = ("dispersal_mean", "fitness_sum")  # named only if no main metric clearly changes
 
 
 class ComparisonAnswer(Answer):
@@ -45,13 +48,15 @@ class ComparisonAnswer(Answer):
                 if name == BASELINE or "road" in design.scenario_words[str(name)]:
                     sentences.append(f"{name}: {busiest_stretch(rows, design)}")
         sentences += edge_sentences(None, design)
-        if design.replicates < fewest_pairs():
-            return [*sentences, f"To show a clear change, use {fewest_pairs()} replicates or more."]
-        return [
-            *sentences,
-            f"The baseline and each scenario used the same {design.replicates} seeds. A change is "
-            "reported only if it is clear at 95%, allowing for the number of comparisons.",
-        ]
+        count = count_comparisons(judged)
+        if design.replicates < (needed := fewest_pairs(count)):
+            why = f" among {count:,} comparisons" if count > 1 else ""
+            return [
+                f"There are too few replicates to show a clear change{why}. Use --replicates "
+                f"{needed} or more.",
+                *sentences,
+            ]
+        return [*sentences, "Clear means 95% confidence, corrected for the number of comparisons."]
 
     def _of_scenario(self, rows: pd.DataFrame) -> Iterator[str]:
         if not rows["difference"].fillna(0).any():
@@ -65,17 +70,18 @@ class ComparisonAnswer(Answer):
                 .groupby(["source", "target"], sort=False)["size"]
                 .max()
             )
-            for source, target in sizes.nlargest(_MOST_NAMED).index:
-                own = flows[(flows["source"] == source) & (flows["target"] == target)]
-                yield self._change(f"The share that reaches {target} from {source}", own)
-            if len(sizes) > _MOST_NAMED:
-                yield f"In all, {len(sizes)} connections clearly change."
             if sizes.empty:
                 yield "No connection clearly changes."
+            else:
+                source, target = sizes.idxmax()
+                own = flows[(flows["source"] == source) & (flows["target"] == target)]
+                yield self._change(f"The share that reaches {target} from {source}", own)
+            if len(sizes) > 1:
+                yield f"In all, {len(sizes)} connections clearly change."
         yield self._change("Survival", rows[rows["metric"] == "survival"])
-        if rows["is_sure"][rows["metric"].isin(_MAIN)].any():
+        if rows["is_sure"][rows["metric"].isin(MAIN)].any():
             return
-        for metric in _FURTHER:
+        for metric in FURTHER:
             own = rows[rows["metric"] == metric]
             if own["is_sure"].any():
                 yield self._change(metric_words(metric).capitalize(), own)
@@ -84,19 +90,17 @@ class ComparisonAnswer(Answer):
         sure, titles = rows[rows["is_sure"]], self.design.titles
         if sure.empty:
             return f"{what} does not clearly change."
-        parts = [
-            f"{'rises' if row.difference > 0 else 'falls'} from {_value(row.metric, row.baseline)} "
-            f"to {_value(row.metric, row.baseline + row.difference)} for {titles[row.strategy]}"
-            for row in sure.itertuples()
-        ]
+        parts = []
+        for rises, rows_alike in sure.groupby(sure["difference"] > 0, sort=False):
+            changes = [
+                f"from {_value(row.metric, row.baseline)} to "
+                f"{_value(row.metric, row.baseline + row.difference)} for {titles[row.strategy]}"
+                for row in rows_alike.itertuples()
+            ]
+            parts.append(f"{'rises' if rises else 'falls'} {joined(changes)}")
         unsure = [titles[name] for name in rows["strategy"][~rows["is_sure"]]]
-        if np.sign(sure["difference"]).nunique() > 1:
-            agreement = " The strategies disagree."
-        elif unsure:
-            agreement = f" For {joined(unsure)} no change is clear."
-        else:
-            agreement = " The strategies agree." if len(rows) > 1 else ""
-        return f"{what} {joined(parts)}.{agreement}"
+        others = f" For {joined(unsure)} no change is clear." if unsure else ""
+        return f"{what} {', but '.join(parts)}.{others}"
 
     def _table_rows(self) -> pd.DataFrame:
         """Return the connections that change most, and survival."""
@@ -152,21 +156,15 @@ def measure_words(rows: pd.DataFrame) -> list[str]:
 
 def headline_differences(results: StudyTables) -> pd.DataFrame:
     """Return the rows that the answer may name, and whether each `is_sure` among so many."""
-    rows = results.differences
-    is_shown = rows["metric"].isin([*_MAIN, *_FURTHER])
-    if "source" in rows:
-        pairs = between_patches(results.connectivity, results.design)[["source", "target"]]
-        is_flow = pd.MultiIndex.from_frame(rows[["source", "target"]]).isin(
-            list(pairs.itertuples(index=False, name=None))
-        )
-        is_shown &= is_flow | rows["source"].isna()
-    rows = rows[is_shown]
-    count = max(int((rows["difference"].fillna(0) != 0).sum()), 1)
-    widened = half_width(1, rows["replicates"], count) / half_width(1, rows["replicates"])
-    margin = (
-        np.maximum(rows["high"] - rows["difference"], rows["difference"] - rows["low"]) * widened
-    )
-    return rows.assign(is_sure=rows["clear"].astype(bool) & (rows["difference"].abs() > margin))
+    rows = headline_rows(results.differences, results.tables.get("connectivity"), results.design)
+    if "clear_among_all" in rows:
+        return rows.assign(is_sure=rows["clear_among_all"].astype(bool))
+    # Without each replicate's change, the exact test can only be asked for enough of them.
+    count, replicates = count_comparisons(rows), rows["replicates"]
+    margin = np.maximum(rows["high"] - rows["difference"], rows["difference"] - rows["low"])
+    margin *= half_width(1, replicates, count) / half_width(1, replicates)
+    is_large = (rows["difference"].abs() > margin) & (replicates >= fewest_pairs(count))
+    return rows.assign(is_sure=rows["clear"].astype(bool) & is_large)
 
 
 ANSWER = ComparisonAnswer

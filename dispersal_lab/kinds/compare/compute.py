@@ -7,10 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dispersal_lab.kinds.compare.differences import differences_table
+from dispersal_lab.kinds.compare.differences import differences_table, is_clear_among_all
+from dispersal_lab.kinds.compare.scenario_maps import OWN_GRID, READING
 from dispersal_lab.kinds.compare.scenarios import (
     BASELINE,
+    changes_in_words,
     described,
+    keeps_own_grid,
     read_scenarios,
     scenario_setup,
 )
@@ -25,9 +28,10 @@ from dispersal_lab.study.planning import Request, stretch_middles
 from dispersal_lab.study.samples import Samples, thinning
 from dispersal_lab.workers import Pool
 from model.inputs.maps.merging import block_sums
+from model.inputs.strategies.users_code import class_numbers
 from model.landscape import Landscape
-from model.parameters import MAP_READING
 from model.setup import Setup, landscape_for
+from model.support.values import is_constant
 
 
 class Comparison(Sweep):
@@ -51,7 +55,10 @@ class Comparison(Sweep):
             name: scenario_setup(name, each, setup, baseline) for name, each in changes.items()
         }
         scenarios = {name: described(changes[name], each) for name, each in setups.items()}
-        return replace(setup, scenarios=tuple(setups.items())), settings | {"scenarios": scenarios}
+        settings = settings | {"scenarios": scenarios}
+        if constants := sorted({k for each in changes.values() for k in each if is_constant(k)}):
+            settings["constants"] = {name: _value_of(name, setup) for name in constants}
+        return replace(setup, scenarios=tuple(setups.items())), settings
 
     @classmethod
     def fitted(cls, design: Design, setup: Setup) -> Design:
@@ -83,20 +90,32 @@ class Comparison(Sweep):
                 )
 
     def design_entries(self, setup: Setup, archive: Any) -> dict[str, Any]:
-        scenarios = {}
+        scenarios, baseline = {}, input_entries(setup, archive)
         for name, other in setup.scenarios:
+            own = input_entries(other, archive)
             entries = dict.fromkeys(("paint", "fence", "road"), "none") | {"scaled": False}
-            entries |= input_entries(other, archive) | self._changes(name)
+            entries |= own | self._changes(name)
             changed = [*self.design.scenario_words[name]]
             if "landscape" in changed and not setup.habitat:
-                changed += ["classes", *MAP_READING]
-            scenarios[name] = {option: entries[option] for option in changed if option in entries}
+                changed += READING
+            written = {option: entries[option] for option in changed if option in entries}
+            has_own_grid = keeps_own_grid(changed, setup) or _grid_of(other) != _grid_of(setup)
+            is_same_map = _map_entries(baseline | written) == _map_entries(own)
+            if not is_same_map or has_own_grid != keeps_own_grid(written, setup):
+                # The baseline's options would read another map, as when an array was cropped.
+                table = _map_entries(own)
+                table = {"file": table.pop("landscape"), **table}
+                if has_own_grid:
+                    table[OWN_GRID] = True
+                written = {k: v for k, v in written.items() if k not in READING}
+                written["landscape"] = table
+            scenarios[name] = written
         return {"scenarios": scenarios}
 
     def setting_rows(self) -> dict[str, str]:
         rows = {k: v for k, v in super().setting_rows().items() if k != "scenarios"}
         return rows | {
-            f"scenario {name}": "; ".join(f"{k} {v}" for k, v in words.items()) or "no change"
+            f"scenario {name}": changes_in_words(words) or "no change"
             for name, words in self.design.scenario_words.items()
         }
 
@@ -112,11 +131,11 @@ class Comparison(Sweep):
     def long_table(self, progress: Progress, **axes: list) -> tuple[pd.DataFrame, np.ndarray]:
         """Each row gives the parameters that it was run with, as its scenario has changed them."""
         table, numbers = super().long_table(progress, **axes)
+        unchanged = self.design.parameters | self.design.settings.get("constants", {})
         for scenario in self.design.scenario_words:
             for name, value in self._changes(scenario).items():
                 if name not in table:
-                    unchanged = self.design.parameters.get(name, "as written")
-                    table.insert(list(table).index("scenario"), name, unchanged)
+                    table.insert(list(table).index("scenario"), name, unchanged.get(name))
                 is_changed = table["scenario"] == scenario
                 table[name] = table[name].astype(object).mask(is_changed, value).infer_objects()
         return table, numbers
@@ -124,8 +143,9 @@ class Comparison(Sweep):
     def tables(self, progress: Progress) -> Tables:
         design, runs = self.design, self.runs(progress)
         connection_runs = self.connection_runs(progress) if design.patches else None
+        differences = differences_table(design, runs, connection_runs)
         tables = {
-            "differences": differences_table(design, runs, connection_runs),
+            "differences": differences.drop(columns="changes"),
             "runs": runs,
             "summary": summarise(runs, design),
         }
@@ -133,6 +153,9 @@ class Comparison(Sweep):
             tables["connectivity"] = connectivity(connection_runs, design)
         if design.stretches:
             tables["crossings"] = self._crossings(progress)
+        tables["differences"]["clear_among_all"] = is_clear_among_all(
+            differences, tables.get("connectivity"), design
+        )
         return tables
 
     def fill_in(self, setup: Setup, tables: Tables) -> None:
@@ -147,11 +170,29 @@ class Comparison(Sweep):
             after = landscape_for(other, seed)
             samples.add_landscape("scenario", index, after)
             samples.add_drawing(index, other)
-            if (other.shape, other.georeference) == (baseline.shape, baseline.georeference):
+            if _grid_of(other) == _grid_of(baseline):
                 changed = _changed_cells(before, after) | (_risks(other) != _risks(baseline))
                 thinned = block_sums(changed, thinning(other.shape)) > 0
                 samples.add("scenario", index, changed=thinned)
         yield samples.as_file()
+
+
+def _value_of(constant: str, setup: Setup) -> Any:
+    """Return the baseline's value of a constant such as patient.wait."""
+    owner, _, name = constant.partition(".")
+    strategy = next(each for each in setup.strategies if each.name == owner)
+    values = (
+        dict(strategy.formula.constants) if strategy.formula else class_numbers(strategy.custom)
+    )
+    return next(value for key, value in values.items() if key.lower() == name.lower())
+
+
+def _map_entries(entries: dict[str, Any]) -> dict[str, Any]:
+    return {k: v for k, v in entries.items() if k in ("landscape", *READING) and v is not False}
+
+
+def _grid_of(setup: Setup) -> tuple[Any, ...]:
+    return setup.shape, setup.georeference
 
 
 def _changed_cells(before: Landscape, after: Landscape) -> np.ndarray:

@@ -12,29 +12,41 @@ from matplotlib.patches import Patch
 from dispersal_lab.figures import base_map, drawing
 from dispersal_lab.figures.drawing import NamedFigure, Painters
 from dispersal_lab.kinds.compare.answer import headline_differences, measure_words
+from dispersal_lab.kinds.compare.differences import MAIN
+from dispersal_lab.kinds.compare.scenarios import BASELINE, changes_in_words
 from dispersal_lab.kinds.sweep.figures import flows
 from dispersal_lab.storage.design import Design
 from dispersal_lab.study.samples import Samples
 from dispersal_lab.study.tables import StudyTables
-from dispersal_lab.style import STRATUM_COLOURS, label_of
+from dispersal_lab.style import STRATUM_COLOURS
 from model.landscape import TRAP
 
-_MOST_ROWS = 12
+_MOST_CONNECTIONS = 12
+_MOST_PANELS, _PANELS_ACROSS = 12, 4
+_MOST_DOT_ROWS = 50
 
 
 def painters(results: StudyTables) -> Painters:
-    found: Painters = {"changes": drawing.from_samples(results, changes_map)}
-    if len(results.differences):
-        found["differences"] = partial(
-            differences_figure, headline_differences(results), results.design
-        )
+    rows = headline_differences(results)
+    rows = rows[rows["metric"].isin(MAIN)]
+    found: Painters = {"changes": drawing.from_samples(results, changes_map, rows)}
+    if len(rows):
+        found["differences"] = partial(differences_figure, rows, results.design)
     return found | flows.painters(results)
 
 
-def changes_map(samples: Samples, design: Design) -> NamedFigure | None:
+def _largest_first(rows: pd.DataFrame, by: str) -> list[str]:
+    sizes = rows["difference"].astype(float).abs().groupby(rows[by], sort=False).max()
+    return list(sizes.sort_values(ascending=False, kind="stable").index)
+
+
+def changes_map(rows: pd.DataFrame, samples: Samples, design: Design) -> NamedFigure | None:
     if not (grounds := samples.of("scenario")):
         return None
-    shown = drawing.spread(list(enumerate(design.varied["scenario"])))
+    scenarios = design.varied["scenario"]
+    ranked = list(dict.fromkeys([BASELINE, *_largest_first(rows, "scenario"), *scenarios]))
+    left_out = ranked[flows.MOST_SCENARIO_MAPS :]
+    shown = [(index, name) for index, name in enumerate(scenarios) if name not in left_out]
     columns = 2 if len(shown) in (2, 4) else 3
     figure, grid = drawing.panels(
         -(-len(shown) // columns),
@@ -58,7 +70,7 @@ def changes_map(samples: Samples, design: Design) -> NamedFigure | None:
             str(each.get_label()): each
             for each in base_map.show_drawing(axes, samples.of("drawn").get(index, {}), shape)
         }
-        changes = ", ".join(f"{k} {v}" for k, v in design.scenario_words.get(name, {}).items())
+        changes = changes_in_words(design.scenario_words.get(name, {}))
         axes.set_title(f"{name[:40]}\n{shorten(changes, 55)}")
         if "changed" in ground:
             base_map.furnish(
@@ -74,38 +86,52 @@ def changes_map(samples: Samples, design: Design) -> NamedFigure | None:
     caption = "Cells that differ from the baseline are in full colour."
     if not design.landscape:
         caption += " This is the first replicate’s map."
-    return NamedFigure("changes", "What changes", caption, figure)
+    return NamedFigure("changes", "What changes", caption + flows.left_out_note(left_out), figure)
 
 
 def differences_figure(rows: pd.DataFrame, design: Design) -> NamedFigure:
-    rows = rows[rows["metric"].isin(["reached", "survival"])]
-    rows = rows.assign(measure=measure_words(rows))
-    sizes = rows["difference"].abs().groupby(rows["measure"], sort=False).max().drop("survival")
-    names = pd.Index([*sizes.nlargest(_MOST_ROWS).index, "survival"])
-    groups = drawing.spread(list(rows.groupby(design.swept, sort=False)), 4)
-    figure, [row] = drawing.panels(
-        1,
-        len(groups),
+    """Draw a panel for each scenario or, if there is only survival to show, a row."""
+    conditions = [flows.condition_name(design, each) for each in rows.to_dict("records")]
+    rows = rows.assign(measure=measure_words(rows), condition=conditions)
+    connections = _largest_first(rows[rows["metric"] == "reached"], "measure")
+    left_out = _largest_first(rows, "condition")[_MOST_PANELS if connections else _MOST_DOT_ROWS :]
+    rows = rows[~rows["condition"].isin(left_out)]
+    if connections:
+        panel_of, row_of = "condition", "measure"
+        names = pd.Index([*connections[:_MOST_CONNECTIONS], "survival"])
+        what = "The change in survival, and in the share of animats that reach each patch,"
+    else:
+        panel_of, row_of, names = "measure", "condition", pd.Index(rows["condition"].unique())
+        what = "The change in survival"
+    groups = list(rows.groupby(panel_of, sort=False))
+    down = -(-len(groups) // _PANELS_ACROSS)
+    figure, grid = drawing.panels(
+        down,
+        across := -(-len(groups) // down),
         5 if len(groups) == 1 else 3,
         1 + 0.35 * len(names),
         sharex=True,
         sharey=True,
     )
-    for axes, (key, group) in zip(row, groups, strict=True):
+    for axes, (title, group) in zip(grid.flat, groups, strict=False):
         for place, name in enumerate(design.names):
-            own = group[(group["strategy"] == name) & group["measure"].isin(names)]
+            own = group[(group["strategy"] == name) & group[row_of].isin(names)]
             ends = (100 * own[column].astype(float) for column in ("difference", "low", "high"))
-            drawing.dots_by_strategy(axes, place, design, names.get_indexer(own["measure"]), *ends)
+            drawing.dots_by_strategy(axes, place, design, names.get_indexer(own[row_of]), *ends)
         axes.axvline(0, color="grey", lw=0.6)
-        parts = [
-            str(v) if k == "scenario" else f"{label_of(k).lower()} {v}"
-            for k, v in zip(design.swept, key, strict=True)
-        ]
-        axes.set(title=", ".join(parts[::-1]), xlabel="Change, in percentage points")
-    drawing.label_rows(row[0], names)
+        axes.set_title(title)
+    for axes in grid.flat[: len(groups)][-across:]:
+        axes.set_xlabel("Change, in percentage points")
+        axes.tick_params(labelbottom=True)
+    for axes in grid.flat[len(groups) :]:
+        axes.set_visible(False)
+    drawing.label_rows(grid[0, 0], names)
     drawing.add_legend(figure, design.strategies)
-    caption = (
-        "How the share that reaches each patch, and survival, differ from the baseline. Bars are "
-        "95% intervals."
-    )
+    caption = f"{what} from the baseline. Bars are 95% intervals."
+    if len(connections) > _MOST_CONNECTIONS:
+        caption += (
+            f" Of {len(connections):,} connections, these are the {_MOST_CONNECTIONS} that change "
+            "most."
+        )
+    caption += flows.left_out_note(left_out)
     return NamedFigure("differences", "The differences", caption, figure)

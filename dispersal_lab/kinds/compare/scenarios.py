@@ -1,6 +1,8 @@
 """From scenarios as they are given to their setups."""
 
+import logging
 import re
+import threading
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -9,12 +11,13 @@ from typing import Any
 
 import numpy as np
 
+from dispersal_lab.kinds.compare import scenario_maps
+from dispersal_lab.kinds.compare.scenario_maps import as_read
 from dispersal_lab.registry import Pairs
 from dispersal_lab.study.planning import Request, with_dots
-from model.inputs.maps.habitat_map import HabitatMap
 from model.inputs.places.drawing import hash_of
 from model.options import make_setup
-from model.parameters import MAP_MAKING, MAP_READING, OPTIONS, PARAMETERS, setting_of
+from model.parameters import MAP_MAKING, OPTIONS, PARAMETERS, setting_of
 from model.setup import Setup
 from model.support.errors import InputError, shown
 from model.support.values import is_constant, known_names
@@ -63,6 +66,8 @@ def read_scenarios(given: Any, swept: Collection[str]) -> dict[str, dict[str, An
             raise InputError(f"A scenario cannot be called {shown(name)}. Rename it.")
         with _blaming(str(name)):
             named = known_names(with_dots(changes), (*OPTIONS, *_SHARED), constants=True)
+            if "landscape" in named and named["landscape"] is None:
+                raise InputError("landscape is None. Give a map, or leave it out.")
             for option in named.keys() & _SHARED:
                 raise InputError(
                     f"{option} must be the same in all scenarios. Give it once, outside them."
@@ -104,27 +109,45 @@ def _from_flags(pairs: Pairs) -> dict[str, dict[str, Any]]:
 
 @contextmanager
 def _blaming(name: str) -> Iterator[None]:
+    """Name the scenario in errors and warnings, since two maps may have the same name."""
+    thread, log = threading.get_ident(), logging.getLogger("dispersal_lab")
+
+    def with_name(record: logging.LogRecord) -> bool:
+        if record.thread == thread and (text := record.getMessage()).startswith("Warning: "):
+            record.msg, record.args = text.replace(": ", f": in the scenario {name}, ", 1), ()
+        return True
+
+    log.addFilter(with_name)
     try:
         yield
     except InputError as error:
         raise InputError(f"In the scenario {shown(name)}: {error}") from error
+    finally:
+        log.removeFilter(with_name)
+
+
+def keeps_own_grid(changes: Collection[str], baseline: Setup) -> bool:
+    """Say whether these options take a scenario off the baseline's cells."""
+    return bool(_OF_THE_GRID & {*changes}) or ("landscape" in changes and not baseline.habitat)
 
 
 def scenario_setup(name: str, changes: dict[str, Any], baseline: Setup, request: Request) -> Setup:
     """`request` gave the baseline. The scenario keeps its cells, its patches and its starts."""
-    folders = dict.fromkeys(changes, request.folders.get("scenarios", Path()))
-    merged = request.overridden_by(Request(changes, {}, folders))
-    options = {
-        k: v for k, v in merged.options.items() if not ("landscape" in changes and k in MAP_MAKING)
-    }
-    has_own_grid = bool(changes.keys() & _OF_THE_GRID) or (
-        "landscape" in changes and not baseline.habitat
+    folder, has_own_grid = (
+        request.folders.get("scenarios", Path()),
+        keeps_own_grid(changes, baseline),
     )
-    if baseline.habitat and not changes.keys() & {"landscape", "classes", *MAP_READING}:
-        options = {k: v for k, v in options.items() if k not in ("classes", *MAP_READING)}
-        options["landscape"] = _as_read(baseline.habitat)
     with _blaming(name):
-        _check_terciles(changes, baseline)
+        if is_table := isinstance(changes.get("landscape"), Mapping):
+            habitat, asks_own_grid = scenario_maps.read_map_table(changes["landscape"], folder)
+            changes, has_own_grid = changes | {"landscape": habitat}, has_own_grid or asks_own_grid
+        else:
+            scenario_maps.check_terciles(changes, baseline)
+        if baseline.habitat:
+            request = scenario_maps.inherited(request, baseline.habitat, changes)
+        merged = request.overridden_by(Request(changes, {}, dict.fromkeys(changes, folder)))
+        unused = MAP_MAKING if "landscape" in changes else ()
+        options = {k: v for k, v in merged.options.items() if k not in unused}
         if has_own_grid and baseline.habitat and "sites" in options and "sites" not in changes:
             raise InputError(
                 "its grid differs from the baseline's, so the same cell numbers are other places. "
@@ -135,64 +158,20 @@ def scenario_setup(name: str, changes: dict[str, Any], baseline: Setup, request:
             merged.folders,
             None if has_own_grid else baseline,
         )
-        if "landscape" in changes and not has_own_grid:
-            assert setup.habitat and baseline.habitat
-            _check_resampled_alike(_as_read(setup.habitat), _as_read(baseline.habitat))
+        if "landscape" in changes and setup.habitat and baseline.habitat:
+            ours, theirs = as_read(setup.habitat), as_read(baseline.habitat)
+            if not is_table:
+                scenario_maps.check_read_alike(ours, theirs, changes)
+            if not has_own_grid:
+                scenario_maps.check_resampled_alike(ours, theirs)
+            if not has_own_grid and isinstance(changes["landscape"], np.ndarray):
+                scenario_maps.warn_of_filled_gaps(ours, theirs)
         _check_comparable(setup, baseline, has_own_grid=has_own_grid)
         if "crossing_risk" in changes and not setup.drawing.traced.stretches:
             raise InputError("crossing_risk is for roads, and it has none. Give it one.")
     keeps_starts = not (has_own_grid or changes.keys() & _OF_THE_RELEASE)
     is_same_land = setup.habitat is baseline.habitat and "paint" not in changes
     return replace(setup, starts_like=baseline) if keeps_starts and not is_same_land else setup
-
-
-def _as_read(habitat: HabitatMap) -> HabitatMap:
-    return habitat.as_read or habitat
-
-
-def _check_terciles(changes: dict[str, Any], baseline: Setup) -> None:
-    habitat = baseline.habitat
-    reads_other_values = changes.keys() & {"landscape", "band", "crop"}
-    if habitat and habitat.rule == "terciles" and reads_other_values and "classes" not in changes:
-        raise InputError(
-            "its map would get terciles of its own, so unchanged land could get another class. "
-            f"Give --classes two thresholds. The baseline has {habitat.rule_in_words}."
-        )
-
-
-def _check_resampled_alike(ours: HabitatMap, theirs: HabitatMap) -> None:
-    """Each file is resampled by itself. Unless that is done alike, unchanged land would differ."""
-    is_merged = ours.coarsen > 1 or ours.open_in_file is not None
-    if is_merged:
-        # A block that is partly without data would be judged by its other part alone.
-        is_alike = _grid_before_merging(ours) == _grid_before_merging(theirs) and not (
-            ours.missing is not None and theirs.strata[ours.missing].any()
-        )
-    else:
-        is_alike = not (ours.is_resampled or theirs.is_resampled) or _cells_line_up(ours, theirs)
-    if not is_alike:
-        raise InputError(
-            f"{ours.path.name} does not have data for the same cells as {theirs.path.name}. On "
-            "resampled maps, that would show changes where there are none. Save it with the same "
-            "extent and cell size, fill its empty cells from the baseline, and read both in the "
-            "same way. Or give the change as polygons, with paint."
-        )
-
-
-def _grid_before_merging(habitat: HabitatMap) -> tuple[Any, ...]:
-    fine = habitat.open_in_file
-    in_file = (fine.georeference, fine.columns, len(fine.bits)) if fine else None
-    return in_file, habitat.strata.shape, habitat.coarsen
-
-
-def _cells_line_up(ours: HabitatMap, theirs: HabitatMap) -> bool:
-    one, other = ours.georeference, theirs.georeference
-    if not (one and other):  # Such maps have been checked to be of one size.
-        return True
-    if (one.crs, ours.cell_size) != (other.crs, theirs.cell_size):
-        return False
-    shift = np.divide([one.west - other.west, one.north - other.north], ours.cell_size)
-    return np.allclose(shift, shift.round(), rtol=0, atol=1e-6)
 
 
 def _check_comparable(setup: Setup, baseline: Setup, *, has_own_grid: bool) -> None:
@@ -211,6 +190,10 @@ def _check_comparable(setup: Setup, baseline: Setup, *, has_own_grid: bool) -> N
         raise InputError(
             "its map and the baseline's must both have coordinates, or both have none."
         )
+
+
+def changes_in_words(words: Mapping[str, str]) -> str:
+    return "; ".join(f"{option}: {value}" for option, value in words.items())
 
 
 def described(changes: dict[str, Any], setup: Setup) -> dict[str, Any]:

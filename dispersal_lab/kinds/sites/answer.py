@@ -47,16 +47,14 @@ class SearchAnswer(Answer):
         sentences += _saturation(results.candidates, sites, design)
         sentences += [] if hopeless else _usual_worst(results.candidates, design)
         sentences += _on_assumptions(results, design) if design.swept else []
+        how = f"These scores are from {design.replicates:,} new runs at each site."
+        if design.replicates == 1:
+            how = "These scores are from one new run at each site."
         if apart := least_distance(design):
             is_cut = len(sites) < min(design.settings["top"], len(design.candidates))
-            sentences.append(
-                "The shortlist skips any candidate within "
-                f"{distance_words(apart, design)} of a better one"
-                + (f", which leaves only {len(sites)}." if is_cut else ".")
-            )
-        sentences.append(
-            f"The scores of the shortlist come from new runs, {design.replicates} for each site."
-        )
+            how += f" The sites are at least {distance_words(apart, design)} apart"
+            how += f", which leaves only {len(sites)}." if is_cut else "."
+        sentences.append(how)
         if (thin := sites["replicates"] < design.replicates).any():
             sentences.append(
                 f"At {thin.sum()} of the sites, some runs had no survivors. A mean there is "
@@ -96,6 +94,12 @@ class SearchAnswer(Answer):
             table,
         )
 
+    def top_tables(self) -> list[Captioned]:
+        """The console leaves the verdicts on each site to the sentences, and to the report."""
+        caption, table = self.headline()
+        verdicts = ["against the first", "against a typical site"]
+        return [(caption, table.drop(columns=verdicts, errors="ignore"))]
+
     def further_tables(self) -> list[Captioned]:
         if "assumptions" not in self.results.tables:
             return []
@@ -110,7 +114,7 @@ class SearchAnswer(Answer):
         return [
             (
                 "The shortlist under each assumption. Its standing is the share of candidates "
-                "that score no higher.",
+                "that score no higher, or 0 if it scores 0.",
                 table,
             )
         ]
@@ -148,12 +152,11 @@ def _usual_worst(candidates: pd.DataFrame, design: Design) -> list[str]:
 def _on_assumptions(results: StudyTables, design: Design) -> list[str]:
     first, rows = results.sites.iloc[0], results.assumptions
     own, agreement = rows[rows["site"] == first["site"]], results.agreement
+    count, wins = design.condition_count, int(own["beats_typical"].sum())
     sentences = [
-        f"Sites are chosen by their worst standing over {design.condition_count} sets of "
-        "assumptions, and then ordered by new runs. In the first round, "
-        f"{first['site']} is always at least as good as {first['standing']:.0%} of the "
-        "candidates. It is clearly better than a typical one under "
-        f"{own['beats_typical'].sum()} of the sets."
+        f"The search tried {count} sets of assumptions, and chose the sites that do best under "
+        f"their worst set. {first['site']} is clearly better than a typical candidate under "
+        f"{'all' if wins == count else wins or 'none'} of the {count} sets."
     ]
     correlations = agreement.set_index("parameter")["rank_correlation"]
     correlations = correlations.rename(lambda name: label_of(name).lower())
@@ -166,8 +169,8 @@ def _on_assumptions(results: StudyTables, design: Design) -> list[str]:
             verdict = "No assumption that could be tested changes the ranking much."
         listed = ", ".join(f"{name} {value:.2f}" for name, value in known.items())
         sentences.append(
-            f"{verdict} The rank correlation between the values of each assumption, corrected for "
-            f"chance, is: {listed}."
+            f"{verdict} When one assumption changes, the old and the new ranking agree this much "
+            f"(1 is the same order): {listed}."
         )
     if unknown:
         sentences.append(
@@ -205,7 +208,7 @@ def _first_site(sites: pd.DataFrame, design: Design) -> list[str]:
     if design.swept:
         always, sometimes = " under every assumption", " under some assumption"
     if not best["beats_typical"]:
-        verdict = f"{among} the first-ranked is not clearly better than a typical one{always}"
+        verdict = f"{among} the first is not clearly better than a typical one{always}"
         if best["edge_could_explain_typical"]:
             verdict += ", because the map’s edge could explain its lead"
         return [f"{verdict}. {found}"]

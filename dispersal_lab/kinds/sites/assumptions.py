@@ -12,11 +12,16 @@ _RELIABLE = 0.3  # the rank correlation between two halves of the same runs
 
 
 def standings(scores: np.ndarray) -> np.ndarray:
-    """Return the share of sites that score no higher. Each assumption has a row."""
+    """Return the share of sites that score no higher. Each assumption has a row.
+
+    A tie with many poor sites is no merit. So a site stands at 0 if it scores 0, or if it shares
+    the last place with most sites.
+    """
     scores = np.nan_to_num(scores, nan=-1)
-    return (
-        np.array([np.searchsorted(np.sort(row), row, "right") for row in scores]) / scores.shape[1]
-    )
+    counts = np.array([np.searchsorted(np.sort(row), row, "right") for row in scores])
+    shares = counts / scores.shape[1]
+    is_last = (scores == scores.min(axis=1, keepdims=True)) & (shares < 1)
+    return np.where((scores <= 0) | (is_last & (shares > 0.5)), 0, shares)
 
 
 def rank_agreement(halves: np.ndarray, design: Design) -> pd.DataFrame:

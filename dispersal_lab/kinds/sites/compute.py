@@ -167,6 +167,7 @@ class SiteSearch(Method):
     def other_files(self, setup: Setup, pool: Pool | None) -> Iterator[tuple[str, Any]]:
         samples = Samples()
         samples.add_landscape("run", 0, landscape_for(setup, self.design.seed)._replace(traps=None))
+        samples.add_drawing(0, setup)
         yield samples.as_file()
 
 

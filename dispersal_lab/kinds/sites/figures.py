@@ -50,10 +50,10 @@ def score_maps(
         "agreement_map": (
             "Where the assumptions agree",
             {
-                "standing": "Worst standing: dark is good under all",
+                "standing": "Worst standing: dark is good under every assumption",
                 "range": "Disagreement: best minus worst standing",
             },
-            "Share of candidates",
+            "Standing among the candidates",
         ),
     }[name]
     if design.swept:
@@ -62,9 +62,11 @@ def score_maps(
         len(shown), design, ground[0], 2 if len(shown) == 4 else len(shown)
     )
     scores = candidates[list(titles) if by_strategy else list(shown)].to_numpy()
-    scale = Normalize(0, np.nanmax(scores, initial=0) or 1)
+    scale = Normalize(0, 1 if name == "agreement_map" else np.nanmax(scores, initial=0) or 1)
     x, y = np.array(design.candidates).T
     window = base_map.window_round(np.column_stack([x, y]), design.shape)
+    for axes in maps:
+        lines = base_map.show_drawing(axes, samples.of("drawn").get(0, {}), design.shape)
     close_up = zoom(maps, window, design.shape)
     cells = sites[["cell_x", "cell_y"] if design.has_map_units else ["x", "y"]].to_numpy()
     names = sites["rank"].astype(str) + (": " + sites["site"] if design.sites else "")
@@ -78,8 +80,10 @@ def score_maps(
         axes.set_title(title)
         furnish(axes, design, dict(zip(names, cells, strict=True)))
     figure.colorbar(dots, ax=list(maps), shrink=0.6, aspect=30, label=label)
-    add_legend(figure, [], *base_map.strata_key(ground[0]["strata"], MUTED))
+    add_legend(figure, [], *lines, *base_map.strata_key(ground[0]["strata"], MUTED))
     caption = f"Each dot is a candidate, scored by one run. The shortlist is numbered.{close_up}"
+    if name == "agreement_map":
+        caption += " A candidate that scores 0 has a standing of 0."
     return NamedFigure(name, heading, caption, figure)
 
 

@@ -47,12 +47,12 @@ def on_grid_of(habitat: HabitatMap, other: HabitatMap) -> HabitatMap:
             layer = layers[name] = np.empty(origins.shape + either.shape[2:], either.dtype)
             layer[:] = plain if theirs is None else theirs
             layer[origins >= 0] = plain if ours is None else ours[x, -1 - row]
-    _log.warning(
-        "Warning: %s has data for %.0f%% of the cells of %s. The rest stay as they are.",
-        habitat.path.name,
-        100 * np.mean(origins >= 0),
-        other.path.name,
-    )
+    if kept := np.count_nonzero(other.strata[origins < 0]):
+        _log.warning(
+            "Warning: %s has no data for %s of the baseline's open cells. They stay as they are.",
+            habitat.path.name,
+            f"{kept:,}",
+        )
     place: dict[str, Any] = {
         "georeference": other.georeference,
         "open_in_file": None,

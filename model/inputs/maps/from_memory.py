@@ -10,9 +10,14 @@ from typing import Any
 import numpy as np
 
 from model.inputs.files.from_memory import is_frame, save_frame
+from model.inputs.files.sources import Source
 from model.inputs.maps.raster import Limits, Raster
 from model.parameters import MapReading
 from model.support.errors import InputError, import_extra
+
+
+class TurnedRaster(Raster):
+    """One that was flipped or transposed, to bring its first row north and first column west."""
 
 
 def is_array(given: Any) -> bool:
@@ -20,13 +25,17 @@ def is_array(given: Any) -> bool:
 
 
 def is_class_table(given: Any) -> bool:
-    return is_frame(given) or isinstance(given, Mapping) or hasattr(given, "to_frame")
+    return is_frame(given) or isinstance(given, Mapping | Source) or hasattr(given, "to_frame")
 
 
 def save_classes(classes: Any, path: Path) -> None:
     """Save a DataFrame, or a dict by code or by range (from, to), of classes or of rows."""
     import pandas as pd
 
+    if isinstance(classes, Source):  # one that another map has saved in this way
+        assert classes.content
+        path.write_bytes(classes.content)
+        return
     if not is_frame(classes):
         rows = [_class_row(key, value) for key, value in classes.items()]
         if any("from" in row for row in rows):
@@ -45,8 +54,8 @@ def _class_row(key: Any, value: Any) -> dict[str, Any]:
     return row | (dict(value) if isinstance(value, Mapping) else {"class": value})
 
 
-def save_array(array: Any, folder: Path, reading: MapReading) -> tuple[Path, MapReading, list[str]]:
-    """Return the file, the reading that is left to do, and any warnings."""
+def save_array(array: Any, folder: Path, reading: MapReading) -> tuple[Path, MapReading, Raster]:
+    """Return the file, the reading that is left to do, and what was saved."""
     if array.dtype.kind not in "buif":
         raise InputError(f"landscape must be an array of numbers, not of {array.dtype}.")
     if isinstance(array, np.ndarray):
@@ -74,7 +83,7 @@ def save_array(array: Any, folder: Path, reading: MapReading) -> tuple[Path, Map
         np.save(path, _with_gaps_as_nan(raster))
     else:
         _save_tiff(raster, path)
-    return path, reading, raster.notes
+    return path, reading, raster
 
 
 def _with_gaps_as_nan(raster: Raster) -> np.ndarray:

@@ -18,7 +18,13 @@ from model.inputs.files.textfiles import existing_file
 from model.inputs.maps.class_tables import Classed
 from model.inputs.maps.classes import PRESETS, Rule, classify, read_rule
 from model.inputs.maps.formats import read_raster
-from model.inputs.maps.from_memory import is_array, is_class_table, save_array, save_classes
+from model.inputs.maps.from_memory import (
+    TurnedRaster,
+    is_array,
+    is_class_table,
+    save_array,
+    save_classes,
+)
 from model.inputs.maps.merging import block_sums, coarsened, coarsened_risks, overhang
 from model.inputs.maps.open_cells import OpenCells
 from model.inputs.maps.projections import distortions
@@ -52,6 +58,8 @@ class HabitatMap:
     file_crs: str = ""  # if the map has been projected
     as_read: "HabitatMap | None" = None  # if it has been painted, or laid over another, since
     open_before_projecting: OpenCells | None = None
+    array_reading: MapReading | None = None  # as asked, with the band and crop that saving applied
+    is_turned: bool = False  # whether its rows and columns were given in another order
 
     def __repr__(self) -> str:
         return f"<landscape {self.path.name}, {self.strata.shape[0]} x {self.strata.shape[1]}>"
@@ -84,6 +92,14 @@ class HabitatMap:
     def is_resampled(self) -> bool:
         """Whether its cells were made from those of the file, by coarsen or cell_size."""
         return self.coarsen > 1 or bool(self.reading.cell_size)
+
+    @property
+    def reading_options(self) -> dict[str, Any]:
+        """The options of `read_landscape` that read another map as this one was read."""
+        table = self.class_table
+        classes = table if table and table.content else self.rule
+        options = (self.array_reading or self.reading).changed()
+        return options | {"classes": classes} if classes else options
 
     @property
     def checksum(self) -> str:
@@ -200,17 +216,22 @@ def read_landscape(
         file = existing_file(path, "landscape")
         return load_map(file, read_rule(classes, Path()), reading, Limits())
     with temporary_file("classes.csv") as table:
-        notes: list[str] = []
         if is_array(path):
-            file, reading, notes = save_array(path, table.parent, reading)
+            file, left_to_do, saved = save_array(path, table.parent, reading)
         else:
-            file = existing_file(path, "landscape")
+            file, left_to_do, saved = existing_file(path, "landscape"), reading, None
         if is_class_table(classes):
             save_classes(classes, table)
             classes = table
-        habitat = load_map(file, read_rule(classes, Path()), reading, Limits(), notes=notes)
-        if is_array(path):
-            habitat = replace(habitat, sources=tuple(each.held() for each in habitat.sources))
+        notes = saved.notes if saved else ()
+        habitat = load_map(file, read_rule(classes, Path()), left_to_do, Limits(), notes=notes)
+        if saved:
+            habitat = replace(
+                habitat,
+                sources=tuple(each.held() for each in habitat.sources),
+                array_reading=reading,
+                is_turned=isinstance(saved, TurnedRaster),
+            )
         return replace(habitat, class_table=Source.of(table).held()) if table.exists() else habitat
 
 
@@ -291,6 +312,7 @@ def load_map(
         blank_risk_shares=None if blank_risk_shares is None else by_x_and_y(blank_risk_shares),
         file_crs=file_crs,
         open_before_projecting=open_before_projecting,
+        is_turned=isinstance(raster, TurnedRaster),
     )
 
 

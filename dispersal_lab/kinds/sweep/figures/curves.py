@@ -1,5 +1,6 @@
 """Figures of metrics against a parameter, the season wave, and the dispersal kernels."""
 
+from collections.abc import Iterable
 from itertools import product
 
 import numpy as np
@@ -9,6 +10,7 @@ from matplotlib.lines import Line2D
 from dispersal_lab.figures import drawing
 from dispersal_lab.figures.drawing import Margins, NamedFigure, add_legend, panels, pen, spread
 from dispersal_lab.storage.design import Design
+from dispersal_lab.study.leaders import joined
 from dispersal_lab.study.samples import Samples
 from dispersal_lab.study.statistics import describe
 from dispersal_lab.style import (
@@ -17,6 +19,7 @@ from dispersal_lab.style import (
     NEUTRAL_COLOUR,
     STRATUM_COLOURS,
     label_of,
+    value_words,
 )
 from model.season import season
 from model.support.values import STRATA
@@ -33,6 +36,23 @@ def metric_column(measure: str, kind: str) -> str:
 def axes_of(design: Design) -> list[str]:
     """Return the parameters to plot against: those swept, other than the map, or else winter."""
     return [name for name in design.swept if name != "map"] or ["winter"]
+
+
+def first_values_note(design: Design, names: Iterable[str]) -> str:
+    """Say which value a figure shows of each of these parameters, if it has several."""
+    parts = [
+        f"{label_of(name).lower()} = {value_words(name, design.varied[name][0])}"
+        for name in names
+        if name in design.swept
+    ]
+    return f" This is only for {joined(parts)}." if parts else ""
+
+
+def samples_note(design: Design, shown: int) -> str:
+    """Say which conditions were sampled: the first of each of the first maps."""
+    note = first_values_note(design, [name for name in design.swept if name != "map"])
+    maps = len(design.varied["map"])
+    return f"{note} These are the first {shown} of the {maps} maps." if shown < maps else note
 
 
 def hollow_key() -> Line2D:
@@ -100,6 +120,7 @@ def season_wave(design: Design) -> NamedFigure:
     left.legend(loc="upper center", handlelength=1.2)
     right.legend(loc="upper center", ncols=2, handlelength=1.2, columnspacing=1)
     caption = "The best cell of each stratum through the year, and the wave at each harshness."
+    caption += first_values_note(design, ["season_length", *(f"{each}_energy" for each in STRATA)])
     return NamedFigure("season_wave", "The seasons", caption, figure)
 
 
@@ -131,9 +152,9 @@ def dispersal_kernels(samples: Samples, design: Design) -> NamedFigure | None:
             axes.text(0.5, 0.5, "No survivors", ha="center", transform=axes.transAxes)
     row[0].set(ylabel="Density", ylim=(0, 1.25 * row[0].get_ylim()[1]))
     caption = (
-        "How far survivors end from their release, pooled over the first replicates of each map’s "
-        "first condition, as Gaussian "
-        f"kernel densities. Fewer than {FEW_SURVIVORS} are shown one by one, on the axis."
+        "How far survivors end from their release, in the first replicates together. The curves "
+        f"are Gaussian kernel densities. Fewer than {FEW_SURVIVORS} survivors are shown one by "
+        f"one, on the axis.{samples_note(design, len(runs))}"
     )
     return NamedFigure("dispersal_kernels", "Dispersal kernels", caption, figure)
 

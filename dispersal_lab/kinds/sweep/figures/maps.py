@@ -6,6 +6,7 @@ from matplotlib import colormaps
 from dispersal_lab.figures import base_map, drawing
 from dispersal_lab.figures.base_map import furnish, show, zoom
 from dispersal_lab.figures.drawing import Margins, NamedFigure, add_legend, panels, pen
+from dispersal_lab.kinds.sweep.figures.curves import samples_note
 from dispersal_lab.storage.design import Design
 from dispersal_lab.study.samples import Samples
 from dispersal_lab.style import STRATUM_COLOURS
@@ -64,7 +65,7 @@ def sample_tracks(samples: Samples, design: Design) -> NamedFigure | None:
     caption = (
         "The first animats of the first replicate. A white dot is a release, a coloured marker "
         "the end of the year, and a cross a death."
-    )
+    ) + samples_note(design, len(runs))
     caption += zoom(grid.flat, base_map.window_round(np.concatenate(walked), shape), shape)
     if design.landscape:
         furnish(grid[0][0], design)

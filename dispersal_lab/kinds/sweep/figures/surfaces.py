@@ -62,10 +62,11 @@ def surface_map(surface: str, samples: Samples, design: Design) -> NamedFigure |
         for each, share in zip(colours, _BANDS, strict=True)
     ]
     add_legend(figure, [], *key[::-1], *base_map.strata_key(ground["strata"], MUTED))
+    cells_across = max(round(2 * blur * every), 1)
     caption = (
         f"The smallest areas that hold half, 80% and 95% of {whole}, smoothed over about "
-        f"{max(2 * blur * every, 1):.0f} cells.{close_up} The rasters folder has every "
-        "condition, unsmoothed."
+        f"{cells_across} {'cell' if cells_across == 1 else 'cells'}.{close_up} The rasters folder "
+        "has every condition, without smoothing."
     )
     return NamedFigure(
         f"{surface}_map",

@@ -33,7 +33,9 @@ def test_a_scenario_that_changes_nothing_differs_by_exactly_0(world):
 
 def test_a_planted_corridor_is_found():
     results = run_comparison(
-        **two_woods(), **QUICK, scenarios={"corridor": {"paint": (CORRIDOR, "good")}}
+        **two_woods(),
+        **QUICK | {"replicates": 12},
+        scenarios={"corridor": {"paint": (CORRIDOR, "good")}},
     )
     rows = reached(results, "smart")
     assert (rows["baseline"] == 0).all()
