@@ -98,7 +98,9 @@ class Comparison(Sweep):
             changed = [*self.design.scenario_words[name]]
             if "landscape" in changed and not setup.habitat:
                 changed += READING
-            written = {option: entries[option] for option in changed if option in entries}
+            written: dict[str, Any] = {
+                option: entries[option] for option in changed if option in entries
+            }
             has_own_grid = keeps_own_grid(changed, setup) or _grid_of(other) != _grid_of(setup)
             is_same_map = _map_entries(baseline | written) == _map_entries(own)
             if not is_same_map or has_own_grid != keeps_own_grid(written, setup):

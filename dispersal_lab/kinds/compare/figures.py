@@ -1,7 +1,7 @@
 """What each scenario changes on the map, and in the results."""
 
 from functools import partial
-from textwrap import shorten
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -71,7 +71,7 @@ def changes_map(rows: pd.DataFrame, samples: Samples, design: Design) -> NamedFi
             for each in base_map.show_drawing(axes, samples.of("drawn").get(index, {}), shape)
         }
         changes = changes_in_words(design.scenario_words.get(name, {}))
-        axes.set_title(f"{name[:40]}\n{shorten(changes, 55)}")
+        axes.set_title(f"{name[:40]}\n{fill(changes, 42, max_lines=2)}")
         if "changed" in ground:
             base_map.furnish(
                 axes,
@@ -99,10 +99,10 @@ def differences_figure(rows: pd.DataFrame, design: Design) -> NamedFigure:
     if connections:
         panel_of, row_of = "condition", "measure"
         names = pd.Index([*connections[:_MOST_CONNECTIONS], "survival"])
-        what = "The change in survival, and in the share of animats that reach each patch,"
+        what = "Survival, and the share of animats that reach each patch"
     else:
         panel_of, row_of, names = "measure", "condition", pd.Index(rows["condition"].unique())
-        what = "The change in survival"
+        what = "Survival"
     groups = list(rows.groupby(panel_of, sort=False))
     down = -(-len(groups) // _PANELS_ACROSS)
     figure, grid = drawing.panels(
@@ -127,7 +127,7 @@ def differences_figure(rows: pd.DataFrame, design: Design) -> NamedFigure:
         axes.set_visible(False)
     drawing.label_rows(grid[0, 0], names)
     drawing.add_legend(figure, design.strategies)
-    caption = f"{what} from the baseline. Bars are 95% intervals."
+    caption = f"{what}: the scenario minus the baseline. Bars are 95% intervals."
     if len(connections) > _MOST_CONNECTIONS:
         caption += (
             f" Of {len(connections):,} connections, these are the {_MOST_CONNECTIONS} that change "

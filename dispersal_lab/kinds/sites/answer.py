@@ -153,10 +153,13 @@ def _on_assumptions(results: StudyTables, design: Design) -> list[str]:
     first, rows = results.sites.iloc[0], results.assumptions
     own, agreement = rows[rows["site"] == first["site"]], results.agreement
     count, wins = design.condition_count, int(own["beats_typical"].sum())
+    if wins:
+        lead = f"is clearly better than a typical candidate under {wins} of the {count} sets"
+    else:
+        lead = "is not clearly better than a typical candidate under any set"
     sentences = [
         f"The search tried {count} sets of assumptions, and chose the sites that do best under "
-        f"their worst set. {first['site']} is clearly better than a typical candidate under "
-        f"{'all' if wins == count else wins or 'none'} of the {count} sets."
+        f"their worst set. {first['site']} {lead}."
     ]
     correlations = agreement.set_index("parameter")["rank_correlation"]
     correlations = correlations.rename(lambda name: label_of(name).lower())
