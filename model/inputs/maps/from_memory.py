@@ -1,9 +1,11 @@
 """Maps and class tables that are given as Python objects, saved as the files that are then read."""
 
+import logging
 import re
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +15,10 @@ from model.inputs.files.from_memory import is_frame, save_frame
 from model.inputs.files.sources import Source
 from model.inputs.maps.raster import Limits, Raster
 from model.parameters import MapReading
-from model.support.errors import InputError, import_extra
+from model.support.errors import InputError, import_extra, shown
+
+_MOST_CODES = 100_000  # in one key of a dict
+_log = logging.getLogger("dispersal_lab")
 
 
 class TurnedRaster(Raster):
@@ -29,7 +34,7 @@ def is_class_table(given: Any) -> bool:
 
 
 def save_classes(classes: Any, path: Path) -> None:
-    """Save a DataFrame, or a dict by code or by range (from, to), of classes or of rows."""
+    """Save a DataFrame, or a dict by codes or by range (from, to), of classes or of rows."""
     import pandas as pd
 
     if isinstance(classes, Source):  # one that another map has saved in this way
@@ -37,7 +42,7 @@ def save_classes(classes: Any, path: Path) -> None:
         path.write_bytes(classes.content)
         return
     if not is_frame(classes):
-        rows = [_class_row(key, value) for key, value in classes.items()]
+        rows = [row for key, value in classes.items() for row in _class_rows(key, value)]
         if any("from" in row for row in rows):
             rows = [{"from": (code := row.pop("code", None)), "to": code} | row for row in rows]
         classes = pd.DataFrame(rows)
@@ -46,12 +51,28 @@ def save_classes(classes: Any, path: Path) -> None:
     save_frame(classes, path, "code")
 
 
-def _class_row(key: Any, value: Any) -> dict[str, Any]:
-    if type(key) is tuple:
-        row = dict(zip(("from", "to"), key, strict=False))
-    else:
-        row = {"code": int(key) if isinstance(key, bool | np.bool_) else key}
-    return row | (dict(value) if isinstance(value, Mapping) else {"class": value})
+def _class_rows(key: Any, value: Any) -> list[dict[str, Any]]:
+    """A tuple of two is a range. Any other collection lists codes."""
+    given = dict(value) if isinstance(value, Mapping) else {"class": value}
+    if isinstance(key, tuple) and len(key) == 2:
+        low, high = key
+        if isinstance(low, Integral) and isinstance(high, Integral) and int(high) - int(low) > 1:
+            _log.warning(
+                "classes: the pair (%d, %d) means every value from %d to %d. For only these two "
+                "codes, give each its own key.",
+                *key,
+                *key,
+            )
+        return [{"from": low, "to": high} | given]
+    codes = key if isinstance(key, tuple | list | set | frozenset | range) else [key]
+    if not 1 <= len(codes) <= _MOST_CODES:
+        raise InputError(
+            f"classes: the key {shown(key)} must hold from 1 to {_MOST_CODES:,} codes. For a wide "
+            "range, give a pair: (lowest, highest)."
+        )
+    if isinstance(codes, set | frozenset):
+        codes = sorted(codes, key=str)  # The saved table must be the same each time.
+    return [{"code": int(c) if isinstance(c, bool | np.bool_) else c} | given for c in codes]
 
 
 def save_array(array: Any, folder: Path, reading: MapReading) -> tuple[Path, MapReading, Raster]:
@@ -75,8 +96,10 @@ def save_array(array: Any, folder: Path, reading: MapReading) -> tuple[Path, Map
         name = re.sub(r"[^\w-]", "_", str(array.name or "array"))[:60]
         raster = raster_of(array, name, reading, Limits().for_reading(reading))
         reading = replace(reading, band=None, crop=None)
-    if raster.values.dtype.kind == "b" or raster.values.dtype == np.float16:
+    if raster.values.dtype.kind == "b":
         raster.values = raster.values.astype(np.float32)
+    elif raster.values.dtype.type is np.float16:
+        raster.values = _widened(raster.values, raster.nodata)
     is_plain = not raster.georeference and (raster.scale, raster.offset) == (1, 0)
     path = folder / f"{name}.{'npy' if is_plain else 'tif'}"
     if is_plain:
@@ -84,6 +107,14 @@ def save_array(array: Any, folder: Path, reading: MapReading) -> tuple[Path, Map
     else:
         _save_tiff(raster, path)
     return path, reading, raster
+
+
+def _widened(values: np.ndarray, nodata: float | None) -> np.ndarray:
+    """Return float16 as float32, so that 0.2 is still 0.2, and not 0.19995."""
+    distinct, places = np.unique(values, return_inverse=True)
+    exact, as_written = distinct.astype(np.float32), distinct.astype(str).astype(np.float32)
+    is_code = (exact == np.round(exact)) | (exact == nodata)
+    return np.where(is_code, exact, as_written)[places].reshape(values.shape)
 
 
 def _with_gaps_as_nan(raster: Raster) -> np.ndarray:
