@@ -35,7 +35,7 @@ class Design:
     replicates: int
     engine: str
     varied: dict[str, list[Any]]  # the values of map, winter, and all else that is set or swept
-    parameters: dict[str, Any]  # every other parameter
+    parameters: dict[str, Any]  # every other parameter; a typical value, if runs draw their own
     settings: dict[str, Any]  # the kind's own
     strategies: list[Look]
     custom_code: dict[str, str]  # fingerprints, by strategy
@@ -55,8 +55,9 @@ class Design:
     largest_region: int = 0  # cells
     room: float | None = None  # cells that a front can run
     cautions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # about its inputs and its rules
     drawn: dict[str, Any] = field(default_factory=dict)  # the files and a hash, by option
-    animal: dict[str, Any] = field(default_factory=dict)  # what it was fitted to, and a hash
+    animal: dict[str, Any] = field(default_factory=dict)  # see study/draws.py
     scenario_words: dict[str, dict[str, str]] = field(default_factory=dict)  # their changes
     patches: dict[str, list[int]] = field(default_factory=dict)  # a cell in each
     # The middle of each stretch of road, in cells; in a comparison, for each scenario.
@@ -87,6 +88,22 @@ class Design:
     def ranges(self) -> dict[str, list[Any]]:
         """The lowest and highest value of each parameter that is sampled."""
         return self.settings.get("ranges", {})
+
+    @property
+    def drawn_parameters(self) -> list[str]:
+        """The parameters that each run draws from a fit."""
+        return self.animal.get("fitted", [])
+
+    @property
+    def is_a_year(self) -> bool:
+        """Whether every run lasts exactly one year."""
+        lengths = {"steps", "season_length"}
+        if lengths & set(self.ranges).union(*self.scenario_words.values()):
+            return False
+        if self.animal.get("is_timed"):
+            return "steps" in self.drawn_parameters
+        values = {*self.values_of("steps"), *self.values_of("season_length")}
+        return len(values) == 1 and not lengths & set(self.drawn_parameters)
 
     @property
     def has_map_units(self) -> bool:

@@ -78,6 +78,10 @@ class ResultFolder:
         for name in stale:
             del files[name]
 
+    def add_warnings(self, warnings: list[str]) -> None:
+        """Keep, for the report, warnings that arose after the study was planned."""
+        self.manifest.design = replace(self.design, warnings=[*self.design.warnings, *warnings])
+
     def write_manifest(self, *, complete: bool) -> None:
         self.manifest.complete = complete
         self.manifest.write(self.path)
@@ -105,6 +109,11 @@ class ResultFolder:
 
 def _difference(earlier: Design, design: Design) -> str:
     """Return the first thing that keeps two designs from sharing results, and the remedy."""
+    if earlier.animal and design.animal and earlier.animal["fit"] != design.animal["fit"]:
+        return (
+            ": the animal has changed, as it does when its fit is extended. Choose another --out. "
+            "To go on with the earlier animal, run the design.toml in this folder."
+        )
     theirs, ours = _comparable(earlier, design).essentials(), design.essentials()
     too_long_to_show = (*earlier.drawn, *design.drawn, "scenarios", "animal", "observed_tracks")
     for name in ours | theirs:

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from dispersal_lab.registry import kind_named
-from dispersal_lab.study.describing import in_plain_words, step_words
+from dispersal_lab.study.describing import in_plain_words, named_values, step_words
 from dispersal_lab.study.leaders import comparisons_for_a_leader, joined
 from dispersal_lab.study.statistics import fewest_pairs
 from dispersal_lab.study.tables import StudyTables
@@ -24,7 +24,6 @@ _ASSUMPTIONS = {
     "the habitat classes": None,
     "food and energy": None,
     "the seasons": "winter",
-    "the number of steps in a year": "steps",
     "the risk of death": "risk",
 }
 
@@ -80,19 +79,26 @@ class Answer(ABC):
         return sentences
 
     def _on_the_animal(self) -> str:
-        animal = self.design.animal
-        fitted = [
-            name for name in animal["fitted"] if name not in ("season_length", "initial_energy")
-        ]
-        assumed = [words for words, name in _ASSUMPTIONS.items() if name not in fitted]
-        text = (
-            f"The animal was fitted to {animal['evidence']}. Each replicate draws its "
-            f"{joined(fitted) if fitted else 'parameters'} from that fit. Still assumed: "
-            f"{joined(assumed)}."
+        design, animal = self.design, self.design.animal
+        drawn = design.drawn_parameters
+        assumed = [words for words, name in _ASSUMPTIONS.items() if name not in drawn]
+        if not animal["is_timed"]:
+            assumed.append("the number of steps in a year")
+        sentences = [f"The animal was fitted to {animal['evidence']}."]
+        if drawn:
+            who = "This run" if kind_named(design.kind).is_one_run else "Each replicate"
+            sentences.append(f"{who} draws its {joined(drawn)} from that fit.")
+        if animal["held"]:
+            sentences.append(f"The fit also sets {joined(named_values(animal['held']))}.")
+        sentences.append(
+            "The map and the places of release do not come from the fit, so results here can "
+            f"differ from the evidence. Still assumed: {joined(assumed)}."
         )
         if not animal["survival"]:
-            text += " It was not fitted to survival, so use survival only for comparisons."
-        return text
+            sentences.append(
+                "Survival was not fitted. Use it to compare plans, not to predict real numbers."
+            )
+        return " ".join(sentences)
 
     def _on_sharing(self) -> list[str]:
         design = self.design

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dispersal_lab.storage.design import Design
+from dispersal_lab.study.draws import year_lengths
 from dispersal_lab.study.method import Method
 from dispersal_lab.style import metric_words
 from model.parameters import PARAMETERS, Parameters
@@ -21,7 +22,7 @@ def number(value: Any) -> str:
         return MISSING
     size = abs(value)
     if size >= 100 or size == 0:
-        return f"{value:,.0f}"
+        return f"{value:z,.0f}"
     return f"{value:.1f}" if size >= 10 else f"{value:.2f}" if size >= 0.1 else f"{value:.2g}"
 
 
@@ -32,7 +33,7 @@ def with_interval(value: Any, low: Any, high: Any) -> str:
 def score_words(metric: str, value: float, low: float = np.nan, high: float = np.nan) -> str:
     if metric != "survival":
         return with_interval(value, low, high)
-    return f"{value:.1%}" + ("" if pd.isna(low) else f" ({low:.1%} to {high:.1%})")
+    return f"{value:z.1%}" + ("" if pd.isna(low) else f" ({low:z.1%} to {high:z.1%})")
 
 
 def distance_words(length: float, design: Design) -> str:
@@ -65,9 +66,17 @@ def design_rows(method: Method) -> dict[str, str]:
     rows |= {name: ", ".join(each["files"]) for name, each in design.drawn.items()}
     if design.animal:
         rows["animal"] = f"fitted to {design.animal['evidence']}"
+        if design.drawn_parameters:
+            rows["drawn from the fit"] = ", ".join(design.drawn_parameters)
+        if held := design.animal["held"]:
+            rows["set by the fit"] = ", ".join(named_values(held))
     rows |= method.setting_rows()
     rows |= {name: str(getattr(design, name)) for name in ("replicates", "seed", "engine")}
     return rows | {"runs": f"{method.run_count:,}"}
+
+
+def named_values(values: dict[str, Any]) -> list[str]:
+    return [f"{name} {value}" for name, value in values.items()]
 
 
 def _extent_rows(design: Design) -> dict[str, str]:
@@ -116,16 +125,25 @@ def step_words(design: Design) -> list[str]:
     sizes = design.varied.get("cell_size") or [landscape.get("cell_size")]
     if not sizes[0]:
         sizes = [place.cell_width] if place and place.unit == "metre" else []
-    steps = max(design.ranges.get("steps") or design.values_of("steps"))
     if design.animal:
-        size, is_timed = design.animal["cell_size"], "steps" in design.animal["fitted"]
-        in_a_year = f", with about {steps:,} steps in a year" if is_timed else ""
-        return [f"A cell is one step, of {in_metres(size)}{in_a_year}."] if size else []
+        size = design.animal["cell_size"]
+        sentences = [f"A cell is one step, of {in_metres(size)}."] if size else []
+        return sentences + ([_year_words(design)] if design.animal["is_timed"] else [])
+    steps = max(design.ranges.get("steps") or design.values_of("steps"))
+    period = "a year" if design.is_a_year else f"in {steps:,} steps"
     return [
-        f"A cell is one step: {in_metres(size)} a step, at most {in_metres(size * steps)} a year "
+        f"A cell is one step: {in_metres(size)} a step, at most {in_metres(size * steps)} {period} "
         f"({in_metres(size * steps * 2**0.5, 3)} on a diagonal)."
         for size in sizes
     ]
+
+
+def _year_words(design: Design) -> str:
+    lengths = year_lengths(design)
+    if len(set(lengths)) == 1:
+        return f"A year has {lengths[0]:,} steps."
+    low, high = (float(f"{each:.2g}") for each in np.quantile(lengths, (0.05, 0.95)))
+    return f"A year has {low:,.0f} to {high:,.0f} steps, in 90% of the draws from the fit."
 
 
 def in_metres(length: float, digits: int = 4) -> str:

@@ -18,6 +18,8 @@ from dispersal_lab.storage.journal import Progress
 from dispersal_lab.study.cautions import (
     across_barriers,
     idle_parameters,
+    other_lengths,
+    other_release,
     steep_risks,
     thin_risks,
     unused_sites,
@@ -128,7 +130,9 @@ class Method(ABC):
         return chain(
             unused_sites(self.design),
             thin_risks(self.design, setup),
-            steep_risks(setup),
+            other_lengths(self.design, setup),
+            other_release(self.design, setup),
+            steep_risks(self.design, setup),
             idle_parameters(self.design),
             across_barriers(setup),
         )

@@ -13,7 +13,9 @@ import numpy as np
 from dispersal_lab.registry import Kind, kind_named
 from dispersal_lab.settings import REPLICATES
 from dispersal_lab.storage.design import Design
+from dispersal_lab.study.draws import animal_record
 from dispersal_lab.study.method import Method
+from dispersal_lab.study.warning_record import recorded_warnings
 from dispersal_lab.style import looks
 from model.inputs.animal import read_animal
 from model.inputs.maps.habitat_map import HabitatMap
@@ -154,10 +156,11 @@ def plan(kind: Kind, request: Request) -> tuple[Method, Setup]:
     values = defaults | given
     _name_code_to_run(request)
     first = options | {name: each[0] for name, each in values.items()}
-    setup = make_setup(first, request.folders)
-    if kind.shares_a_map or settings.get("together"):
-        setup.for_seed(seed)
-    setup, settings = method_class.extended(setup, settings, first, request)
+    with recorded_warnings() as warnings:
+        setup = make_setup(first, request.folders)
+        if kind.shares_a_map or settings.get("together"):
+            setup.for_seed(seed)
+        setup, settings = method_class.extended(setup, settings, first, request)
 
     values.setdefault("map", [setup.map_name])
     ranged = settings.get("ranges", {})
@@ -165,13 +168,18 @@ def plan(kind: Kind, request: Request) -> tuple[Method, Setup]:
     varied = {name: values[name] for name in in_order if name in values and name not in ranged}
     for name in filter(is_constant, ranged):
         setup.varied(**{name: ranged[name][0]})
+    parameters = asdict((setup.for_seed(seed) if kind.is_one_run else setup).parameters)
+    record = {}
+    if setup.animal:
+        only_seed = seed if kind.is_one_run else None
+        record = animal_record(options["animal"], setup, {*given, *ranged}, only_seed)
     design = Design(
         kind=kind.name,
         seed=seed,
         replicates=replicates,
         engine=engine,
         varied=varied,
-        parameters={k: v for k, v in asdict(setup.parameters).items() if k not in varied | ranged},
+        parameters={k: v for k, v in parameters.items() if k not in varied | ranged},
         settings=settings,
         strategies=looks(setup.strategies),
         custom_code={each.name: each.fingerprint for each in setup.strategies if each.fingerprint},
@@ -181,7 +189,8 @@ def plan(kind: Kind, request: Request) -> tuple[Method, Setup]:
         site_names=list(setup.site_names),
         site_weights=list(setup.site_weights),
         drawn=_drawn(setup),
-        animal=setup.animal.description() if setup.animal else {},
+        animal=record,
+        warnings=_not_of_the_map(warnings, setup),
         patches=_patch_cells(setup),
         stretches=[stretch_middles(setup)] * bool(setup.drawing.traced.stretches),
         counts_crowds=setup.varied(bite=0).interacts,
@@ -197,6 +206,13 @@ def plan(kind: Kind, request: Request) -> tuple[Method, Setup]:
     for caution in method.design.cautions:
         _log.warning("Warning: %s", caution)
     return method, setup
+
+
+def _not_of_the_map(warnings: list[str], setup: Setup) -> list[str]:
+    """The map's description has its own."""
+    notes = setup.habitat.warnings if setup.habitat else ()
+    own = {f"{setup.map_name}: {note}" for note in notes}
+    return [each for each in warnings if each not in own]
 
 
 def _drawn(setup: Setup) -> dict[str, Any]:

@@ -103,9 +103,9 @@ def _first_run(job: Job, setup: Setup, seed: int) -> tuple[str, Refusals] | None
     return None
 
 
-def say_how_rules_refuse(job: Job) -> None:
-    """Give a note or a warning on each of the user's rules, from the study's first run."""
-    log = logging.getLogger("dispersal_lab")
+def say_how_rules_refuse(job: Job) -> list[str]:
+    """Comment on each of the user's rules, from the study's first run. Return the warnings."""
+    log, warnings = logging.getLogger("dispersal_lab"), []
     setup, [seed] = job.setup_for(0), job.seeds(0, range(1))
     for strategy in setup.strategies:
         if not strategy.fingerprint:
@@ -119,5 +119,7 @@ def say_how_rules_refuse(job: Job) -> None:
         note = " ".join([f"{where}{strategy.title} {found.sentence}", *found.doubts])
         if found.is_extreme or found.doubts:
             log.warning("Warning: %s", note)
+            warnings.append(note)
         else:
             log.info("%s", note)
+    return warnings

@@ -80,9 +80,9 @@ def carry_out(
                 on_progress(done * method.runs_per_replicate, method.run_count)
 
         tables = method.tables(progress)
-        if not in_background:
-            say_how_rules_refuse(job)
+        about_rules = [] if in_background else say_how_rules_refuse(job)
         if out is not None:
+            folder.add_warnings(about_rules)
             files: Iterable[tuple[str, Any]] = ()
             if is_finished and not rasters and (kept := _current_rasters(folder)):
                 folder.current |= kept

@@ -1,8 +1,9 @@
 """What a map's edge and its barriers could have done to a site's score."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from dispersal_lab.study.describing import distance_words
 from dispersal_lab.study.leaders import joined
 from model.inputs.files.counting import counted
 from model.parameters import Parameters
-from model.reach import range_of_walk, regions_of
+from model.reach import Walk, range_of_walks, regions_of
 from model.setup import Setup
 from model.support.values import AUTO
 
@@ -23,6 +24,16 @@ NO_EDGES = (
     "have caused the differences between sites. To find out, run its design.toml again, with the "
     "same folder as --out."
 )
+# How to choose, among a parameter's values, the one that takes animats farthest.
+_WIDEST: dict[str, Callable[[list[Any]], Any]] = {
+    "steps": max,
+    "levy_mu": min,
+    "memory": max,
+    "rest": min,
+    "rest_length": max,
+    "home_range": lambda values: max(values) if all(values) else 0,  # 0 is no pull.
+    "release_radius": max,
+}
 
 
 def with_reachable_cells(design: Design, setup: Setup, cells: Sequence[Sequence[int]]) -> Design:
@@ -36,13 +47,31 @@ def with_reachable_cells(design: Design, setup: Setup, cells: Sequence[Sequence[
 
 def margin_cells(design: Design, share: float = 0.95) -> float:
     """Return how far this animal ranges from its site, under the widest of the assumptions."""
-    width, height = design.shape
-    walks = product(*map(design.values_of, ("longest_section", "rules")))
-    longest = max(
-        Parameters(longest_section=a, rules=b).section_limit((width, height)) for a, b in walks
+    widest = {name: choose(design.values_of(name)) for name, choose in _WIDEST.items()}
+    widest["longest_section"] = max(
+        _section_limit(design, each) for each in design.values_of("longest_section")
     )
-    steps, levy_mu = max(design.values_of("steps")), min(design.values_of("levy_mu"))
-    return range_of_walk(steps, levy_mu, longest, share) + max(design.values_of("release_radius"))
+    scenarios = [changes for changes, _ in design.settings.get("scenarios", {}).values()]
+    margins = []
+    for changes, sets in product([{}, *scenarios], design.animal.get("sets", {"": [{}]}).values()):
+        drawn = ({k: each[k] for k in design.drawn_parameters if k in each} for each in sets)
+        runs = [widest | each | changes for each in drawn]
+        walks = tuple(_walk(design, each) for each in runs)
+        margins.append(range_of_walks(walks, share) + max(each["release_radius"] for each in runs))
+    return max(margins)
+
+
+def _walk(design: Design, values: dict[str, Any]) -> Walk:
+    values = values | {"longest_section": _section_limit(design, values["longest_section"])}
+    return Walk(**{name: values[name] for name in Walk._fields})
+
+
+def _section_limit(design: Design, longest: int | str) -> int:
+    if longest != AUTO:
+        return int(longest)
+    width, height = design.shape
+    rules = design.values_of("rules")
+    return max(Parameters(rules=each).section_limit((width, height)) for each in rules)
 
 
 def edge_sentences(edge_shares: pd.Series | None, design: Design) -> list[str]:
@@ -56,10 +85,11 @@ def edge_sentences(edge_shares: pd.Series | None, design: Design) -> list[str]:
     if design.has_map_units:
         margin += f" ({cells:,.0f} cells)"
     if edge_shares is None:
+        period = "a year" if design.is_a_year else "one run"
         sentences.append(
             "The map’s edge and missing data are walls here. If the real land continues, these "
-            f"results depend on where the map ends. An animat can walk up to {margin} in a year. "
-            "Try a larger map."
+            f"results depend on where the map ends. An animat can walk up to {margin} in "
+            f"{period}. Try a larger map."
         )
     elif edge_shares.max() >= NOTABLE_EDGE_SHARE:
         has_rivals = len(design.candidates or design.sites) > 1

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -24,10 +24,17 @@ class Animal(NamedTuple):
     is_fitted_to_survival: bool
     code: dict[str, str]  # fingerprints of the user's own strategies
     source: Source
+    release: Mapping[str, Any] = {}  # how the fit released animats. A plan does not inherit it.
 
     @property
     def fitted(self) -> list[str]:
         return list(dict.fromkeys(name for sets in self.sets.values() for name in sets[0]))
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether its tracks had times, so that the `steps` of each set are a real year."""
+        sets = [each for listed in self.sets.values() for each in listed]
+        return all("steps" in each and each["steps"] == each.get("season_length") for each in sets)
 
     def without(self, names: Collection[str]) -> "Animal":
         """Return it with these parameters left to the user."""
@@ -40,11 +47,10 @@ class Animal(NamedTuple):
         return self._replace(sets=kept)
 
     def set_for(self, strategy: str, seed: int) -> dict[str, Any]:
-        sets = self.sets[strategy]
-        return sets[draw(int(seed), label("animal")) % len(sets)]
+        return drawn_from(self.sets[strategy], seed)
 
     def typical(self) -> dict[str, Any]:
-        """Return the middle value of each parameter."""
+        """Return the middle value of each parameter, for estimates. No run uses these."""
         sets = [each for listed in self.sets.values() for each in listed]
         values = {name: sorted(each[name] for each in sets if name in each) for name in self.fitted}
         return {name: each[len(each) // 2] for name, each in values.items() if name in PARAMETERS}
@@ -72,6 +78,10 @@ class Animal(NamedTuple):
         }
 
 
+def drawn_from(sets: list[dict[str, Any]], seed: int) -> dict[str, Any]:
+    return sets[draw(int(seed), label("animal")) % len(sets)]
+
+
 def read_animal(given: Any, folder: Path) -> Animal:
     """Read a fit's folder, its animal.json, or the results that `run_fit` returned."""
     if isinstance(given, Animal):
@@ -88,7 +98,9 @@ def read_animal(given: Any, folder: Path) -> Animal:
         if saved["format"] > ANIMAL_FORMAT:
             raise InputError(f"{path} is from a later release. Upgrade Dispersal Lab.")
         animal = Animal(
-            **{name: saved[name] for name in Animal._fields[:-1]}, source=Source.of(path)
+            **{name: saved[name] for name in Animal._fields[:-2]},
+            source=Source.of(path),
+            release={k: PARAMETERS[k].read(v) for k, v in saved.get("release", {}).items()},
         )
         _check_layout(animal)
         longest = max(

@@ -32,6 +32,10 @@ class EvolutionAnswer(Answer):
     def is_a_plan(self) -> bool:
         return super().is_a_plan or self.design.settings["breeding"] == "pairs"
 
+    @property
+    def _period(self) -> str:
+        return "year" if self.design.is_a_year else "generation"
+
     def findings(self) -> list[str]:
         return [*self._who_lasts(), *edge_sentences(None, self.design)]
 
@@ -92,7 +96,7 @@ class EvolutionAnswer(Answer):
             table[trait] = groups[f"{trait}_mean"].mean().map(number)
         if design.sites:
             speeds = results.fronts[["speed_mean", "speed_low", "speed_high"]].to_numpy()
-            table["front, cells a year"] = [with_interval(*row) for row in speeds]
+            table[f"front, cells a {self._period}"] = [with_interval(*row) for row in speeds]
             table["front"] = results.fronts["verdict"].to_numpy()
         return _CAPTION, table.reset_index()
 
@@ -114,9 +118,10 @@ class EvolutionAnswer(Answer):
         lasting = lasting.drop(columns=["low", "high"])
         lasting["chance"] = [score_words("survival", *row) for row in values]
         caption = (
-            "The speed of the front in cells a year, with 95% intervals. It is measured over the "
-            "later half of the years before the front nears the map’s edge. Its change is from "
-            "the earlier half. An outpost is a new territory that touches no earlier one."
+            f"The speed of the front in cells a {self._period}, with 95% intervals. It is measured "
+            f"over the later half of the {self._period}s before the front nears the map’s edge. "
+            "Its change is from the earlier half. An outpost is a new territory that touches no "
+            "earlier one."
         )
         return [
             ("The chance of lasting to the end, with 95% intervals.", lasting),

@@ -13,6 +13,7 @@ from dispersal_lab.kinds.evolve.persistence import persistence
 from dispersal_lab.kinds.evolve.territories import cramped_territories
 from dispersal_lab.storage.design import Design
 from dispersal_lab.storage.journal import Progress
+from dispersal_lab.study.draws import with_draws
 from dispersal_lab.study.method import USE_CORRECTED, Job, Method, Tables
 from dispersal_lab.study.samples import Samples
 from dispersal_lab.workers import Pool
@@ -93,7 +94,7 @@ class Evolution(Method):
         if not design.has_map_units:
             del table[FRONT_IN_MAP_UNITS]
         derived = {"fronts": front_speeds(table, design), "persistence": persistence(table, design)}
-        return {"generations": table} | derived
+        return {"generations": with_draws(table, design)} | derived
 
     def corrections(self, tables: Tables) -> tuple[str, Tables]:
         generations, warning, anew = tables["generations"], "", {}

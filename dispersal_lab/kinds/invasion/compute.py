@@ -9,6 +9,7 @@ import pandas as pd
 from dispersal_lab.kinds.evolve.compute import Evolution
 from dispersal_lab.storage.design import Design
 from dispersal_lab.storage.journal import Progress
+from dispersal_lab.study.draws import with_draws
 from dispersal_lab.study.method import USE_CORRECTED, Tables
 from dispersal_lab.study.statistics import FEWEST_PAIRS, describe, is_clear_lead
 from dispersal_lab.workers import Pool
@@ -56,7 +57,7 @@ class Invasion(Evolution):
         names = self.design.names
         runs, growth = self.long_table(progress, resident=[*names, NO_RESIDENT], invader=names)
         runs["growth"] = growth[:, 0]
-        return {"runs": runs, **judge_invasions(runs, self.design)}
+        return {"runs": with_draws(runs, self.design), **judge_invasions(runs, self.design)}
 
     def corrections(self, tables: Tables) -> tuple[str, Tables]:
         judged = judge_invasions(tables["runs"], self.design)

@@ -59,13 +59,14 @@ def carry_out_run(
         if out is not None and not is_new and not agree(progress.values[0], totals):
             raise not_repeated(out, method, (0, range(1)))
         progress.add(0, range(1), totals)
-        say_how_rules_refuse(Job(method, setup))
+        about_rules = say_how_rules_refuse(Job(method, setup))
         tables = method.tables(progress) | method.details(
             setup.for_seed(design.seed), outcome, tracks
         )
         if out is not None:
             # The whole folder is written again, so all of it is this installation's.
             begin_folder(folder, Job(method, setup), adding=is_new)
+            folder.add_warnings(about_rules)
             folder.manifest.note_computation(0)
             folder.write_manifest(complete=False)
             with appending(out / JOURNAL, 0) as save:

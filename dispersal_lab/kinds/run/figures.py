@@ -37,6 +37,5 @@ def year_figure(series: pd.DataFrame, design: Design) -> NamedFigure:
     for axes in grid[-1]:
         axes.set_xlabel("Step")
     add_legend(figure, design.strategies)
-    return NamedFigure(
-        "year", "Through the year", "Dispersal is in cells. A line ends if all die.", figure
-    )
+    title = "Through the year" if design.is_a_year else "Through the run"
+    return NamedFigure("year", title, "Dispersal is in cells. A line ends if all die.", figure)

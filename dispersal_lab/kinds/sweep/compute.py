@@ -14,6 +14,7 @@ from dispersal_lab.kinds.sweep import connections
 from dispersal_lab.kinds.sweep.rasters import surface_files
 from dispersal_lab.storage.design import Design
 from dispersal_lab.storage.journal import Progress, has_runs
+from dispersal_lab.study.draws import with_draws
 from dispersal_lab.study.method import Job, Method, Tables
 from dispersal_lab.study.samples import Samples
 from dispersal_lab.study.site_limits import NO_EDGES, with_reachable_cells
@@ -153,7 +154,7 @@ class Sweep(Method):
             table[list(connections.ROAD_METRICS)] = (on_roads.T / released).T
         condition = np.repeat(np.nonzero(progress.done)[0], count)
         order = np.lexsort((np.arange(len(table)) % count, condition))
-        return _in_column_order(table.iloc[order].reset_index(drop=True))
+        return with_draws(_in_column_order(table.iloc[order].reset_index(drop=True)), design)
 
     def sites(self, progress: Progress) -> pd.DataFrame:
         """Return the summary of each site's own animats. A site that got none has no row."""

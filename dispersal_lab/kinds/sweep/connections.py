@@ -14,13 +14,15 @@ from dispersal_lab.storage.geo import (
     longitude_and_latitude,
     position,
 )
+from dispersal_lab.study.draws import days_in_a_step
 from dispersal_lab.study.method import Tables
 from dispersal_lab.study.site_estimates import Estimates
 from model.engines.recording import Recording
 from model.setup import Setup
 
 ROAD_METRICS = ("crossings_per_animat", "road_deaths")
-_COUNTS = ["released", "reached", "settled", "steps_to_reach"]
+_COUNTS = ["released", "reached", "settled", "steps_to_reach", "started"]
+_NOTABLE_START = 0.05  # of a source's animats, inside the target
 
 
 def drawn_shapes(design: Design) -> tuple[tuple[int, ...], tuple[int, ...]]:
@@ -39,7 +41,8 @@ def drawn_numbers(
         ends_in = recording.patches[cohort["x"], cohort["y"]] * (cohort["death_step"] == 0)
         settled = ends_in[:, None] == np.arange(1, len(design.patches) + 1)
         steps = np.maximum(recording.arrivals - 1, 0)
-        counts = np.stack([np.ones_like(steps), reached, settled, steps], axis=-1)
+        started = recording.arrivals == 1
+        counts = np.stack([np.ones_like(steps), reached, settled, steps, started], axis=-1)
         np.add.at(connections, source, counts)
     return np.concatenate([connections.ravel(), crossings.ravel()])
 
@@ -58,21 +61,27 @@ def as_shares(runs: pd.DataFrame) -> pd.DataFrame:
 def connectivity(runs: pd.DataFrame, design: Design) -> pd.DataFrame:
     by = [*design.varied, "strategy", "source", "target"]
     groups = as_shares(runs).groupby(by, sort=False)
-    sums = runs.groupby(by, sort=False)[_COUNTS].sum()
+    time, to_reach = "time", runs["steps_to_reach"]
+    if design.animal.get("is_timed"):  # Each draw has steps of another duration.
+        time, to_reach = "days", to_reach * days_in_a_step(runs, design)
+    sums = runs.assign(to_reach=to_reach).groupby(by, sort=False)[[*_COUNTS, "to_reach"]].sum()
     table = pd.DataFrame({"released": sums["released"].astype(int)})
     for name in ("reached", "settled"):
         columns = groups[name].mean(), groups[name].std(), groups.size(), table["released"]
         found = Estimates(*(each.to_numpy(np.float64) for each in columns))
         table[name] = found.mean
         table[f"{name}_low"], table[f"{name}_high"] = found.interval()
-    table["time"] = sums["steps_to_reach"] / sums["reached"].where(sums["reached"] > 0)
+    table[time] = sums["to_reach"] / sums["reached"].where(sums["reached"] > 0)
+    table["started"] = sums["started"] / sums["released"]
     return table.reset_index()
 
 
 def between_patches(table: pd.DataFrame, design: Design) -> pd.DataFrame:
-    """Leave out the rows in which animats start in the target."""
-    at_home = (table["source"] == table["target"]) & ("release areas" not in design.drawn)
-    return table[~(at_home | (table["time"] == 0))]
+    """Leave out the rows in which animats start in the target, and so need not travel."""
+    pairs = table.groupby([*design.varied, "source", "target"], sort=False)
+    starts_inside = pairs["started"].transform("mean") > _NOTABLE_START
+    nobody_travelled = table["days" if "days" in table else "time"] == 0
+    return table[~(starts_inside | nobody_travelled)]
 
 
 def crossings(runs: pd.DataFrame, design: Design, places: list[list[float]]) -> pd.DataFrame:

@@ -67,7 +67,10 @@ def connection_table(results: StudyTables) -> list[Captioned]:
     for name in ("reached", "settled"):
         ends = flows[[name, f"{name}_low", f"{name}_high"]].to_numpy()
         table[name] = [score_words("survival", *row) for row in ends]
-    table["mean steps to reach"] = flows["time"].map(number)
+    if "days" in flows:
+        table["mean days to reach"] = flows["days"].map(number)
+    else:
+        table["mean steps to reach"] = flows["time"].map(number)
     return [
         ("The strongest connections, with 95% intervals. connectivity.csv has them all.", table)
     ]

@@ -56,12 +56,26 @@ def coarsened_risks(
     return mean.astype(np.float32), shares if shares.any() else None
 
 
-def overhang(shape: tuple[int, ...], factor: int, place: Georeference) -> list[str]:
-    south, east = (-side % factor for side in shape)
-    if not (south or east):
+def overhang(
+    shape: tuple[int, ...],
+    factor: int,
+    place: Georeference,
+    in_file: tuple[Georeference, tuple[int, ...]] | None = None,
+) -> list[str]:
+    """Warn if merged cells reach beyond the file. Give its grid if the map was resampled."""
+    if not any(side % factor for side in shape):
         return []
-    return [
-        f"With merged cells, the map reaches {east * place.cell_width:g} farther east and "
-        f"{south * place.cell_height:g} farther south than the file, and animats can go there. To "
-        f"avoid that, crop it to a multiple of {factor} cells."
-    ]
+    file, file_shape = in_file or (place, shape)
+    merged = factor * np.array([place.cell_height, place.cell_width])
+    own = np.array([file.cell_height, file.cell_width])
+    south, east = (np.ceil(np.divide(shape, factor)) * merged - file_shape * own).round(6).clip(0)
+    unit = "m" if place.unit == "metre" else "map units"
+    text = (
+        f"With merged cells, the map reaches {east:g} {unit} farther east and {south:g} {unit} "
+        "farther south than the file, and animats can go there."
+    )
+    for cells in range(1, 1001):
+        blocks = cells * own / merged
+        if np.allclose(blocks, blocks.round(), rtol=1e-9, atol=0):
+            return [f"{text} To avoid that, crop it to a multiple of {cells} of the file’s cells."]
+    return [text]

@@ -24,6 +24,7 @@ from model.inputs.places.site_tables import Reading, Site
 from model.support.errors import InputError, shown
 
 MOST_SITES = 10_000
+_MOST_NAMED = 4  # of the columns that are not used
 _log = logging.getLogger("dispersal_lab")
 
 
@@ -149,10 +150,13 @@ def _may_be_thousands(field: str, column: list[str]) -> bool:
 
 def _name_unused(source: str, unused: dict[str, list[str]], *, has_weights: bool) -> None:
     counts = [k for k, v in unused.items() if k and all(map(is_finite, v)) and len(set(v)) > 1]
-    message = f"{source}: columns not used: {', '.join(map(shown, unused))}."
+    names = [shown(each) for each in unused]
+    if len(names) > _MOST_NAMED + 1:
+        names[_MOST_NAMED:] = [f"and {len(names) - _MOST_NAMED} more"]
+    message = f"{source}: columns not used: {', '.join(names)}."
     if counts and not has_weights:
         message += " Sites share the animats equally, unless --site-weights names a column."
-    _log.warning("%s", message)
+    _log.warning("%s", message, extra={"for_report": False})
 
 
 def distinct_names(names: list[str]) -> tuple[str, ...]:
@@ -207,6 +211,13 @@ def _two_ways(source: str, one: str, other: str) -> InputError:
     )
 
 
+def _is_painted_over(habitat: HabitatMap, barrier: Cell) -> bool:
+    before = habitat.as_read
+    if not before or before.georeference != habitat.georeference:
+        return False
+    return before.strata.shape == habitat.strata.shape and before.strata[barrier] != BARRIER
+
+
 def checked_cell(
     site: Site,
     shape: tuple[int, int],
@@ -241,7 +252,10 @@ def checked_cell(
         fault = f"is off the map, where x runs from 0 to {shape[0] - 1} and y to {shape[1] - 1}"
 
     in_file = habitat and habitat.open_in_file
-    if cell and in_map_units and in_file and in_file.holds(site.x, site.y):
+    if cell and habitat and not fractional and _is_painted_over(habitat, cell):
+        fault = "is on a cell that paint turns into a barrier"
+        remedy = "Move the site, or change the painted area."
+    elif cell and in_map_units and in_file and in_file.holds(site.x, site.y):
         option = "--cell-size" if habitat and habitat.reading.cell_size else "--coarsen"
         fault = f"is on habitat in the file, but {option} puts it in a cell that is mostly barrier"
         remedy = "Use smaller cells, or move the site away from the barrier."

@@ -12,7 +12,7 @@ from dispersal_lab.study.answer import answer_of
 from helpers import DATA, assert_engines_agree, both_engines
 from input_files import tiff
 from model import read_landscape
-from model.reach import range_of_walk
+from model.reach import Walk, range_of_walks
 
 SHORT = {"strategy": "random", "steps": 40, "longest_section": 5, "winter": 1, "replicates": 6}
 
@@ -60,7 +60,7 @@ def test_a_lead_that_the_edge_could_have_made_is_not():
 
 
 def test_the_margin_that_is_advised_keeps_animats_off_the_edge():
-    half = round(range_of_walk(300, 2, 20))
+    half = round(range_of_walks((Walk(300, 2, 20),)))
     options = {"steps": 300, "longest_section": 20, "animats": 2000, "strategy": "random"}
     land = np.full((2 * half + 1, 2 * half + 1), 3)
     sites = run(landscape=land, sites=[(half, half)], release_radius=0, **options).sites

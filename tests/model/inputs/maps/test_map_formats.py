@@ -191,7 +191,7 @@ def test_tracks_are_cut_at_the_antimeridian():
 
 def test_what_coarsening_and_cropping_change_is_said():
     name = tiff(np.ones((10, 10), np.uint8))
-    assert "200 farther east" in read_landscape(name, coarsen=3).warnings[0]
+    assert "200 m farther east" in read_landscape(name, coarsen=3).warnings[0]
     assert "is cut to it" in read_landscape(name, crop="0,5200500,500300,9e6").warnings[0]
     with pytest.raises(InputError, match="covers 500000,5200000,501000,5201000"):
         read_landscape(name, crop="15,46,16,47")
