@@ -136,10 +136,13 @@ def _run(
     out: Location = None,
     workers: int | None = None,
     client: Any = None,
+    rasters: bool = True,
     **options: Any,
 ) -> Results:
     method, setup = prepare(kind, design, options, sweep)
-    return as_results(carry_out(method, setup, out=_folder(out), workers=workers, client=client))
+    return as_results(
+        carry_out(method, setup, out=_folder(out), workers=workers, client=client, rasters=rasters)
+    )
 
 
 def _folder(out: Location) -> Path | None:

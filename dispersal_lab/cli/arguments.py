@@ -15,6 +15,11 @@ from model.support.values import Setting, Switch
 
 _READING = ("classes", *MAP_READING)
 _SWITCHES = [name for name, each in MAP_READING.items() if isinstance(each.kind, Switch)]
+_REPLICATES_HELP = {
+    "compare": "Runs of the baseline, and of each scenario.",
+    "fit": "Simulations of the evidence, each with other parameters.",
+    "sites": "New runs at each site of the shortlist.",
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -114,7 +119,8 @@ class _Command:
             add(spelling, action="append", dest=name, metavar=form, help=text)
         self.add_model(kind.note)
         if not kind.is_one_run:
-            self.general.settings([replace(REPLICATES, default=kind.replicates)])
+            text = _REPLICATES_HELP.get(kind.name, REPLICATES.help)
+            self.general.settings([replace(REPLICATES, default=kind.replicates, help=text)])
             add(
                 "--out",
                 metavar="DIR",

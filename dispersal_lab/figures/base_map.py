@@ -33,7 +33,9 @@ _LINES: dict[str, Any] = {
     "fence": {"color": "#a3168b", "lw": 1.4, "ls": (0, (3, 1))},
 }
 _MOST_NAMED = 15
-_SITE = "#ff9e1b"
+_MARKERS = {"release site": ("D", "#ff9e1b"), "middle of a patch": ("o", "#7ddc82")}
+# Where the scale bar may start, as shares of the map's sides. The first is preferred.
+_SCALE_PLACES = ((0.04, 0.035), (0.04, 0.87), (0.55, 0.035), (0.62, 0.87))
 _BOX = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.85, "linewidth": 0}
 
 
@@ -111,29 +113,62 @@ def zoom(panels: Any, window: tuple[np.ndarray, np.ndarray], shape: Any) -> str:
     return f" Shown are cells {west} to {east} in x and {south} to {north} in y."
 
 
-def furnish(axes: Any, design: Design, sites: dict[str, Any] | None = None) -> None:
-    """Add the sites by name, a scale bar and north. Call this once the limits are final."""
-    sites = dict(zip(design.site_names, design.sites, strict=True)) if sites is None else sites
-    (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
-    named = len(sites) <= _MOST_NAMED
+def furnish(axes: Any, design: Design, sites: dict[str, Any] | None = None) -> list[Line2D]:
+    """Add named places, a scale bar and north, and return the places' key.
+
+    The places are `sites`, or else the design's sites and patches. The limits must be final.
+    """
+    patches = design.patches if sites is None else {}
+    if sites is None:
+        # If no sites were given, animats start anywhere in the patches.
+        given = zip(design.site_names, design.sites, strict=True)
+        sites = {name: cell for name, cell in given if patches.get(name) != list(cell)}
+    named, key = len(sites) + len(patches) <= _MOST_NAMED, []
+    for label, places in (("release site", sites), ("middle of a patch", patches)):
+        if places:
+            key.append(_mark(axes, places, label, named=named))
+    _add_scale_and_north(axes, design, [*sites.values(), *patches.values()])
+    return key
+
+
+def _shares(axes: Any, cells: Any) -> np.ndarray:
+    """Return how far across and up the view each cell is, from 0 to 1."""
+    first, last = np.transpose([axes.get_xlim(), axes.get_ylim()])
+    return (np.reshape(cells, (-1, 2)) - first) / (last - first)
+
+
+def _mark(axes: Any, places: dict[str, Any], label: str, *, named: bool) -> Line2D:
     # Hollow, since many animats end where they began.
+    shape, colour = _MARKERS[label]
     edged = [patheffects.withStroke(linewidth=2.8 if named else 1, foreground="black")]
-    marker = {"ms": 9 if named else 3, "mfc": "none", "mec": _SITE, "mew": 1.5 if named else 0.5}
-    x, y = np.reshape(list(sites.values()), (-1, 2)).T
-    axes.plot(x, y, "D", scalex=False, scaley=False, zorder=5, path_effects=edged, **marker)
-    for name, place in sites.items() if named else ():
-        right, up = np.where(
-            (place - np.array([west, south])) / [east - west, north - south] > 0.75, -1, 1
-        )
+    marker = {"ms": 9 if named else 3, "mfc": "none", "mec": colour, "mew": 1.5 if named else 0.5}
+    x, y = np.reshape(list(places.values()), (-1, 2)).T
+    [line] = axes.plot(
+        x, y, shape, scalex=False, scaley=False, zorder=5, path_effects=edged, label=label, **marker
+    )
+    for name, place in places.items() if named else ():
+        right, up = np.where(_shares(axes, place)[0] > 0.75, -1, 1)
         sides = {"ha": "left" if right > 0 else "right", "va": "bottom" if up > 0 else "top"}
-        label = {"textcoords": "offset points", "zorder": 6, "bbox": _BOX}
-        axes.annotate(name[:24], place, (6 * right, 4 * up), **label, **sides)
-    length, words = _scale((east - west) * design.cell_size[0], design)
-    marks: Any = {"transform": axes.transAxes, "color": "black", "zorder": 4}
-    end = 0.04 + length / design.cell_size[0] / (east - west)
+        text = {"textcoords": "offset points", "zorder": 6, "bbox": _BOX}
+        axes.annotate(name[:24], place, (6 * right, 4 * up), **text, **sides)
+    return line
+
+
+def _add_scale_and_north(axes: Any, design: Design, places: list[Any]) -> None:
+    """Put the scale bar where the fewest markers, and their names, are in its way."""
+    width = float(np.ptp(axes.get_xlim())) * design.cell_size[0]
+    length, words = _scale(width, design)
+    x, y = _shares(axes, places).T
+    in_the_way = [
+        np.count_nonzero((x > left - 0.2) & (x < left + 0.38) & (abs(y - bottom - 0.03) < 0.13))
+        for left, bottom in _SCALE_PLACES
+    ]
+    left, bottom = _SCALE_PLACES[int(np.argmin(in_the_way))]
+    marks: Any = {"transform": axes.transAxes, "color": "black", "zorder": 7}
     edged = [patheffects.withStroke(linewidth=5, foreground="white")]
-    axes.plot([0.04, end], [0.035] * 2, lw=2, solid_capstyle="butt", path_effects=edged, **marks)
-    axes.text(0.04, 0.06, words, va="bottom", bbox=_BOX, **marks)
+    ends = [left, left + length / width]
+    axes.plot(ends, [bottom] * 2, lw=2, solid_capstyle="butt", path_effects=edged, **marks)
+    axes.text(left, bottom + 0.025, words, va="bottom", bbox=_BOX, **marks)
     axes.text(0.955, 0.035, "▲\nN", ha="center", va="bottom", linespacing=0.9, bbox=_BOX, **marks)
 
 

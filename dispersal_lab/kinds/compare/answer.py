@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from dispersal_lab.kinds.compare.differences import (
-    FURTHER,
+    IN_CELLS,
+    IN_MAP_UNITS,
     MAIN,
     SHARES,
     count_comparisons,
+    further_metrics,
     headline_rows,
     swept_parameters,
 )
@@ -17,7 +19,7 @@ from dispersal_lab.kinds.compare.scenarios import BASELINE
 from dispersal_lab.kinds.sweep.answer import YearAnswer
 from dispersal_lab.kinds.sweep.on_connections import busiest_stretch, connection_table
 from dispersal_lab.study.answer import MOST_LISTED, Answer, Captioned
-from dispersal_lab.study.describing import number
+from dispersal_lab.study.describing import distance_words, number
 from dispersal_lab.study.leaders import joined
 from dispersal_lab.study.short_tables import Measure, by_strategy
 from dispersal_lab.study.site_limits import edge_sentences
@@ -34,13 +36,15 @@ class ComparisonAnswer(Answer):
     def findings(self) -> list[str]:
         design, sentences = self.design, []
         judged = headline_differences(self.results)
-        others = swept_parameters(design)
+        others, count = swept_parameters(design), count_comparisons(judged)
+        is_too_few = design.replicates < (needed := fewest_pairs(count))
         groups = list(judged.groupby(["scenario", *others], sort=False))
         for key, rows in groups[:MOST_LISTED]:
             at = "".join(
                 f", at {label_of(k).lower()} {v}" for k, v in zip(others, key[1:], strict=True)
             )
-            sentences.append(f"{key[0]}{at}: {' '.join(self._of_scenario(rows))}")
+            found = self._of_scenario(rows, is_too_few=is_too_few)
+            sentences.append(f"{key[0]}{at}: {' '.join(found)}")
         if len(groups) > MOST_LISTED:
             sentences.append(f"{len(groups) - MOST_LISTED} more are in differences.csv.")
         if design.stretches:
@@ -48,8 +52,7 @@ class ComparisonAnswer(Answer):
                 if name == BASELINE or "road" in design.scenario_words[str(name)]:
                     sentences.append(f"{name}: {busiest_stretch(rows, design)}")
         sentences += edge_sentences(None, design)
-        count = count_comparisons(judged)
-        if design.replicates < (needed := fewest_pairs(count)):
+        if is_too_few:
             why = f" among {count:,} comparisons" if count > 1 else ""
             return [
                 f"There are too few replicates to show a clear change{why}. Use --replicates "
@@ -58,9 +61,14 @@ class ComparisonAnswer(Answer):
             ]
         return [*sentences, "Clear means 95% confidence, corrected for the number of comparisons."]
 
-    def _of_scenario(self, rows: pd.DataFrame) -> Iterator[str]:
+    def _of_scenario(self, rows: pd.DataFrame, *, is_too_few: bool) -> Iterator[str]:
         if not rows["difference"].fillna(0).any():
             yield "Survival, dispersal and fitness are exactly as in the baseline."
+            return
+        if is_too_few:
+            yield "More replicates are needed to test its changes."
+            for metric in MAIN:
+                yield from self._largest(rows[rows["metric"] == metric])
             return
         flows = rows[rows["metric"] == "reached"]
         if len(flows):
@@ -70,8 +78,11 @@ class ComparisonAnswer(Answer):
                 .groupby(["source", "target"], sort=False)["size"]
                 .max()
             )
-            if sizes.empty:
-                yield "No connection clearly changes."
+            if not flows["difference"].fillna(0).any():
+                yield "No connection changes."
+            elif sizes.empty:
+                yield from self._largest(flows)
+                yield "This is not clear: more replicates are needed to tell it from chance."
             else:
                 source, target = sizes.idxmax()
                 own = flows[(flows["source"] == source) & (flows["target"] == target)]
@@ -81,10 +92,34 @@ class ComparisonAnswer(Answer):
         yield self._change("Survival", rows[rows["metric"] == "survival"])
         if rows["is_sure"][rows["metric"].isin(MAIN)].any():
             return
-        for metric in FURTHER:
+        for metric in further_metrics(self.design):
             own = rows[rows["metric"] == metric]
             if own["is_sure"].any():
-                yield self._change(metric_words(metric).capitalize(), own)
+                what = metric_words(IN_CELLS if metric == IN_MAP_UNITS else metric)
+                yield self._change(what.capitalize(), own)
+
+    def _largest(self, rows: pd.DataFrame) -> Iterator[str]:
+        """Name the largest change of one main metric, so that "not clear" is not read as "none"."""
+        if not (sizes := rows["difference"].fillna(0).abs()).any():
+            return
+        row = rows.iloc[int(sizes.argmax())]
+        if row["metric"] == "reached":
+            share = f"the share that reaches {row['target']} from {row['source']}"
+            yield f"The largest change in a connection: {share} goes {self._from_to(row)}."
+        else:
+            yield f"The largest change in survival is {self._from_to(row)}."
+
+    def _from_to(self, row: pd.Series) -> str:
+        before, after = (
+            self._value(row["metric"], row["baseline"] + change)
+            for change in (0, row["difference"])
+        )
+        return f"from {before} to {after} for {self.design.titles[row['strategy']]}"
+
+    def _value(self, metric: str, value: float) -> str:
+        if metric in (IN_CELLS, IN_MAP_UNITS):
+            return distance_words(float(f"{value:.4g}"), self.design)
+        return f"{max(value, 0):.1%}" if metric in SHARES else number(value)
 
     def _change(self, what: str, rows: pd.DataFrame) -> str:
         sure, titles = rows[rows["is_sure"]], self.design.titles
@@ -92,11 +127,7 @@ class ComparisonAnswer(Answer):
             return f"{what} does not clearly change."
         parts = []
         for rises, rows_alike in sure.groupby(sure["difference"] > 0, sort=False):
-            changes = [
-                f"from {_value(row.metric, row.baseline)} to "
-                f"{_value(row.metric, row.baseline + row.difference)} for {titles[row.strategy]}"
-                for row in rows_alike.itertuples()
-            ]
+            changes = [self._from_to(row) for _, row in rows_alike.iterrows()]
             parts.append(f"{'rises' if rises else 'falls'} {joined(changes)}")
         unsure = [titles[name] for name in rows["strategy"][~rows["is_sure"]]]
         others = f" For {joined(unsure)} no change is clear." if unsure else ""
@@ -113,7 +144,7 @@ class ComparisonAnswer(Answer):
         rows = self._table_rows()
         table = rows[["scenario", *swept_parameters(self.design), "strategy"]].copy()
         table["measure"] = measure_words(rows)
-        table["baseline"] = [_value("survival", each) for each in rows["baseline"]]
+        table["baseline"] = [self._value("survival", each) for each in rows["baseline"]]
         table["change, in points"] = [
             f"{100 * mean:+.1f}"
             + ("" if pd.isna(low) else f" ({100 * low:+.1f} to {100 * high:+.1f})")
@@ -140,11 +171,11 @@ class ComparisonAnswer(Answer):
         return [("Changes from the baseline, in percentage points. * marks a clear change.", table)]
 
     def further_tables(self) -> list[Captioned]:
-        return [YearAnswer(self.results).headline(), *connection_table(self.results)]
-
-
-def _value(metric: str, value: float) -> str:
-    return f"{max(value, 0):.1%}" if metric in SHARES else number(value)
+        caption, table = YearAnswer(self.results).headline()
+        if place := self.design.georeference:
+            with_unit = {metric_words("dispersal_map_units"): f"dispersal ({place.unit})"}
+            table = table.drop(columns="dispersal").rename(columns=with_unit)
+        return [(caption, table), *connection_table(self.results)]
 
 
 def measure_words(rows: pd.DataFrame) -> list[str]:

@@ -28,6 +28,7 @@ from dispersal_lab.study.planning import Request, stretch_middles
 from dispersal_lab.study.samples import Samples, thinning
 from dispersal_lab.workers import Pool
 from model.inputs.maps.merging import block_sums
+from model.inputs.places.shapes import middle_cell
 from model.inputs.strategies.users_code import class_numbers
 from model.landscape import Landscape
 from model.setup import Setup, landscape_for
@@ -85,8 +86,8 @@ class Comparison(Sweep):
             )
             if other.cell_size != setup.cell_size:
                 yield (
-                    f"the scenario {name} has another cell size, so compare its dispersal only in "
-                    "map units."
+                    f"the scenario {name} has another cell size, so in the CSV files compare its "
+                    "dispersal only in map units."
                 )
 
     def design_entries(self, setup: Setup, archive: Any) -> dict[str, Any]:
@@ -172,11 +173,24 @@ class Comparison(Sweep):
             after = landscape_for(other, seed)
             samples.add_landscape("scenario", index, after)
             samples.add_drawing(index, other)
+            if (_grid_of(other), other.sites) != (_grid_of(baseline), baseline.sites):
+                samples.add("scenario", index, **_places(other))
             if _grid_of(other) == _grid_of(baseline):
                 changed = _changed_cells(before, after) | (_risks(other) != _risks(baseline))
                 thinned = block_sums(changed, thinning(other.shape)) > 0
                 samples.add("scenario", index, changed=thinned)
         yield samples.as_file()
+
+
+def _places(setup: Setup) -> dict[str, np.ndarray]:
+    """Return what maps need, to mark a scenario's sites and patches and to draw its scale."""
+    areas = setup.drawing.patches.cells() if setup.drawing.patches else []
+    return {
+        "sites": np.array(setup.sites),
+        "site_names": np.array(setup.site_names, str),
+        "patches": np.array([middle_cell(cells, setup.shape[1]) for cells in areas]),
+        "cell_size": np.array(setup.cell_size),
+    }
 
 
 def _value_of(constant: str, setup: Setup) -> Any:

@@ -15,13 +15,18 @@ from model.metrics import metric_names
 
 SHARES = ("survival", "reached", "settled", "road_deaths")
 MAIN = ("reached", "survival")
-FURTHER = ("dispersal_mean", "fitness_sum")  # named only if no main metric clearly changes
+IN_CELLS, IN_MAP_UNITS = "dispersal_mean", "dispersal_map_units_mean"
 _RESULT = ("metric", "difference", "low", "high", "clear")
 
 
 def swept_parameters(design: Design) -> list[str]:
     """Return what has several values, beside the scenario."""
     return [name for name in design.swept if name != "scenario"]
+
+
+def further_metrics(design: Design) -> tuple[str, str]:
+    """Return what is named if no main metric clearly changes. Scenarios' cells may differ."""
+    return IN_MAP_UNITS if design.has_map_units else IN_CELLS, "fitness_sum"
 
 
 def differences_table(
@@ -52,14 +57,19 @@ def _differences(runs: pd.DataFrame, by: list[str], metrics: Sequence[str]) -> p
             new, old = (group[name].to_numpy(float) for name in (metric, f"{metric}_before"))
             found = paired_difference(new, old, is_share=metric in SHARES)
             rows.append(about | {"metric": metric, "changes": new - old} | found)
-    return pd.DataFrame(rows, columns=[*names, *_RESULT, "baseline", "replicates", "changes"])
+    table = pd.DataFrame(rows, columns=[*names, *_RESULT, "baseline", "replicates", "changes"])
+    # An interrupted comparison may have no pair of runs yet, and so no values to set the types.
+    numbers = dict.fromkeys(("difference", "low", "high", "baseline"), float)
+    return table.astype(numbers | {"clear": bool, "replicates": int})
 
 
 def headline_rows(
     rows: pd.DataFrame, connectivity: pd.DataFrame | None, design: Design
 ) -> pd.DataFrame:
     """Return the differences that the answer may name."""
-    is_shown = rows["metric"].isin([*MAIN, *FURTHER])
+    is_shown = rows["metric"].isin([*MAIN, *further_metrics(design)])
+    merged = [name for name, words in design.scenario_words.items() if "coarsen" in words]
+    is_shown &= ~((rows["metric"] == IN_CELLS) & rows["scenario"].isin(merged))
     if connectivity is not None and "source" in rows:
         pairs = between_patches(connectivity, design)[["source", "target"]]
         is_flow = pd.MultiIndex.from_frame(rows[["source", "target"]]).isin(

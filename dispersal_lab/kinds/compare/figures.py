@@ -52,7 +52,7 @@ def changes_map(rows: pd.DataFrame, samples: Samples, design: Design) -> NamedFi
         -(-len(shown) // columns),
         columns,
         width := 9.6 / columns,
-        base_map.height_for(design.shape, width) + 0.3,
+        base_map.height_for(design.shape, width) + 0.6,
     )
     palette = ListedColormap([to_rgba(each) for each in STRATUM_COLOURS.values()])
     key: dict[str, Any] = {}
@@ -72,12 +72,8 @@ def changes_map(rows: pd.DataFrame, samples: Samples, design: Design) -> NamedFi
         }
         changes = changes_in_words(design.scenario_words.get(name, {}))
         axes.set_title(f"{name[:40]}\n{fill(changes, 42, max_lines=2)}")
-        if "changed" in ground:
-            base_map.furnish(
-                axes,
-                design,
-                design.patches | dict(zip(design.site_names, design.sites, strict=True)),
-            )
+        places = base_map.furnish(axes, flows.with_own_places(design, ground))
+        key |= {str(each.get_label()): each for each in places}
     for axes in grid.flat[len(shown) :]:
         axes.set_visible(False)
     drawing.add_legend(

@@ -7,6 +7,8 @@ import pandas as pd
 
 from dispersal_lab.kinds.fit.compute import Fit
 from dispersal_lab.kinds.fit.inference import LEVEL
+from dispersal_lab.kinds.fit.lineup import TITLE, real_place
+from dispersal_lab.kinds.fit.meanings import is_used, unit_of
 from dispersal_lab.kinds.fit.priors import STEP_MINUTES
 from dispersal_lab.kinds.fit.range_ends import pressed_end
 from dispersal_lab.study.answer import Answer, Captioned
@@ -35,13 +37,21 @@ class FitAnswer(Answer):
             )
         sentences += [self._misses(name) for name in design.names if name not in fitting]
         sentences += [sentence for name in fitting for sentence in self._learnt(name)]
-        sentences += self._on_range_ends(fitting)
-        if "tracks" in design.settings:
-            words = "Tracks say nothing about survival."
-            if "survival" not in fit.figures:
-                words += " Add --observed survival=VALUE+-SE to fit that."
-            sentences.append(words)
+        sentences += self._on_units(fitting) + self._on_range_ends(fitting)
+        if "tracks" in design.settings and "survival" not in fit.figures:
+            sentences.append(
+                "Tracks say nothing about survival. Add --observed survival=VALUE+-SE to fit that."
+            )
         return sentences
+
+    def _on_units(self, fitting: list[str]) -> list[str]:
+        design = self.design
+        units = [
+            f"{name} is {unit}"
+            for name in design.ranges
+            if (unit := unit_of(name, design)) and any(is_used(name, s, design) for s in fitting)
+        ]
+        return [f"Units: {'; '.join(units)}."] if units else []
 
     def _titles(self, names: list[str]) -> str:
         return joined([self.design.titles[name] for name in names])
@@ -89,7 +99,8 @@ class FitAnswer(Answer):
         if rows["informed"].get(STEP_MINUTES):
             minutes = rows.loc[STEP_MINUTES, ["median", "low", "high"]]
             parts.append(f"a step lasts {with_interval(*minutes)} minutes")
-        if unknown := [each for each in rows.index[~rows["informed"]] if each != STEP_MINUTES]:
+        is_unknown = ~rows["informed"] & rows["median"].notna()
+        if unknown := [each for each in rows.index[is_unknown] if each != STEP_MINUTES]:
             parts.append(f"the evidence says little or nothing about {joined(unknown)}")
         if _may_have_no_home_range(rows):
             parts.append("the animal may have no home range at all")
@@ -133,7 +144,8 @@ class FitAnswer(Answer):
         return f"Goodness of fit. A strategy is rejected if p is below {LEVEL}.", table
 
     def ranking(self) -> Captioned | None:
-        rows = self.results.estimates.dropna(subset="median")
+        rows, verdicts = self.results.estimates, self.results.verdicts
+        rows = rows[rows["strategy"].isin(verdicts["strategy"][verdicts["fits"].astype(bool)])]
         if rows.empty:
             return None
         words = [
@@ -142,10 +154,21 @@ class FitAnswer(Answer):
                 rows[["median", "low", "high"]].to_numpy(), rows["informed"], strict=True
             )
         ]
-        table = rows.assign(words=words).pivot_table(
+        table = rows.assign(words=np.where(rows["median"].isna(), "not used", words)).pivot_table(
             "words", "parameter", "strategy", "first", sort=False
         )
         return f"Estimates, {_KEY}", table.rename_axis(columns=None).reset_index()
+
+    def further_tables(self) -> list[Captioned]:
+        """The answer to the lineup stands apart from it, so that a reader can guess first."""
+        verdicts = self.results.verdicts
+        if "tracks" not in self.design.settings or verdicts.empty:
+            return []
+        best = verdicts["strategy"].iloc[int(verdicts["p"].argmax())]
+        if not (count := int((self.results.closest["strategy"] == best).sum())):
+            return []
+        table = pd.DataFrame({"the real track": [f"number {real_place(self.design, count) + 1}"]})
+        return [(f"The answer to “{TITLE}”", table)]
 
     def short_tables(self, lines: int) -> list[Captioned]:
         """Put the verdicts in words, to leave room for all the estimates of one strategy."""

@@ -8,6 +8,8 @@ import pandas as pd
 from dispersal_lab.figures import drawing
 from dispersal_lab.figures.drawing import NamedFigure, Painters
 from dispersal_lab.kinds.fit.evidence import LENGTHS
+from dispersal_lab.kinds.fit.lineup import TITLE, real_place
+from dispersal_lab.kinds.fit.meanings import is_used, unit_of
 from dispersal_lab.storage.design import Design
 from dispersal_lab.study.describing import in_metres
 from dispersal_lab.study.ranges import is_logarithmic
@@ -30,8 +32,7 @@ def painters(results: StudyTables) -> Painters:
 def lineup_figure(verdicts: pd.DataFrame, samples: Samples, design: Design) -> NamedFigure | None:
     if not (tracks := [each["points"] for each in samples.of("simulated").values()]):
         return None
-    place = int(design.settings["observed_tracks"], 16) % (len(tracks) + 1)
-    tracks.insert(place, samples.of("real")[0]["points"])
+    tracks.insert(real_place(design, len(tracks)), samples.of("real")[0]["points"])
     figure, grid = drawing.panels(3, 3, 2.5, 2.5)
     side = max(np.ptp(each, axis=0).max() for each in tracks) * 1.05
     for number, (axes, points) in enumerate(zip(grid.flat, tracks, strict=False), 1):
@@ -51,9 +52,9 @@ def lineup_figure(verdicts: pd.DataFrame, samples: Samples, design: Design) -> N
         "One is the first real animal. The others are the closest simulations of "
         f"{design.strategies[int(verdicts['p'].argmax())]['title']}. "
         f"Each square is {in_metres(side * size, 2) if size else f'{side:.0f} cells'} wide. Guess "
-        f"before you read on: the real one is number {place + 1}."
+        "which one is real. The answer is under Tables, further down this page."
     )
-    return NamedFigure("lineup", "Which track is real?", caption, figure)
+    return NamedFigure("lineup", TITLE, caption, figure)
 
 
 def statistics_figure(table: pd.DataFrame, design: Design) -> NamedFigure:
@@ -94,19 +95,23 @@ def ranges_figure(accepted: pd.DataFrame, design: Design) -> NamedFigure:
         by_magnitude = is_logarithmic(name, low)
         edges = np.geomspace(low, high, 13) if by_magnitude else np.linspace(low, high, 13)
         axes.stairs(np.full(12, 1 / 12), edges, fill=True, color="#dddddd")
-        for look in looks:
+        users = [look for look in looks if is_used(name, look["name"], design)]
+        for look in users:
             values = accepted[name][accepted["strategy"] == look["name"]]
             axes.stairs(
                 np.histogram(values, edges)[0] / len(values), edges, color=look["colour"], lw=1.4
             )
         axes.set(title=name, yticks=[], xscale="log" if by_magnitude else "linear")
-        axes.xaxis.set_major_formatter("{x:g}")
-        axes.tick_params(axis="x", which="minor", labelbottom=False)
+        axes.set_xlabel(unit_of(name, design) if users else "not used")
+        axes.set_xticks([low, float(f"{edges[6]:.2g}"), high])
+        axes.minorticks_off()
+        drawing.short_numbers(axes.xaxis)
     for axes in grid.flat[len(design.ranges) :]:
         axes.set_visible(False)
     drawing.add_legend(figure, looks)
     caption = (
         "Grey is each range before the fit. Lines are the accepted values. "
-        "A flat line means that the evidence says nothing about that parameter."
+        "A flat line means that the evidence says nothing about that parameter. "
+        "A strategy has no line for a parameter that it does not use."
     )
     return NamedFigure("ranges", "Before and after", caption, figure)

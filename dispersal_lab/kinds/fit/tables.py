@@ -9,6 +9,7 @@ import pandas as pd
 from dispersal_lab.kinds.fit import priors
 from dispersal_lab.kinds.fit.evidence import LENGTHS
 from dispersal_lab.kinds.fit.inference import ACCEPTED, INTERVAL_AND_MEDIAN, LEVEL, is_informed
+from dispersal_lab.kinds.fit.meanings import is_used
 from dispersal_lab.storage.journal import Progress
 from dispersal_lab.study.method import Tables
 
@@ -24,7 +25,7 @@ def fit_tables(fit: "Fit", progress: Progress) -> Tables:
     rows: dict[str, list[dict[str, Any]]] = {name: [] for name in fit.table_names}
     seeds = fit.seeds(fit.conditions[0], range(design.replicates))
     for index, name in enumerate(design.names if progress.done.all() else ()):
-        for table, found in _of_strategy(fit, progress.values[0, :, index], seeds).items():
+        for table, found in _of_strategy(fit, name, progress.values[0, :, index], seeds).items():
             rows[table] += [{"strategy": name} | each for each in found]
     columns = {
         "verdicts": ["p", "fits"],
@@ -40,7 +41,7 @@ def fit_tables(fit: "Fit", progress: Progress) -> Tables:
 
 
 def _of_strategy(
-    fit: "Fit", numbers: np.ndarray, seeds: np.ndarray
+    fit: "Fit", strategy: str, numbers: np.ndarray, seeds: np.ndarray
 ) -> dict[str, list[dict[str, Any]]]:
     ranges, observed = fit.design.ranges, np.array(list(fit.observed.values()))
     known = ~np.isnan(numbers).any(axis=1)  # A run with no survivor has no means.
@@ -55,7 +56,7 @@ def _of_strategy(
     accepted = [priors.values_at(each, ranges) for each in units]
     return {
         "verdicts": [{"p": p, "fits": p >= LEVEL}],
-        "estimates": list(_estimates(fit, accepted, units)),
+        "estimates": list(_estimates(fit, strategy, accepted, units)),
         "statistics": statistics,
         "accepted": accepted,
         "closest": [{"seed": each} for each in closest],
@@ -78,13 +79,14 @@ def _statistics(fit: "Fit", closest: np.ndarray) -> Iterator[dict[str, Any]]:
 
 
 def _estimates(
-    fit: "Fit", accepted: list[dict[str, Any]], units: np.ndarray
+    fit: "Fit", strategy: str, accepted: list[dict[str, Any]], units: np.ndarray
 ) -> Iterator[dict[str, Any]]:
-    """A strategy that does not fit has no estimates."""
+    """A strategy that does not fit has no estimates, nor has a parameter that it does not use."""
     informed = is_informed(units) if accepted else [False] * len(fit.design.ranges)
     for (name, ends), learnt in zip(fit.design.ranges.items(), informed, strict=True):
-        found = np.quantile([each[name] for each in accepted] or [np.nan], INTERVAL_AND_MEDIAN)
-        yield _estimate(name, found, ends, is_learnt=learnt)
+        values = [each[name] for each in accepted] if is_used(name, strategy, fit.design) else []
+        found = np.quantile(values or [np.nan], INTERVAL_AND_MEDIAN)
+        yield _estimate(name, found, ends, is_learnt=learnt and values)
         if name == priors.STEPS_PER_FIX and fit.interval:
             minutes = fit.interval / 60
             as_minutes = minutes / np.flip(found), minutes / np.flip(ends)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from dispersal_lab.kinds.sites.assumptions import standings
 from dispersal_lab.kinds.sites.ranking import least_distance
 from dispersal_lab.storage.design import Design
 from dispersal_lab.study.answer import Answer, Captioned
@@ -34,7 +35,17 @@ class SearchAnswer(Answer):
                 f"Every candidate scored 0{when}, so no site can be recommended. Try milder "
                 "assumptions."
             ]
-        sentences = _first_site(sites, design)
+        candidates = results.candidates
+        ties = _saturation(candidates, sites, design)
+        if _are_all_alike(candidates, sites):
+            sentences = [
+                f"{_score_name(design).capitalize()} is the same at every site: "
+                f"{_first_score(sites, design)}. So it cannot rank the sites. "
+                f"{_other_metric(design)}"
+            ]
+        else:
+            sentences = _first_site(sites, design)
+            ties = ties or _top_tie(candidates, sites, design)
         if hopeless and sites["score"].notna().any():
             sentences.append(
                 f"For {joined(hopeless)}, every candidate scored 0{when}. Sites that tie are "
@@ -44,8 +55,8 @@ class SearchAnswer(Answer):
             sentences += shut_in_sentences(sites, design) + edge_sentences(
                 sites["edge_share"], design
             )
-        sentences += _saturation(results.candidates, sites, design)
-        sentences += [] if hopeless else _usual_worst(results.candidates, design)
+        sentences += ties
+        sentences += [] if hopeless else _usual_worst(candidates, sites, design)
         sentences += _on_assumptions(results, design) if design.swept else []
         how = f"These scores are from {design.replicates:,} new runs at each site."
         if design.replicates == 1:
@@ -68,8 +79,20 @@ class SearchAnswer(Answer):
         if sites.empty:
             return "There is no shortlist yet.", sites
         table = sites[["rank", "site"]].assign(**rounded_coordinates(sites, design))
+        caption = f"The shortlist, by {metric_words(metric)} in new runs, with 95% intervals."
         if design.swept:
-            table["worst standing"] = sites["standing"].map("{:.0%}".format)
+            # These set the order. The standing in sites.csv is that of the first round.
+            found = standings(results.assumptions["score"].to_numpy().reshape(-1, len(sites)))
+            table["standing: worst, mean"] = [
+                f"{own.min():.0%}, {own.mean():.0%}" for own in found.T
+            ]
+            caption = (
+                "The shortlist, in order of worst and then mean standing among these sites in new "
+                f"runs. The score is {metric_words(metric)} under the worst assumptions, with "
+                "a 95% interval."
+            )
+        elif sites["score"].dropna().duplicated().any():
+            caption += " Ties are ordered by the mean of the strategies, and then by total fitness."
         table["score"] = [
             score_words(metric, *row)
             for row in sites[["score", "score_low", "score_high"]].to_numpy()
@@ -89,10 +112,7 @@ class SearchAnswer(Answer):
             ["better", "better, but the edge could be why", "no survivors", "lower"],
             "not clearly better",
         )
-        return (
-            f"The shortlist, by {metric_words(metric)} in new runs, with 95% intervals.",
-            table,
-        )
+        return caption, table
 
     def top_tables(self) -> list[Captioned]:
         """The console leaves the verdicts on each site to the sentences, and to the report."""
@@ -113,11 +133,47 @@ class SearchAnswer(Answer):
         )
         return [
             (
-                "The shortlist under each assumption. Its standing is the share of candidates "
-                "that score no higher, or 0 if it scores 0.",
+                "The shortlist under each assumption. Its standing is the share of all candidates "
+                "that scored no higher in the first round, or 0 if it scores 0.",
                 table,
             )
         ]
+
+
+def _score_name(design: Design) -> str:
+    name = metric_words(design.settings["metric"])
+    if len(design.names) > 1:
+        name += " of the worst strategy"
+    return f"{name}, under its worst assumptions," if design.swept else name
+
+
+def _first_score(sites: pd.DataFrame, design: Design) -> str:
+    ends = sites[["score", "score_low", "score_high"]].iloc[0]
+    return score_words(design.settings["metric"], *ends)
+
+
+def _other_metric(design: Design) -> str:
+    example = "dispersal_sum" if design.settings["metric"] == "fitness_sum" else "fitness_sum"
+    return f"Choose another --metric, such as {example}."
+
+
+def _are_all_alike(candidates: pd.DataFrame, sites: pd.DataFrame) -> bool:
+    """Sites share their random numbers, so they tie exactly if the place makes no difference."""
+    first_round = candidates.filter(["score", "standing"])
+    new_runs = sites[["score", "typical"]].to_numpy(float)
+    is_flat = (first_round.nunique(dropna=False) == 1).all() and np.ptp(new_runs) == 0
+    return len(candidates) > 1 and bool(is_flat)
+
+
+def _top_tie(candidates: pd.DataFrame, sites: pd.DataFrame, design: Design) -> list[str]:
+    top = candidates["score"].max()
+    if not top > 0 or (count := (candidates["score"] == top).sum()) <= len(sites):
+        return []
+    return [
+        f"In the first round, {count:,} of the {len(candidates):,} candidates share the highest "
+        f"score, {score_words(design.settings['metric'], top)}. So sites that are not on the "
+        f"shortlist may be just as good. {_other_metric(design)}"
+    ]
 
 
 def _saturation(candidates: pd.DataFrame, sites: pd.DataFrame, design: Design) -> list[str]:
@@ -133,7 +189,7 @@ def _saturation(candidates: pd.DataFrame, sites: pd.DataFrame, design: Design) -
     ]
 
 
-def _usual_worst(candidates: pd.DataFrame, design: Design) -> list[str]:
+def _usual_worst(candidates: pd.DataFrame, sites: pd.DataFrame, design: Design) -> list[str]:
     scores = candidates[[f"{name}_score" for name in design.names]].fillna(-1).to_numpy()
     scores = scores[np.ptp(scores, axis=1) > 0]
     if len(scores) < _ENOUGH_CANDIDATES:
@@ -141,7 +197,13 @@ def _usual_worst(candidates: pd.DataFrame, design: Design) -> list[str]:
     shares = (scores == scores.min(axis=1, keepdims=True)).mean(axis=0)
     if np.count_nonzero(shares >= _NEARLY_ALL) != 1:
         return []
-    title = design.strategies[int(shares.argmax())]["title"]
+    worst = design.names[int(shares.argmax())]
+    if design.animal:
+        # All candidates share their draws, so one unlucky set of draws would lose at all of them.
+        others = sites[[f"{name}_score_low" for name in design.names if name != worst]]
+        if not (sites[f"{worst}_score_high"] < others.min(axis=1)).all():
+            return []
+    title = design.titles[worst]
     return [
         f"{title} is the worst strategy at {shares.max():.0%} of the candidates where the "
         f"strategies differ, so this is really a ranking for {title}. If your animal is not like "
@@ -185,12 +247,7 @@ def _on_assumptions(results: StudyTables, design: Design) -> list[str]:
 
 def _first_site(sites: pd.DataFrame, design: Design) -> list[str]:
     best, metric = sites.iloc[0], design.settings["metric"]
-    name = metric_words(metric)
-    if len(design.names) > 1:
-        name += " of the worst strategy"
-    if design.swept:
-        name += ", under its worst assumptions,"
-    value = score_words(metric, best["score"], best["score_low"], best["score_high"])
+    name, value = _score_name(design), _first_score(sites, design)
     where = ", ".join(
         f"{axis} {values[0]}" for axis, values in rounded_coordinates(sites, design).items()
     )
@@ -217,13 +274,16 @@ def _first_site(sites: pd.DataFrame, design: Design) -> list[str]:
         return [f"{verdict}. {found}"]
     sentences = [f"{among} {best['site']} ranks first. {found}"]
     others, by_edge = len(sites) - 1, int(sites["edge_could_explain"].sum())
-    by_luck = others - by_edge - int(sites["behind_the_best"].sum())
-    rest = f"of the other {others} on the shortlist"
+    is_close = ~(sites["edge_could_explain"] | sites["behind_the_best"]).iloc[1:]
+    tied = 0 if design.swept else int((is_close & (sites["score"].iloc[1:] == best["score"])).sum())
+    by_luck, rest = int(is_close.sum()) - tied, f"of the other {others} on the shortlist"
+    if tied:
+        sentences.append(f"It has exactly the same score as {tied} {rest}.")
     if by_luck:
         sentences.append(f"Chance could explain its lead over {by_luck} {rest}{sometimes}.")
     if by_edge:
         sentences.append(f"The map’s edge could explain its lead over {by_edge} {rest}.")
-    if others and not (by_luck or by_edge):
+    if others and not (tied or by_luck or by_edge):
         sentences.append(f"It is clearly ahead of the rest of the shortlist{always}.")
     return sentences
 

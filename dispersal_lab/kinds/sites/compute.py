@@ -1,7 +1,7 @@
 """The search for release sites: screen every candidate once, then run the best again.
 
 The journal's "condition" counts rounds, and within each the assumptions. Round 0 screens, and each
-later one is a fresh seed. The journal's "replicate" is the candidate.
+later one has a new seed. The journal's "replicate" is the candidate.
 """
 
 from collections.abc import Iterator
@@ -17,6 +17,7 @@ from dispersal_lab.kinds.sites.candidates import candidates_on
 from dispersal_lab.kinds.sites.exports import gis_files
 from dispersal_lab.kinds.sites.ranking import finalists_of
 from dispersal_lab.kinds.sites.scores import ROW, run_numbers
+from dispersal_lab.kinds.sites.screening import draw_count, screened_fates
 from dispersal_lab.kinds.sites.tables import search_tables
 from dispersal_lab.storage.design import Design
 from dispersal_lab.storage.journal import Progress, has_runs
@@ -33,7 +34,7 @@ from model.metrics import TOTALS
 from model.setup import Setup, landscape_for
 from model.support.errors import InputError
 
-_SCREENING = range(2**40, 2**40 + 1)  # a replicate that no study reaches
+_SCREENING = 2**40  # a replicate that no study reaches
 
 
 class SiteSearch(Method):
@@ -141,7 +142,6 @@ class SiteSearch(Method):
 
     def compute_task(self, job: Job, condition: int, replicates: range) -> np.ndarray:
         design, (turn, assumption) = self.design, divmod(condition, self.condition_count)
-        [seed] = job.seeds(assumption, range(turn - 1, turn) if turn else _SCREENING)
         setup = replace(job.setup_for(assumption), notes_edges=design.notes_edges)
         if setup.sites:
             cells = list(setup.sites[replicates.start : replicates.stop])
@@ -149,7 +149,12 @@ class SiteSearch(Method):
             cells = candidates_on(setup, design, replicates)
         else:
             cells = [(x, y) for x, y in design.candidates[replicates.start : replicates.stop]]
-        fates = fates_from_each(setup, cells, seed, design.engine)
+        if turn:
+            [seed] = job.seeds(assumption, range(turn - 1, turn))
+            fates = fates_from_each(setup, cells, seed, design.engine)
+        else:
+            seeds = job.seeds(assumption, range(_SCREENING, _SCREENING + draw_count(setup)))
+            fates = screened_fates(setup, cells, seeds, design.engine)
         metric = design.settings["metric"]
         return np.array([[run_numbers(setup, cohort, metric) for cohort in each] for each in fates])
 

@@ -9,6 +9,7 @@ from matplotlib.colors import Normalize
 from dispersal_lab.figures import base_map, drawing
 from dispersal_lab.figures.base_map import MUTED, furnish, zoom
 from dispersal_lab.figures.drawing import NamedFigure, Painters, add_legend, panels
+from dispersal_lab.kinds.sites.screening import MOST_DRAWS
 from dispersal_lab.storage.design import Design
 from dispersal_lab.study.samples import Samples
 from dispersal_lab.study.tables import StudyTables
@@ -78,10 +79,16 @@ def score_maps(
         rim = {"linewidths": 0.25, "edgecolors": "#777777", "rasterized": True}
         dots = axes.scatter(x, y, size**2, candidates[column], cmap="YlGnBu", norm=scale, **rim)
         axes.set_title(title)
-        furnish(axes, design, dict(zip(names, cells, strict=True)))
+        places = furnish(axes, design, dict(zip(names, cells, strict=True)))
     figure.colorbar(dots, ax=list(maps), shrink=0.6, aspect=30, label=label)
-    add_legend(figure, [], *lines, *base_map.strata_key(ground[0]["strata"], MUTED))
-    caption = f"Each dot is a candidate, scored by one run. The shortlist is numbered.{close_up}"
+    add_legend(figure, [], *places, *lines, *base_map.strata_key(ground[0]["strata"], MUTED))
+    how = "by one run"
+    if design.animal:
+        how = (
+            f"over up to {MOST_DRAWS} draws from the fit. The shortlist’s new runs have other "
+            "draws, so their scores can differ from these"
+        )
+    caption = f"Each dot is a candidate, scored {how}. The shortlist is numbered.{close_up}"
     if name == "agreement_map":
         caption += " A candidate that scores 0 has a standing of 0."
     return NamedFigure(name, heading, caption, figure)

@@ -1,4 +1,4 @@
-"""The shortlist under one assumption: scores on fresh seeds, and who is clearly ahead."""
+"""The shortlist under one assumption: scores in new runs, and who is clearly ahead."""
 
 from typing import Any, NamedTuple
 

@@ -1,6 +1,7 @@
 """Maps of who reaches where, and of where roads are crossed."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -29,6 +30,7 @@ class _Panel(NamedTuple):
     colour: str
     rows: pd.DataFrame  # of its condition and strategy
     scenario: int
+    own: Design  # with the places of its scenario
 
 
 def left_out_note(names: Sequence[str]) -> str:
@@ -84,13 +86,32 @@ def _maps(
         base_map.show_strata(axes, ground["strata"], ground["shape"], base_map.MUTED)
         for line in base_map.show_drawing(axes, drawn.get(scenario, {}), ground["shape"]):
             lines[line.get_label()] = line
+        own = with_own_places(design, ground)
+        lines |= {each.get_label(): each for each in base_map.furnish(axes, own)}
         names = [_named(name, condition[name]) for name in design.swept]
         axes.set_title(", ".join([look["title"], *names]))
         rows = drawing.rows_of(table, condition | {"strategy": look["name"]})
-        panels.append(_Panel(axes, look["colour"], rows, scenario))
+        panels.append(_Panel(axes, look["colour"], rows, scenario, own))
     strata = base_map.strata_key(ground["strata"], base_map.MUTED)
     drawing.add_legend(figure, [], *lines.values(), *strata)
     return figure, panels, note
+
+
+def with_own_places(design: Design, ground: dict[str, np.ndarray]) -> Design:
+    """Return a design to draw a scenario by, if its cells or its sites are not the baseline's."""
+    if "sites" not in ground:
+        return design
+    landscape = design.landscape
+    if landscape and (place := landscape["georeference"]):
+        sides = dict(zip(("cell_width", "cell_height"), ground["cell_size"].tolist(), strict=True))
+        landscape = landscape | {"georeference": place | sides}
+    return replace(
+        design,
+        landscape=landscape,
+        sites=ground["sites"].tolist(),
+        site_names=ground["site_names"].tolist(),
+        patches=dict(zip(design.patches, ground["patches"].tolist(), strict=True)),
+    )
 
 
 def condition_name(design: Design, condition: Mapping[Any, Any]) -> str:
@@ -118,13 +139,12 @@ def flows_figure(table: pd.DataFrame, samples: Samples, design: Design) -> Named
     if flows.empty or not (samples.of("scenario") or samples.of("run")):
         return None
     figure, panels, note = _maps(samples, design, flows, "reached")
-    sources = dict(zip(design.site_names, design.sites, strict=True))
     most = _largest(panels, "reached")
-    for axes, colour, rows, _ in panels:
+    for axes, colour, rows, _, own in panels:
+        sources = dict(zip(own.site_names, own.sites, strict=True))
         for row in rows[rows["reached"] > 0].nlargest(_MOST_ARROWS, "reached").itertuples():
-            ends = sources[row.source], design.patches[row.target]
+            ends = sources[row.source], own.patches[row.target]
             axes.add_patch(_arrow(*ends, 0.4 + _WIDEST * row.reached / most, colour))
-        base_map.furnish(axes, design, design.patches | sources)
     caption = (
         "An arrow’s width is the share of a source’s animats that reached the patch; the widest "
         f"is {100 * most:.3g}%. Up to {_MOST_ARROWS} are drawn on each map. Arrows do not show "
@@ -148,11 +168,10 @@ def crossings_figure(table: pd.DataFrame, samples: Samples, design: Design) -> N
         return None
     figure, panels, note = _maps(samples, design, table, "crossings")
     most = _largest(panels, "crossings")
-    for axes, colour, rows, scenario in panels:
+    for axes, colour, rows, scenario, _ in panels:
         x, y = np.reshape(design.stretches[scenario], (-1, 2))[rows["stretch"] - 1].T - 0.5
         areas = 90 * rows["crossings"] / (most or 1)
         axes.scatter(x, y, areas, color=colour, alpha=0.6, linewidths=0, zorder=4)
-        base_map.furnish(axes, design)
     caption = (
         "A dot’s area is the crossings on its stretch of road; "
         f"the largest is {most:.2g} for each animat released."

@@ -67,6 +67,6 @@ def sample_tracks(samples: Samples, design: Design) -> NamedFigure | None:
         "the end of the year, and a cross a death."
     ) + samples_note(design, len(runs))
     caption += zoom(grid.flat, base_map.window_round(np.concatenate(walked), shape), shape)
-    if design.landscape:
-        furnish(grid[0][0], design)
+    if design.landscape and (places := furnish(grid[0][0], design)):
+        add_legend(figure, [], *places)
     return NamedFigure("sample_tracks", "Sample tracks", caption, figure)

@@ -46,7 +46,7 @@ def surface_map(surface: str, samples: Samples, design: Design) -> NamedFigure |
     for axes, (condition, look, cells) in zip(maps, shown, strict=True):
         bands = _bands(cells, blur, ground["strata"] > 0)
         show(axes, bands, design.shape, cmap=palette, vmin=-0.5, vmax=3.5)
-        base_map.show_drawing(axes, samples.of("drawn").get(0, {}), design.shape)
+        lines = base_map.show_drawing(axes, samples.of("drawn").get(0, {}), design.shape)
         named = drawing.condition_title(
             design.conditions()[condition], design.swept, with_map=False
         )
@@ -56,12 +56,14 @@ def surface_map(surface: str, samples: Samples, design: Design) -> NamedFigure |
         )
     close_up = zoom(maps, window, design.shape)
     for axes in maps:
-        furnish(axes, design)
+        places = furnish(axes, design)
     key = [
         Patch(facecolor=each, label=f"{share:.0%}")
         for each, share in zip(colours, _BANDS, strict=True)
     ]
-    add_legend(figure, [], *key[::-1], *base_map.strata_key(ground["strata"], MUTED))
+    add_legend(
+        figure, [], *key[::-1], *places, *lines, *base_map.strata_key(ground["strata"], MUTED)
+    )
     cells_across = max(round(2 * blur * every), 1)
     caption = (
         f"The smallest areas that hold half, 80% and 95% of {whole}, smoothed over about "

@@ -12,6 +12,7 @@ from dispersal_lab import load_results, run_comparison
 from dispersal_lab.figures.drawing import all_painters
 from dispersal_lab.kinds.compare.differences import is_clear_among_all, paired_difference
 from dispersal_lab.study.answer import answer_of
+from dispersal_lab.study.design_file import prepare
 
 TINY = {"steps": 60, "animats": 20, "winter": 1, "replicates": 2, "strategy": "random"}
 CAUTIOUS = """
@@ -27,12 +28,13 @@ class Cautious(Animat):
 
 @pytest.mark.parametrize("replicates", [6, 10])
 def test_lumpy_changes_raise_a_false_alarm_in_5_percent_of_answers_at_most(replicates):
+    design = prepare("compare", None, {"scenarios": {"a": {}}}, None)[0].design
     rng, alarms = np.random.default_rng(0), 0
     for _ in range(200):
         changes = rng.choice([-0.1, 0.1], (9, replicates))
         rows = pd.DataFrame([paired_difference(each, 0 * each, is_share=True) for each in changes])
         rows = rows.assign(metric="survival", changes=list(changes))
-        alarms += is_clear_among_all(rows, None, None).any()
+        alarms += is_clear_among_all(rows.assign(scenario="a"), None, design).any()
     assert alarms <= 10
 
 

@@ -15,6 +15,7 @@ from dispersal_lab import (
     run_study,
 )
 from dispersal_lab.cli import main
+from dispersal_lab.figures.drawing import all_painters
 from dispersal_lab.kinds.fit.range_ends import pressed_end
 from dispersal_lab.study.answer import answer_of
 from dispersal_lab.study.design_file import prepare
@@ -143,6 +144,29 @@ def test_the_terminal_shows_every_estimate_of_the_best_strategy(tracked):
     assert set(table["parameter"]) == {*tracked.design.ranges, "step_minutes"}
 
 
+def test_what_a_strategy_cannot_use_has_no_estimate(tracked, survivor):
+    rows = tracked.estimates.query("strategy == 'random'").set_index("parameter")
+    assert list(rows.index[rows["median"].isna()]) == ["dream", "mistakes"]
+    assert not rows["informed"][["dream", "mistakes"]].any()
+    assert answer_of(survivor).ranking()[1].set_index("parameter")["smart"]["dream"] == "not used"
+    assert "dream" not in " ".join(answer_of(survivor).sentences())
+
+
+def test_units_are_given(tracked, survivor):
+    assert "Units: risk is per step." in answer_of(survivor).sentences()
+    size = tracked.design.settings["cell_size"]
+    assert f"home_range is in cells of {size:g} m" in " ".join(answer_of(tracked).sentences())
+
+
+def test_the_answer_to_the_lineup_is_right_and_apart_from_it(tracked):
+    drawn = all_painters(tracked)["lineup"]()
+    assert "number" not in drawn.caption
+    [(_, table)] = answer_of(tracked).further_tables()
+    place = int(table.iloc[0, 0].removeprefix("number ")) - 1
+    shown, real = drawn.figure.axes[place].lines[0].get_xydata(), tracked.samples.of("real")[0]
+    assert np.diff(shown, axis=0) == pytest.approx(np.diff(real["points"], axis=0), abs=1e-3)
+
+
 def test_strategies_that_act_alike_get_the_same_verdict(tracked):
     assert tracked.verdicts["p"].nunique() == 1  # On uniform land, Smart is Random.
 
@@ -164,6 +188,9 @@ def test_tracks_and_survival_give_an_animal_that_survives_like_that(tmp_path):
     survival = run_study(animal=fit, animats=500, replicates=50, **world).runs["survival"]
     assert survival.mean() == pytest.approx(0.55, abs=0.04)
     assert survival.std() < 0.08
+    said = " ".join(answer_of(fit).sentences())
+    assert "risk is per thousandth of a year" in said
+    assert "nothing about survival" not in said
 
 
 def test_where_a_track_lies_changes_nothing():

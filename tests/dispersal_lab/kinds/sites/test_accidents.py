@@ -122,7 +122,7 @@ def test_a_shortlisted_point_is_on_open_land_in_the_file(merging):
     assert len(
         run_sites(landscape=file, site_coordinates="a/sites.csv", **small).candidates
     ) == len(found.sites)
-    assert "longitude 15.0" in said(found)
+    assert answer_of(found).main_table()[1]["longitude"].str.startswith("15.0").all()
 
 
 def two_woods():

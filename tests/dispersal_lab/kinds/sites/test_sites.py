@@ -114,7 +114,7 @@ def test_where_all_sites_are_alike_none_is_called_better_and_luck_is_not_reporte
     sites = results.sites
     assert not (sites["beats_typical"] | sites["behind_the_best"]).any()
     assert sites["smart_score"].mean() == pytest.approx(0.996**150, abs=0.05)
-    assert "not clearly better" in answer_of(results).sentences()[0]
+    assert "is the same at every site" in answer_of(results).sentences()[0]
 
 
 def test_a_search_gives_no_credit_for_the_far_bank_and_a_study_warns(caplog):
