@@ -107,15 +107,23 @@ def launch(source, folder, *arguments):
 
 
 def compare(old, new, version):
-    """Every old column must be there, with the same text in it."""
+    """Every old column must be there, with the same text in it, unless it has been corrected."""
     import pandas as pd
 
     tables = [path for path in old.rglob("*.csv") if path.with_name("study.json").exists()]
+    changed = []
     for path in tables:
         samples_winter = '"winter": [\n        1' in path.with_name("study.json").read_text()
-        if path.stem not in CORRECTED[version] and not (samples_winter and version == "1.0"):
-            before, after = (pd.read_csv(p, dtype=str) for p in (path, new / path.relative_to(old)))
-            pd.testing.assert_frame_equal(before, after[list(before)], obj=str(path))
+        if path.stem in CORRECTED[version] or (samples_winter and version == "1.0"):
+            continue
+        before, after = (pd.read_csv(p, dtype=str) for p in (path, new / path.relative_to(old)))
+        changed += [
+            f"{path.relative_to(old)}: {column}"
+            for column in before
+            if not before[column].equals(after.get(column))
+            and f"{path.stem}.{column}" not in CORRECTED[version]
+        ]
+    assert not changed, changed
     for path in old.glob("snippet-*.txt"):
         if path.read_text() != (new / path.name).read_text():
             print(f"Prints otherwise:\n{path.read_text()}\n{(new / path.name).read_text()}")

@@ -64,9 +64,11 @@ def stepping(start: Start, recordings: list[Recording]) -> Iterator[int]:
                 model.released.values(), start.cohorts, recordings, strict=True
             ):
                 if animats:
-                    cohort[_FATE] = [_fate(animat) for animat in animats]
+                    cohort[_FATE] = fates = [_fate(animat) for animat in animats]
                     cohort["met_edge"] = start.setup.notes_edges and [a.met_edge for a in animats]
-                    record(recording, cohort, 0, len(cohort), model.steps, start.setup.cell_size)
+                    # Python reads a dict much more quickly than a NumPy record.
+                    rows = [dict(zip(_FATE, fate, strict=True)) for fate in fates]
+                    record(recording, rows, 0, len(rows), model.steps, start.setup.cell_size)
                 for index, animat in enumerate(animats if recording.arrivals.size else ()):
                     if animat.death_step is None:
                         note_arrival(recording, index, animat.pos[0], animat.pos[1], model.steps)
