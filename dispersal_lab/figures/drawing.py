@@ -136,7 +136,10 @@ def panels(
     edges = left / wide, bottom / tall, 1 - _EDGE / wide, 1 - _TITLE / tall
     figure.subplots_adjust(*edges, across / width, down / height)
     grid = figure.subplots(rows, columns, squeeze=False, **options)
-    for axes in grid.flat:
+    for (row, column), axes in np.ndenumerate(grid):
+        # Ticks are slow to draw, and those of a shared inner axis have no labels anyway.
+        axes.xaxis.set_visible(row == rows - 1 or not options.get("sharex"))
+        axes.yaxis.set_visible(column == 0 or not options.get("sharey"))
         for axis, place, inches in (
             (axes.xaxis, (0.5, 0), (0, -0.25)),
             (axes.yaxis, (0, 0.5), (-min(left - 0.2, 0.44), 0)),
