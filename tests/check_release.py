@@ -22,7 +22,11 @@ from pathlib import Path
 ROOT = Path(__file__).parents[1]
 RELEASES = {"1.0": "9f80fb3", "1.1": "674d88b"}
 BLOCK = re.compile(r"(?:<!-- (.+) -->\n)?```(sh|python|csv)\n((?s:.*?))```")
-CORRECTED = {"1.0": ("fronts", "verdicts", "claims", "indices", "conclusions"), "1.1": ()}
+CORRECTED = {
+    "1.0": ("fronts", "verdicts", "claims", "indices", "conclusions"),
+    "1.1": ("sites.beats_typical", "sites.behind_the_best", "fronts.verdict"),
+}
+"""Tables, or single columns, that docs/upgrading.md lists as corrected."""
 VALLEY = "--landscape examples/valley.asc --classes examples/valley_classes.csv"
 SITES = f"{VALLEY} --site-coordinates examples/valley_sites.csv"
 QUICK = f"""```sh

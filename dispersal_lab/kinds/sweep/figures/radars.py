@@ -49,7 +49,7 @@ class _RadarGrid:
         axes.set_axis_off()
         axes.set(xlim=(-_ACROSS / 2, (columns - 0.5) * _ACROSS), aspect=1)
         axes.set_ylim(-(rows - 1) * _DOWN - 1.1, 1.3)
-        _draw_webs(axes, [_centre(*place) for place in np.ndindex(rows, columns)])
+        _draw_webs(axes, rows, columns)
         for (colour, marker, is_few), outlines in self._outlines.items():
             style: Any = {"mfc": "white", "ls": "--"} if is_few else {}
             axes.plot(*drawing.joined(outlines).T, color=colour, marker=marker, ms=3, lw=1, **style)
@@ -67,14 +67,16 @@ def _centre(row: int, column: int) -> np.ndarray:
     return np.array([column * _ACROSS, -row * _DOWN])
 
 
-def _draw_webs(axes: Any, centres: list[np.ndarray]) -> None:
+def _draw_webs(axes: Any, rows: int, columns: int) -> None:
+    """Only the first radar of each row names its spokes."""
+    centres = [_centre(*place) for place in np.ndindex(rows, columns)]
     rings = [radius * _CORNERS for radius in (0.25, 0.5, 0.75, 1)]
     web = drawing.joined([*rings, *(np.array([(0, 0), corner]) for corner in _CORNERS)])
     axes.plot(*drawing.joined([centre + web for centre in centres]).T, color="#cccccc", lw=0.5)
     for (x, y), measure in zip(_CORNERS, MEASURES, strict=False):
         label = LABELS[measure].removeprefix("Cell ").title()
         place = x * 1.1, y * 1.17 + (0.22 if abs(x) > 0.9 else 0)
-        for centre in centres:
+        for centre in centres[::columns]:
             axes.text(*(centre + place), label, ha="center", va="center", fontsize=7)
 
 
