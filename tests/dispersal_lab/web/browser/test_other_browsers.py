@@ -6,6 +6,7 @@ import plans
 from tabs import firefox, webkit
 
 
+@pytest.mark.other_browsers
 @pytest.mark.parametrize("other", [firefox, webkit])
 @pytest.mark.usefixtures("empty_board")
 def test_the_core_of_both_classes_and_the_handout_in_other_browsers(other, server, handout):
