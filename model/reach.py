@@ -73,19 +73,26 @@ def _distances(walks: tuple[Walk, ...]) -> np.ndarray:
     for walk in walks:
         weights = np.cumsum(np.arange(1.0, walk.longest_section + 1) ** -walk.levy_mu)
         rests = Parameters(rest=walk.rest, rest_length=walk.rest_length).rest_chances()
-        habits = np.array(rests), int(walk.memory), float(walk.home_range)
+        recent = np.empty((max(int(walk.memory), 1), 2), np.int64)
+        habits = np.array(rests), recent, int(walk.memory), float(walk.home_range)
         for _ in range(repeats):
+            recent[:] = 0
             found.append(_farthest(len(found), int(walk.steps), weights / weights[-1], *habits))
     return np.array(found)
 
 
-@compiled
+@compiled(allocates=False)
 def _farthest(
-    seed: int, steps: int, lengths: np.ndarray, rests: np.ndarray, memory: int, home_range: float
+    seed: int,
+    steps: int,
+    lengths: np.ndarray,
+    rests: np.ndarray,
+    recent: np.ndarray,
+    memory: int,
+    home_range: float,
 ) -> int:
     """Walk on endless land, as `Animat.step` does. `lengths` are cumulative chances."""
     key = draw(np.uint64(seed), np.uint64(0))
-    recent = np.zeros((max(memory, 1), 2), np.int64)
     x = y = left = farthest = 0
     line_x = line_y = along_x = along_y = angle = 0.0
     rest_chance, has_heading = rests[0], False
@@ -95,7 +102,9 @@ def _farthest(
         rest_chance = rests[2] if stays else rests[1]
         if not stays:
             if left == 0:
-                left = np.searchsorted(lengths, unit(draw(stream, np.uint64(1)))) + 1
+                left, quantile = 1, unit(draw(stream, np.uint64(1)))
+                while lengths[left - 1] < quantile:  # `searchsorted` is slow to compile.
+                    left += 1
                 turn = unit(draw(stream, np.uint64(2))) - 0.5
                 angle += turn * (math.pi if has_heading else 2 * math.pi)
                 along_x, along_y = math.cos(angle), math.sin(angle)

@@ -1,5 +1,6 @@
 """What the commands print."""
 
+from functools import lru_cache
 from pathlib import Path
 
 from dispersal_lab.storage.design import Design
@@ -53,6 +54,7 @@ def _tables_text(tables: list[Captioned], design: Design, room: int) -> tuple[st
     return "\n\n".join(texts), all(are_whole)
 
 
+@lru_cache(maxsize=1)  # It is measured first, and printed after the report.
 def answer_text(results: StudyTables) -> str:
     return wrapped(answer_of(results).sentences())
 

@@ -21,10 +21,6 @@ _MOST_CODES = 100_000  # in one key of a dict
 _log = logging.getLogger("dispersal_lab")
 
 
-class TurnedRaster(Raster):
-    """One that was flipped or transposed, to bring its first row north and first column west."""
-
-
 def is_array(given: Any) -> bool:
     return isinstance(given, np.ndarray) or (hasattr(given, "dims") and hasattr(given, "dtype"))
 

@@ -249,7 +249,7 @@ def _read(
             masked = masked | (file.read(other, window=stored) == 0)
     north_up = tuple(slice(None, None, -1 if flip else 1) for flip in flips)
     raster = Raster(cells.data[north_up], file.nodatavals[band - 1], window.georeference)
-    raster.masked, raster.notes = masked[north_up], window.notes
+    raster.masked, raster.notes, raster.is_turned = masked[north_up], window.notes, any(flips)
     raster.scale, raster.offset = file.scales[band - 1], file.offsets[band - 1]
     return raster
 

@@ -106,13 +106,14 @@ def without_labels(raster: Raster, labels: Labels) -> None:
         and corner != "X"
     ):
         raster.values, rows, columns = raster.values.T, columns, rows
+        raster.is_turned = True
         raster.notes.append(f"The rows are labelled {corner}, so they are taken to run east.")
     if len(rows) > 1 and (np.diff(rows) > 0).all():
         is_coordinate = axis and corner != "X" and (axis.kind == DEGREES or not only_counts(rows))
         if is_coordinate or not (
             rows[0] in (0, 1) or ((rows % 1 == 0).all() and np.diff(rows).min() == 1)
         ):
-            raster.values = raster.values[::-1]
+            raster.values, raster.is_turned = raster.values[::-1], True
             raster.notes.append(
                 f"The rows' labels increase from {rows[0]:.10g} to {rows[-1]:.10g}, so the last "
                 "row is taken as north. If the first row is north, leave the labels out."
@@ -123,7 +124,7 @@ def without_labels(raster: Raster, labels: Labels) -> None:
                 "as north. If the last row is north, reverse the rows."
             )
     if len(columns) > 1 and (np.diff(columns) < 0).all():
-        raster.values = raster.values[:, ::-1]
+        raster.values, raster.is_turned = raster.values[:, ::-1], True
         raster.notes.append("The columns' labels decrease, so the last column is taken as west.")
     for line, values in (("rows", rows), ("columns", columns)):
         if len(values) > 2 and np.isfinite(values).all() and not _is_spaced(values):

@@ -19,7 +19,6 @@ from model.inputs.maps.class_tables import Classed
 from model.inputs.maps.classes import PRESETS, Rule, classify, read_rule
 from model.inputs.maps.formats import read_raster
 from model.inputs.maps.from_memory import (
-    TurnedRaster,
     is_array,
     is_class_table,
     save_array,
@@ -230,7 +229,7 @@ def read_landscape(
                 habitat,
                 sources=tuple(each.held() for each in habitat.sources),
                 array_reading=reading,
-                is_turned=isinstance(saved, TurnedRaster),
+                is_turned=bool(saved and saved.is_turned),
             )
         return replace(habitat, class_table=Source.of(table).held()) if table.exists() else habitat
 
@@ -275,7 +274,9 @@ def load_map(
     if factor > 1:
         if place:
             open_in_file = OpenCells.of(strata != BARRIER, place)
-            raster.notes += overhang(strata.shape, factor, place)
+            file = raster.georeference
+            in_file = (file, present.shape) if file and file.crs == place.crs else None
+            raster.notes += overhang(strata.shape, factor, place, in_file)
             width, height = place.cell_width * factor, place.cell_height * factor
             place = replace(place, cell_width=width, cell_height=height)
         if risks is not None:
@@ -312,7 +313,7 @@ def load_map(
         blank_risk_shares=None if blank_risk_shares is None else by_x_and_y(blank_risk_shares),
         file_crs=file_crs,
         open_before_projecting=open_before_projecting,
-        is_turned=isinstance(raster, TurnedRaster),
+        is_turned=raster.is_turned,
     )
 
 

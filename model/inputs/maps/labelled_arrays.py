@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from model.inputs.maps.array_axes import Variable, grid_of, map_dimensions
-from model.inputs.maps.from_memory import TurnedRaster
 from model.inputs.maps.raster import (
     Georeference,
     Limits,
@@ -109,7 +108,8 @@ def read_labelled(
     raster.georeference, raster.notes = window.georeference, grid.notes + window.notes
     raster.scale = _of_band(cells, ("scales", "scale_factor"), band, 1)
     raster.offset = _of_band(cells, ("offsets", "add_offset"), band, 0)
-    return TurnedRaster(**vars(raster)) if x < y or any(grid.flips) else raster
+    raster.is_turned = x < y or any(grid.flips)
+    return raster
 
 
 def _of_band(cells: Variable, keys: tuple[str, ...], band: int, default: float) -> float:

@@ -225,6 +225,7 @@ class Raster:
     offset: float = 0
     # Every other file that the reader depended on, by the name that its copy needs.
     side_files: dict[str, Path] = field(default_factory=dict)
+    is_turned: bool = False  # flipped or transposed, to bring north to the top
 
     def sources(self, path: Path) -> tuple[Source, ...]:
         """Return the file that this was read from, and then its side files."""

@@ -119,8 +119,10 @@ def season_wave(design: Design) -> NamedFigure:
     right.set(xlabel="Step", ylabel="Share of base energy", ylim=(0, 1.05), title="Each winter")
     left.legend(loc="upper center", handlelength=1.2)
     right.legend(loc="upper center", ncols=2, handlelength=1.2, columnspacing=1)
-    caption = "The best cell of each stratum through the year, and the wave at each harshness."
+    caption = "The best cell of each stratum through a run, and the wave at each harshness."
     caption += first_values_note(design, ["season_length", *(f"{each}_energy" for each in STRATA)])
+    if {"steps", "season_length", "winter"} & set(design.drawn_parameters):
+        caption += " Each run draws its own seasons from the fit. Middle values are shown."
     return NamedFigure("season_wave", "The seasons", caption, figure)
 
 

@@ -3,7 +3,9 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
+import rasterio
 import xarray as xr
 from woods import QUICK, two_woods
 
@@ -145,6 +147,17 @@ def test_a_bare_array_is_refused_over_a_map_that_was_turned(baseline):
         with pytest.raises(InputError, match=r"which side .* d\.copy\(data=array\)"):
             run_comparison(landscape=baseline, scenarios={"a": {"landscape": plan}}, **SHORT)
     assert_same_land_also_when_repeated(baseline.copy(data=baseline.to_numpy()), landscape=baseline)
+
+
+def test_a_bare_array_is_refused_over_a_file_that_was_turned():
+    south_up = {"transform": rasterio.Affine(100, 0, 0, 0, 100, 0), "crs": "EPSG:32632"}
+    size = dict(zip(("height", "width"), LAND.shape, strict=True))
+    with rasterio.open("up.tif", "w", count=1, dtype="uint8", **size, **south_up) as file:
+        file.write(LAND.astype("uint8"), 1)
+    pd.DataFrame(LAND, index=pd.Index(np.arange(len(LAND)) / 10 + 46, name="lat")).to_csv("up.csv")
+    for baseline in ("up.tif", "up.csv"):
+        with pytest.raises(InputError, match="which side"):
+            run_comparison(landscape=baseline, scenarios={"a": {"landscape": LAND}}, **SHORT)
 
 
 def test_a_crop_in_coordinates_is_not_taken_as_cells():
