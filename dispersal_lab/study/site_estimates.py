@@ -54,7 +54,7 @@ def pairs_among(count: int) -> int:
 
 
 def against_the_first(sites: pd.DataFrame) -> np.ndarray:
-    words = np.where(sites["behind_the_best"], "clearly behind", "within the noise")
+    words = np.where(sites["behind_the_best"], "clearly behind", "not clearly behind")
     if "edge_could_explain" in sites:
         words = np.where(sites["edge_could_explain"], "behind, but the edge could be why", words)
     if "score_low" in sites:

@@ -146,8 +146,8 @@ class ComparisonAnswer(Answer):
         table["measure"] = measure_words(rows)
         table["baseline"] = [self._value("survival", each) for each in rows["baseline"]]
         table["change, in points"] = [
-            f"{100 * mean:+.1f}"
-            + ("" if pd.isna(low) else f" ({100 * low:+.1f} to {100 * high:+.1f})")
+            f"{100 * mean:+z.1f}"
+            + ("" if pd.isna(low) else f" ({100 * low:+z.1f} to {100 * high:+z.1f})")
             for mean, low, high in rows[["difference", "low", "high"]].to_numpy(float)
         ]
         table["clear"] = np.where(rows["is_sure"], "yes", "no")
@@ -164,7 +164,7 @@ class ComparisonAnswer(Answer):
         shown = shown.assign(measure=measure_words(shown))[by].drop_duplicates()
         rows = shown.merge(rows.assign(measure=measure_words(rows)))
         rows["words"] = [
-            f"{100 * difference:+.1f}{'*' if is_sure else ' '}"
+            f"{100 * difference:+z.1f}{'*' if is_sure else ' '}"
             for difference, is_sure in zip(rows["difference"], rows["is_sure"], strict=True)
         ]
         table = by_strategy(rows, by, self.design, [Measure("change", "words", str, "first")])

@@ -212,6 +212,7 @@ class Fit(Method):
             "is_fitted_to_survival": "survival" in self.figures,
             "cell_size": self.design.settings["cell_size"],
             "fixed": self.design.settings["fixed"],
+            "release": {name: self.design.values_of(name)[0] for name in ("release", "traps")},
             "code": self.design.custom_code,
             "sets": sets,
         }

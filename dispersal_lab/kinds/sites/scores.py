@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from dispersal_lab.storage.design import Design
+from dispersal_lab.study.draws import year_lengths
 from dispersal_lab.study.site_limits import margin_cells
 from model.engines.fast.kernel import totals_of
 from model.engines.running import totals_and_edges
@@ -59,7 +60,8 @@ def best_possible(design: Design, assumption: dict[str, Any]) -> float:
         np.max(parameters.energy_ranges()), (design.landscape or {}).get("highest_energy", 0)
     )
     gain = max(quality - min(parameters.move_cost, parameters.stay_cost), 0)
-    energy = parameters.initial_energy + parameters.steps * gain
+    steps = max(year_lengths(design)) if "steps" in design.drawn_parameters else parameters.steps
+    energy = parameters.initial_energy + steps * gain
     distance = 2**0.5 * margin_cells(design, 0.99)
     cell = max(design.cell_size)
     if "cell_size" in assumption:

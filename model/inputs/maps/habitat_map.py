@@ -229,7 +229,7 @@ def read_landscape(
                 habitat,
                 sources=tuple(each.held() for each in habitat.sources),
                 array_reading=reading,
-                is_turned=bool(saved and saved.is_turned),
+                is_turned=saved.is_turned,
             )
         return replace(habitat, class_table=Source.of(table).held()) if table.exists() else habitat
 

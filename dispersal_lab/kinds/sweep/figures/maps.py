@@ -64,7 +64,7 @@ def sample_tracks(samples: Samples, design: Design) -> NamedFigure | None:
         axes.set_title(look["title"])
     caption = (
         "The first animats of the first replicate. A white dot is a release, a coloured marker "
-        "the end of the year, and a cross a death."
+        "the end of the run, and a cross a death."
     ) + samples_note(design, len(runs))
     caption += zoom(grid.flat, base_map.window_round(np.concatenate(walked), shape), shape)
     if design.landscape and (places := furnish(grid[0][0], design)):

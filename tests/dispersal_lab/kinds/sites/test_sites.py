@@ -80,9 +80,9 @@ def test_the_ranking_tells_a_refuge_from_its_twin_and_from_waste(dispersal):
     is_behind = ranking["behind_the_best"] | ranking["edge_could_explain"]
     assert (is_behind == (ranking["site"] == "<b>waste")).all()
     page = Path("s/report.html").read_text("utf-8")
-    assert page.index("the sites rank") < page.index("<img") < page.index("within the noise")
+    assert page.index("the sites rank") < page.index("<img") < page.index("not clearly behind")
     assert "calibrated to no species" in page
-    assert "clearly behind" in page
+    assert "<td>clearly behind" in page
     assert "<b>waste (0%)" in out
     assert "<b>" not in page
 
