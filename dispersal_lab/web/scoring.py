@@ -56,22 +56,57 @@ def papers_scores(seeds: range, bite: float) -> dict[str, Scores]:
     return {name.title(): scores_of(name, seeds, bite) for name in BUILT_IN}
 
 
+def _best_of_papers(seeds: range, bite: float) -> np.ndarray:
+    """Return, by world and landscape, the fitness of the strategy that is best in that world."""
+    fitness = np.array([each.fitness for each in papers_scores(seeds, bite).values()])
+    return fitness[fitness.mean(axis=2).argmax(axis=0), np.arange(len(WORLDS))]
+
+
 def points(scores: Scores, seeds: range, bite: float) -> np.ndarray:
     """Return fitness by landscape, where 100 is the best of the paper's three in each world."""
-    best = np.max(
-        [each.fitness.mean(axis=1) for each in papers_scores(seeds, bite).values()], axis=0
-    )
-    return 100 * (scores.fitness / best[:, None]).mean(axis=0)
+    best = _best_of_papers(seeds, bite).mean(axis=1, keepdims=True)
+    return 100 * (scores.fitness / best).mean(axis=0)
+
+
+def _margin(scores: Scores, seeds: range, bite: float) -> float:
+    """Return half of the 95% interval of the score, which is a mean of ratios (the delta method).
+
+    A rich landscape also raises the fitness that counts as 100, so that part of the luck cancels.
+    """
+    best = _best_of_papers(seeds, bite)
+    own_mean, best_mean = (each.mean(axis=1, keepdims=True) for each in (scores.fitness, best))
+    luck = 100 * ((scores.fitness - own_mean / best_mean * best) / best_mean).mean(axis=0)
+    return float(half_width(luck.std(ddof=1), len(luck)))
 
 
 def summary(scores: Scores, seeds: range, bite: float) -> dict[str, Any]:
-    by_landscape = points(scores, seeds, bite)
     return {
         "survival": float(scores.survival.mean()),
         "dispersal": float(scores.dispersal.mean()),
-        "fitness": float(by_landscape.mean()),
-        "margin": float(half_width(by_landscape.std(ddof=1), len(by_landscape))),
+        "fitness": float(points(scores, seeds, bite).mean()),
+        "margin": _margin(scores, seeds, bite),
     }
+
+
+def who_is_higher_in_both(own: Scores, bite: float) -> str:
+    """Name each of the paper's three that the table shows higher in fitness and in dispersal."""
+    clear, close = [], []
+    for title, other in papers_scores(PRACTICE, bite).items():
+        leads = (
+            points(other, PRACTICE, bite) - points(own, PRACTICE, bite),
+            (other.dispersal - own.dispersal).mean(axis=0),
+        )
+        if all(is_clear_lead(lead) for lead in leads):
+            clear.append(title)
+        elif all(lead.mean() > 0 for lead in leads):
+            close.append(title)
+    both = "higher in both fitness and dispersal"
+    sentences = []
+    if clear:
+        sentences.append(f"{joined(clear)} scored clearly {both}.")
+    if close:
+        sentences.append(f"{joined(close)} scored {both}, but it is too close to tell.")
+    return " ".join(sentences) or f"None of the three scored {both}."
 
 
 def report_card(strategy: Strategy, bite: float = 0) -> dict[str, Any]:
@@ -86,22 +121,10 @@ def report_card(strategy: Strategy, bite: float = 0) -> dict[str, Any]:
         fitness = f"Your rule is less fit than {best}."
     else:
         fitness = f"Your rule is about as fit as {best}."
-    ahead = [
-        title
-        for title, other in others.items()
-        if is_clear_lead(points(other, PRACTICE, bite) - points(own, PRACTICE, bite))
-        and is_clear_lead((other.dispersal - own.dispersal).mean(axis=0))
-    ]
-    front = (
-        f"{joined(ahead)} scored higher in both fitness and dispersal, so your rule is off the "
-        "Pareto front."
-        if ahead
-        else "None clearly beats it in both fitness and dispersal, so it is on the Pareto front."
-    )
     refusals = refusals_of((world, PRACTICE[0]) for world in _worlds(strategy, bite))
     assert strategy.written
     return {
-        "sentence": f"{fitness} {front}",
+        "sentence": f"{fitness} {who_is_higher_in_both(own, bite)}",
         "bite": bite,
         "rows": [mine, *rows],
         "landscapes": len(WORLDS) * len(PRACTICE),

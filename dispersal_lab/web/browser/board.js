@@ -1,7 +1,7 @@
 // The class board, large enough for a projector.
 
 import { Message } from "./controls.js";
-import { amount, download, percent, world } from "./format.js";
+import { ABOUT_SCORES, amount, download, percent, plusMinus, world } from "./format.js";
 import { wait } from "./network.js";
 
 const POLL_MS = 2000;
@@ -9,7 +9,7 @@ const POLL_MS = 2000;
 export const Board = {
   components: { Message },
   inject: ["lab"],
-  data: () => ({ board: null, error: "", isClearing: false, showsRules: false }),
+  data: () => ({ board: null, error: "", isClearing: false, showsRules: false, aboutScores: ABOUT_SCORES }),
   computed: {
     state() {
       const { phase, waiting } = this.board;
@@ -31,6 +31,7 @@ export const Board = {
   methods: {
     amount,
     percent,
+    plusMinus,
     world,
     async ask(name, question) {
       try {
@@ -41,6 +42,7 @@ export const Board = {
         this.error = error.message;
       }
     },
+    isClose: (row) => row.level && row.rank > 1,
     // The view comes first, so that Back returns to the rule that the tab had.
     show(row, view) {
       const { lab, board: { bite } } = this;
@@ -75,7 +77,7 @@ export const Board = {
           <thead><tr><th scope="col">Rank</th><th scope="col" class="name">Name</th><th scope="col">Fitness</th><th scope="col">Survival</th><th scope="col">Dispersal</th></tr></thead>
           <tbody>
             <tr v-for="row in board.rows" :key="row.number || row.name" :class="{ level: row.level, paper: !row.number }">
-              <th scope="row">{{ row.rank }}{{ row.level && row.rank > 1 ? " ≈ 1" : "" }}</th>
+              <th scope="row">{{ row.rank }}{{ isClose(row) ? "*" : "" }}</th>
               <td class="name">
                 <div class="entry">
                   <span><bdi>{{ row.name }}</bdi> <small v-if="!row.number">(the paper’s)</small><small v-else-if="board.own.includes(row.number)">(yours)</small></span>
@@ -87,7 +89,7 @@ export const Board = {
                 </div>
                 <code v-if="row.number && showsRules">{{ row.rule }}</code>
               </td>
-              <td>{{ row.fitness.toFixed(1) }} <small>± {{ row.margin.toFixed(1) }}</small></td>
+              <td>{{ row.fitness.toFixed(1) }} <small>{{ plusMinus(row.margin) }}</small></td>
               <td>{{ percent(row.survival) }}</td>
               <td>{{ amount(row.dispersal) }}</td>
             </tr>
@@ -95,6 +97,7 @@ export const Board = {
         </table>
       </div>
       <p v-if="board.failed.length" class="note">These rules failed on at least one landscape, for example by dividing by zero: {{ board.failed.join(", ") }}.</p>
-      <p class="note">A fitness of 100 matches the best of the paper’s three in each of six worlds; ± is a 95% interval. “≈ 1” marks those that are not clearly behind the leader.</p>
+      <p v-if="board.rows.some(isClose)" class="note">* Close to the leader: the difference may be luck.</p>
+      <p class="note">{{ aboutScores }}</p>
     </div>`,
 };

@@ -19,6 +19,16 @@ export function amount(value) {
   return Math.abs(value) < 100 ? value.toFixed(1) : whole.format(value);
 }
 
+// The margin is rounded up. It is 0 only for a strategy that sets the 100 in every world.
+export const plusMinus = (margin) => (margin ? `± ${(Math.ceil(10 * margin) / 10).toFixed(1)}` : "");
+
+export const ABOUT_SCORES = [
+  "In each of six worlds, the best of the paper’s three strategies gets a fitness of 100. The table shows the mean of the six.",
+  "± shows how far luck may have moved a score (a 95% interval).",
+  "Rules are compared landscape by landscape, so a lead can be clear even if it is smaller than the ±.",
+  "A dead animat counts as 0, in fitness and in dispersal.",
+].join(" ");
+
 export function download(name, contents, type = "text/csv") {
   const link = document.createElement("a");
   link.href = URL.createObjectURL(new Blob([contents], { type }));

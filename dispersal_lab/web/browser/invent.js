@@ -1,7 +1,7 @@
 // The Invent view's own panel: type a rule, see its score, and enter it on the board.
 
 import { Field } from "./controls.js";
-import { amount, percent, world } from "./format.js";
+import { ABOUT_SCORES, amount, percent, plusMinus, world } from "./format.js";
 import { recall, remember } from "./memory.js";
 import { Sentence } from "./sentence.js";
 
@@ -47,6 +47,7 @@ export const Invent = {
       const [typed, read] = [this.card.rule, this.card.readAs].map((text) => text.replace(/\s/g, ""));
       return typed !== read;
     },
+    aboutScores: () => ABOUT_SCORES,
     nameField: () => ({ label: "Your name", wide: true, help: "It is shown to the class. Your best entries are kept." }),
   },
   watch: {
@@ -74,6 +75,7 @@ export const Invent = {
   methods: {
     amount,
     percent,
+    plusMinus,
     world,
     async tryIt() {
       this.news = "";
@@ -125,7 +127,7 @@ export const Invent = {
   template: `
     <section class="settings first invent" aria-label="Your rule">
       <Sentence :text="text" @write="text = $event" />
-      <label for="rule"><b>Or type it: refuse the step when…</b></label>
+      <label for="rule"><b>Or type it. Do not move when…</b></label>
       <textarea id="rule" ref="box" v-model="text" rows="2" :maxlength="lab.offer.language.longest" :aria-invalid="fault ? 'true' : null" aria-describedby="rule-fault"
         spellcheck="false" autocapitalize="off" autocorrect="off" autocomplete="off" @keydown.enter.prevent="tryIt" />
       <div id="rule-fault">
@@ -149,11 +151,12 @@ export const Invent = {
           <thead><tr><th scope="col">Strategy</th><th scope="col">Survival</th><th scope="col">Dispersal</th><th scope="col">Fitness</th></tr></thead>
           <tbody>
             <tr v-for="row in card.rows" :key="row.title">
-              <th scope="row">{{ row.title }}</th><td>{{ percent(row.survival) }}</td><td>{{ amount(row.dispersal) }}</td><td>{{ row.fitness.toFixed(0) }} ± {{ row.margin.toFixed(0) }}</td>
+              <th scope="row">{{ row.title }}</th><td>{{ percent(row.survival) }}</td><td>{{ amount(row.dispersal) }}</td><td>{{ row.fitness.toFixed(1) }} <small>{{ plusMinus(row.margin) }}</small></td>
             </tr>
           </tbody>
         </table>
-        <p class="note">On {{ card.landscapes }} fixed landscapes, not the one shown: three maps, in a mild and a harsh winter. Traps and the other settings of Watch do not count. The dead count as 0. A fitness of 100 matches the best of the three in each.</p>
+        <p class="note">On {{ card.landscapes }} fixed landscapes, not the one shown: three maps, in a mild and a harsh winter. Traps and the other settings of Watch do not count.</p>
+        <p class="note">{{ aboutScores }} Even a copy of Smart’s rule can differ from Smart by luck, because its animats take other random steps.</p>
         <Field :field="nameField" :value="name" :fault="nameFault" @change="name = $event" />
         <button :disabled="!isCurrent" @click="enter">Enter it on the board</button> <span role="status">{{ news }}</span>
       </div>

@@ -2,12 +2,14 @@
 
 import io
 
+import numpy as np
 import pandas as pd
 import pytest
 
-from dispersal_lab.web import board
+from dispersal_lab.web import board, scoring
 from dispersal_lab.web.classroom import Classroom
 from dispersal_lab.web.controls import Offer
+from dispersal_lab.web.scoring import GRAZED_BITE, PRACTICE, Scores, papers_scores, summary
 from dispersal_lab.web.student_rules import EXAMPLES
 from helpers import wait_until
 from model import InputError
@@ -29,13 +31,38 @@ def names(room):
 @pytest.mark.parametrize(
     ("rule", "words"),
     [
-        (PATIENT, "fitter than Smart.*on the Pareto"),
-        ("target < stratum", "about as fit as Smart.*on the Pareto"),
-        ("True", "less fit.*off the Pareto"),
+        (PATIENT, "fitter than Smart.*None of the three scored higher in both"),
+        ("target < stratum", "about as fit as Smart"),
+        ("True", "less fit.*scored clearly higher in both"),
     ],
 )
 def test_a_score_says_how_a_rule_compares(room, rule, words):
     assert pd.Series(room.on_score({"rule": rule})["sentence"]).str.contains(words).item()
+
+
+def test_a_strategy_that_is_a_little_higher_in_both_is_too_close_to_tell():
+    smart = papers_scores(PRACTICE, 0)["Smart"]
+    luck = np.resize([0.8, 1.19], len(PRACTICE))
+    said = scoring.who_is_higher_in_both(Scores(*(each * luck for each in smart)), 0)
+    assert "Smart scored higher in both fitness and dispersal, but it is too close to tell." in said
+
+
+def test_a_score_that_is_100_by_definition_has_no_margin():
+    row = summary(papers_scores(PRACTICE, GRAZED_BITE)["Smart"], PRACTICE, GRAZED_BITE)
+    assert (row["fitness"], row["margin"]) == (pytest.approx(100), 0)
+
+
+def test_the_margin_covers_the_true_score_in_95_of_100_scorings(monkeypatch):
+    """Each scoring draws 15 landscapes from the real ones, whose own score is then the truth."""
+    papers, random = papers_scores(PRACTICE, 0), np.random.default_rng(1)
+    truth = {name: summary(each, PRACTICE, 0)["fitness"] for name, each in papers.items()}
+    drawn, covered = {}, []
+    monkeypatch.setattr(scoring, "papers_scores", lambda *_: drawn)
+    for picks in random.integers(len(PRACTICE), size=(400, len(PRACTICE))):
+        drawn |= {name: Scores(*np.array(each)[..., picks]) for name, each in papers.items()}
+        rows = {name: summary(each, PRACTICE, 0) for name, each in drawn.items()}
+        covered.append([abs(row["fitness"] - truth[k]) <= row["margin"] for k, row in rows.items()])
+    assert np.mean(covered, axis=0) == pytest.approx([0.95] * 3, abs=0.04)
 
 
 def test_every_example_runs(room):
