@@ -121,12 +121,24 @@ def test_each_strategy_is_mostly_found_to_play_like_itself():
             [NORTH, SOUTH] * 6 + [EAST] + [REST] * 27,
             "dreamer",
             "searched for 13 moves, then settled on good land for 27 steps",
-            "moves > 10 and stratum == GOOD",
+            "moves > 12 and stratum == GOOD",
         ),
-        ([REST] * 20 + [EAST] + [REST] * 15, "dreamer", "settled on good land", "stratum == GOOD"),
-        ([REST] * 20 + [NORTH, SOUTH] * 9, "dreamer", "18 more moves", "stratum > BAD"),
-        ([NORTH, SOUTH] * 20, "smart", "in 0 of the 40 moves", "target < stratum"),
-        ([EAST, WEST, REST, REST] * 10, "random", "in 10 of the 20 moves", "chance < 0.5"),
+        (
+            [REST] * 20 + [EAST] + [REST] * 15,
+            "dreamer",
+            "Before that, you also settled for 20 steps",
+            "moves > 0 and stratum == GOOD",
+        ),
+        ([NORTH, SOUTH] * 3 + [REST] * 34, "dreamer", "for 6 moves", "moves > 5 and stratum > BAD"),
+        (
+            [EAST] * 40,
+            "random",
+            "1 of 40 steps. The edge of the land stopped you 39",
+            "chance < 0.1",
+        ),
+        ([REST] * 20 + [NORTH, SOUTH] * 9, "dreamer", "18 more moves. The", "stratum > BAD"),
+        ([NORTH, SOUTH] * 20, "smart", "40 times, and you never did", "target < stratum"),
+        ([EAST, WEST, REST, REST] * 10, "random", "20 times, and you did it 10", "chance < 0.5"),
     ],
 )
 def test_whom_one_played_like_and_a_rule_that_the_menus_can_show(moves, name, why, rule):
@@ -136,7 +148,7 @@ def test_whom_one_played_like_and_a_rule_that_the_menus_can_show(moves, name, wh
     assert len(Offer().setup_of({"rule": rule})[0].strategies) == 4
     for subject, sign, value in map(str.split, rule.split(" and ")):
         assert sign in dict(SUBJECTS[subject]["signs"]).values()
-        assert value in dict(SUBJECTS[subject]["values"]).values()
+        assert value in dict(SUBJECTS[subject]["values"]).values() or value.isdigit()
 
 
 @pytest.mark.parametrize("number", [0, len(SEEDS) + 1, 1.5, "one", None, [1]])

@@ -20,6 +20,10 @@ def test_switching_is_free_without_grazing_and_a_draft_is_kept(visit):
     page.reload()
     expect(page.locator("#rule")).to_have_value("crowd > 1")
     expect(page.get_by_label("Subject of condition 1")).to_have_value("crowd")
+    page.locator("#rule").fill("moves > 44")
+    page.get_by_label("Comparison of condition 1").select_option("<")
+    expect(page.locator("#rule")).to_have_value("moves < 44")
+    expect(page.get_by_label("Value of condition 1")).to_have_value("44")
 
 
 def test_a_mistake_in_a_rule_is_marked(visit):
