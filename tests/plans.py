@@ -77,7 +77,7 @@ def take_lesson(tab, number, guess=0):
                 assert tab.texts(FITNESS) == each_alone("fitness_mean", **settings)
         assert tab.texts(".lesson [aria-pressed=true]") == [label]
     if lesson.view == "watch" and len(lesson.trials) > 1:
-        tab.sees(".faded-key", f"Faded: {next(iter(lesson.trials))}.")
+        tab.sees(".faded-key", f": “{next(iter(lesson.trials))}”.")
     tab.press("Explain")
     tab.sees(".lesson", lesson.answer)
     wrong = f"which is wrong. The right answer is “{lesson.guesses[lesson.right]}”"
@@ -94,7 +94,7 @@ def paint_the_land(tab):
     for tool in ("Good", "Road"):
         tab.press(tool)
         tab.draw(".easel", (0.1, 0.3), (0.9, 0.7))
-        tab.sees(".faded-key", "Faded: no painting")
+        tab.sees(".faded-key", ": “no painting”")
         assert tab.texts(EARLIER) == before != tab.texts(ALIVE)
         tab.press("Undo")
         tab.until(
@@ -174,7 +174,7 @@ def second_class(tab, examples=()):
     tab.press("Be the animat")
     be_the_animat(tab, land=tab.until("shown('.reading span')[0]?.textContent").split()[1])
     tab.press("Take this rule to Invent", "Try it", "Pause")
-    tab.sees(".changes", "Your rule: stratum")
+    tab.sees(".changes", "Your rule: moves > 1")
     tab.sees(".card:not(.outdated)")
     for rule in examples:
         try_rule(tab, rule)

@@ -37,7 +37,11 @@ EXAMPLES = {
 }
 LESSON = {
     "question": "Which gets more animats across: one wide corridor, or stepping stones?",
-    "guesses": ["Always the corridor", "Always the stones", "It depends on the strategy"],
+    "guesses": [
+        "Clearly the corridor, for every strategy",
+        "The corridor for Smart; the stones for the others",
+        "The corridor for Smart; about the same for the others",
+    ],
     "right": 2,
     # test_corridor.py checks each statement, on other seeds than those shown.
     "answer": [

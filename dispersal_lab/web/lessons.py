@@ -75,7 +75,8 @@ LESSONS = (
                 "Winter 10": {"map": "good", "winter": "10"},
             }
         ),
-        "Settled Dreamers are hollow. Follow one through each run, and compare the dispersal.",
+        "A Dreamer turns white inside when it settles. Follow one through each run, and compare "
+        "the dispersal.",
         "They go farther. Without seasons a settled Dreamer never leaves. In winter its cell "
         "gives less than its remaining hope, so it starts to search again.",
     ),
@@ -90,7 +91,8 @@ LESSONS = (
                 "Dream 500": {"map": "bad", "dream": "500"},
             }
         ),
-        "Watch when the Dreamers turn hollow, then compare their rows on the scoreboard.",
+        "A Dreamer turns white inside when it settles. Watch when that happens, then compare "
+        "their rows on the scoreboard.",
         "Modest Dreamers settle soon, so fewer starve while searching. Over twice as many live. "
         "But they go less than half as far, and settle on poorer cells.",
     ),
@@ -121,7 +123,11 @@ LESSONS = (
     ),
     Lesson(
         "Most good habitat becomes a trap: it looks good, but feeds like bad. Who ends fittest?",
-        ("Random, which ignores looks", "Smart, which trusts looks", "Dreamer, which tastes"),
+        (
+            "Random, which goes anywhere",
+            "Smart, which judges a cell by how it looks",
+            "Dreamer, which judges a cell by its food",
+        ),
         2,
         "watch",
         _trials(

@@ -8,6 +8,7 @@ import { recall, remember } from "./memory.js";
 import { GroundKey } from "./painting.js";
 import { withStroke, written } from "./strokes.js";
 import { Transport } from "./transport.js";
+import { withTry } from "./tries.js";
 import { Year } from "./year.js";
 
 const TOOLS = {
@@ -15,7 +16,6 @@ const TOOLS = {
   "Wide brush": { code: "g1", ground: "good", width: 3 },
   Erase: { code: "b1", ground: "bad", width: 3 },
 };
-const MOST_TRIES = 3; // that are shown
 const MOST_UNDONE = 50;
 
 export const Corridor = {
@@ -45,7 +45,7 @@ export const Corridor = {
     },
     verdict() {
       const { guesses, right } = this.lesson;
-      return `You guessed “${guesses[this.kept.guess]}”, which is ${this.kept.guess === right ? "right." : `wrong. ${guesses[right]}.`}`;
+      return `You guessed “${guesses[this.kept.guess]}”, which is ${this.kept.guess === right ? "right." : `wrong. The right answer is “${guesses[right]}”.`}`;
     },
   },
   watch: {
@@ -97,8 +97,7 @@ export const Corridor = {
       const score = await this.ask("corridor_score", { painting });
       this.scoring = false;
       if (!score) return;
-      const number = (this.kept.tries[0]?.number ?? 0) + 1;
-      this.keep({ tries: [{ ...score, painting, number, name: `Your try ${number}` }, ...this.kept.tries].slice(0, MOST_TRIES) });
+      this.keep({ tries: withTry(this.kept.tries, { ...score, painting }) });
     },
     async explain() {
       this.examples = this.examples ? null : ((await this.ask("corridor_examples", {}))?.examples ?? null);
@@ -152,7 +151,7 @@ export const Corridor = {
               </tr>
             </tbody>
           </table>
-          <p class="note">Each score is the mean of {{ lesson.years }} years on new seeds{{ examples ? ", and each example’s of " + lesson.exampleYears + " years" : "" }}.
+          <p class="note">Each score is the mean of {{ lesson.years }} years{{ examples ? " (" + lesson.exampleYears + " for the examples)" : "" }}. The animats take other random steps in each year.
             {{ rows.length ? "± is its 95% margin: a smaller difference may be luck." : "Press Play to watch one year." }}</p>
           <div v-if="examples" class="explanation" role="status">
             <p><b>{{ verdict }}</b></p>

@@ -30,16 +30,16 @@ export const Followed = {
       const [hope, food] = ["hope", "food"].map((name) => amount(this.story.arrays[name]?.[this.last] ?? null));
       if (this.last === 0) return "It has just been released.";
       const choices = {
-        random: ["It never refuses a step."],
+        random: ["It always moves when it can."],
         smart: ["The next cell was no worse than its own.", "The next cell was of a worse kind."],
         dreamer: [`Its cell gave ${food}, and it still hoped for ${hope}.`, `It has settled: its cell gives ${food}, more than its hope of ${hope}.`],
-      }[this.look.name] || ["Its rule allowed the step.", "Its rule refused the step."];
+      }[this.look.name] || ["Its rule said “move”.", "Its rule said “do not move”."];
       return {
         [states.moved]: this.canErr ? "It moved, by choice or by mistake." : `It moved. ${choices[0]}`,
         [states.choice]: `It stayed. ${choices[1]}`,
         [states.edge]: "It stayed. The edge of the map was in its way.",
         [states.barrier]: "It stayed. A barrier was in its way.",
-        [states.memory]: "It stayed. It had only just been on the next cell.",
+        [states.memory]: "It stayed. It does not go back to a cell that it has just left.",
         [states.rest]: "It stayed. It was resting.",
         [states.home]: "It stayed. The step led too far from home.",
         [states.dead]: `It ${this.story.about.starved ? "starved" : "was killed"} at step ${this.last}.`,
@@ -53,7 +53,7 @@ export const Followed = {
       while (step > 0 && !asked(step)) step--;
       if (!step || !about.used.length) return "";
       const shown = (name) => (["target", "stratum"].includes(name) ? STRATA[arrays[name][step]] : exact(arrays[name][step]));
-      const verdict = this.year.stateOf(this.index, step) === this.year.states.moved ? `go${this.canErr ? ", or the animat made a mistake" : ""}` : "refuse";
+      const verdict = this.year.stateOf(this.index, step) === this.year.states.moved ? `“move”${this.canErr ? ", or the animat made a mistake" : ""}` : "“do not move”";
       return `At step ${step} its rule saw ${about.used.map((name) => `${name} = ${shown(name)}`).join(", ")}, and said ${verdict}.`;
     },
     food() {

@@ -4,7 +4,7 @@ import { Message } from "./controls.js";
 import { capital, download } from "./format.js";
 import { LINE_COLOURS, SITE_COLOUR } from "./painting.js";
 import { reveal } from "./reveal.js";
-import { withStroke, withoutLast, written } from "./strokes.js";
+import { withStroke, withoutGaps, withoutLast, written } from "./strokes.js";
 
 const BRUSHES = { good: "g", medium: "m", bad: "b", barrier: "x" };
 const RADII = { Thin: 0, Wide: 2, Huge: 5 };
@@ -61,7 +61,8 @@ export const Palette = {
     capital,
     add(points) {
       const { tool, year: { ground, shape } } = this;
-      if (tool.kind !== "point") return this.change({ painting: withStroke(this.now.painting, written(tool.code, points)) });
+      const path = tool.kind === "line" ? withoutGaps(points, shape) : points;
+      if (tool.kind !== "point") return this.change({ painting: withStroke(this.now.painting, written(tool.code, path)) });
       const [x, y] = points[0];
       if (ground[(shape[1] - 1 - y) * shape[0] + x]) return this.change({ sites: `${x},${y}` });
       this.notice = "That cell is a barrier. Choose another.";
@@ -109,7 +110,7 @@ export const Palette = {
           <option v-for="(value, label) in radii" :key="label" :value="value">{{ label }} brush</option>
         </select>
         <button :disabled="!undone" @click="undo">Undo</button>
-        <button :disabled="!now.painting" @click="change({ painting: '' })">Clear</button>
+        <button :disabled="!now.painting && !now.sites" @click="change({ painting: '', sites: '' })">Clear</button>
         <button :disabled="!now.painting || !!lab.fault" @click="save">Save as files</button>
         <span class="note">{{ hint }}</span>
       </div>

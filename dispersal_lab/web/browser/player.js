@@ -123,7 +123,7 @@ export const Player = {
         <span class="season">{{ season }}</span>
         <slot name="switch" />
       </Transport>
-      <slot />
+      <slot name="tools" />
       <div class="stage" :class="{ together: isOneMap, placing, painting: tool }">
         <div>
           <div class="maps" :style="{ '--columns': Math.min(groups.length, 4) }">
@@ -163,7 +163,7 @@ export const Player = {
           <Followed v-else-if="story" :year="year" :step="step" :index="followed" :story="story" />
           <p v-else class="note">Click an animat on a map to see its path, and why it moves or stays.</p>
           <p v-if="panel === 'follow' && year.followable < year.animats" class="note">This handout can follow {{ year.followable }} animats of each strategy. A click picks the nearest of them.</p>
-          <p v-if="earlier.length && panel !== 'follow'" class="note faded-key">Faded: {{ earlier.map((run) => run.label).join("; ") }}.
+          <p v-if="earlier.length && panel !== 'follow'" class="note faded-key">Faded colours show {{ earlier.length > 1 ? "earlier runs" : "an earlier run" }}: “{{ earlier.map((run) => run.label).join("” and “") }}”.
             <button @click="$emit('forget')">Clear earlier runs</button></p>
         </div>
       </div>

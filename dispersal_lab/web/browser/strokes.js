@@ -1,6 +1,7 @@
 // A painting as text, which strokes.py reads: strokes joined by _, each a tool and its points.
 
 const TOLERANCE = 0.75; // cells by which a stroke may be straightened, to keep the link short
+const REACH = 2; // cells, or a fiftieth of a large map: a smaller gap is too small to see
 
 export const strokesOf = (painting) => (painting ? painting.split("_") : []);
 export const withStroke = (painting, stroke) => [...strokesOf(painting), stroke].join("_");
@@ -10,6 +11,20 @@ export const written = (tool, points) => [tool, ...straightened(points).map((poi
 export function inWords(painting) {
   const count = strokesOf(painting).length;
   return count ? `${count} stroke${count > 1 ? "s" : ""}` : "none";
+}
+
+// A fence or road that ends almost at the edge, or almost where it began, goes on to there.
+export function withoutGaps(points, shape) {
+  const reach = Math.max(REACH, Math.max(...shape) / 50);
+  const [first, last] = [points[0], points.at(-1)];
+  const apart = (one, other) => Math.hypot(one[0] - other[0], one[1] - other[1]);
+  const toEdge = ([x, y]) => {
+    const [nearest] = [[0, y], [shape[0], y], [x, 0], [x, shape[1]]].sort((one, other) => apart(one, [x, y]) - apart(other, [x, y]));
+    return apart(nearest, [x, y]) <= reach ? [nearest] : [];
+  };
+  const isRing = apart(first, last) <= reach && points.some((point) => apart(point, first) > 2 * reach);
+  const joined = isRing && !(toEdge(first).length && toEdge(last).length) ? [...points, first] : [...toEdge(first), ...points, ...toEdge(last)];
+  return joined.filter((point, place) => !place || apart(point, joined[place - 1]));
 }
 
 function distance([x, y], [fromX, fromY], [toX, toY]) {

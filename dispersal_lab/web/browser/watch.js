@@ -126,7 +126,7 @@ export const Watch = {
       const trial = lesson && this.lab.trialOf(settings, isShared);
       const words = changed.map((name) => {
         const label = (fields[name]?.label ?? name).toLowerCase();
-        if (!settings[name]) return `no ${label}`;
+        if (!settings[name]) return name === "rule" ? "without your rule" : `no ${label}`;
         return name === "painting" ? `${label} of ${inWords(settings.painting)}` : `${label} ${settings[name]}`;
       });
       const named = trial || words.slice(0, MOST_NAMED).join(", ") + (words.length > MOST_NAMED ? " and more" : "");
@@ -157,7 +157,7 @@ export const Watch = {
           :tool="painting && canPaint ? tool : null" :busy="loading" :opensAtEnd="isLive" @stroke="$refs.palette.add($event)"
           @played="notePlayed" @finished="lab.sawTrial(year.settings, year.isShared)" @place="place" @forget="played = []">
           <template #switch><button v-if="canPaint" :aria-pressed="String(painting)" @click="togglePainting">Paint the land</button></template>
-          <Palette v-if="painting && canPaint" ref="palette" :year="year" @tool="tool = $event" @change="paint" />
+          <template #tools><Palette v-if="painting && canPaint" ref="palette" :year="year" @tool="tool = $event" @change="paint" /></template>
         </Player>
       </div>
     </div>`,

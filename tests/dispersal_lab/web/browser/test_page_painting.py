@@ -40,12 +40,12 @@ def test_strokes_rerun_the_year_and_stay_in_the_link(visit, width):
     press(page, "Paint the land")
     drag(page, shape, (5.5, 30.5), (15.5, 30.5), (25.5, 30.5), (25.5, 10.5))
     wait_for_link(page, "painting", brushed := "g2-5.30-25.30-25.10")
-    expect(page.locator(".faded-key")).to_contain_text("Faded: no painting.")
+    expect(page.locator(".faded-key")).to_contain_text("an earlier run: “no painting”.")
     expect(page.locator(".step-counter")).to_have_text("Step 200 / 200")
     press(page, "Fence")
-    drag(page, shape, (0.2, 20), (20, 20), (40.5, 20))
+    drag(page, shape, (1.2, 20), (20, 20), (40.5, 20))
     wait_for_link(page, "painting", fenced := f"{brushed}_f-0.20-40.20")
-    expect(page.locator(".faded-key")).to_contain_text("Faded: painting of 1 stroke; no painting.")
+    expect(page.locator(".faded-key")).to_contain_text("“painting of 1 stroke” and “no painting”")
     press(page, "Release point")
     drag(page, shape, (8.5, 30.5))
     wait_for_link(page, "sites", "8,30")
@@ -55,6 +55,10 @@ def test_strokes_rerun_the_year_and_stay_in_the_link(visit, width):
     page.get_by_label("Brush", exact=True).select_option(label="Huge brush")
     drag(page, shape, (8.5, 30.5))
     expect(page.locator(".palette .message")).to_contain_text("nowhere to start")
+    press(page, "Clear")
+    wait_for_link(page, "sites", "")
+    press(page, "Undo")
+    wait_for_link(page, "sites", "8,30")
     press(page, "Undo")
     wait_for_link(page, "sites", "")
     assert (in_link(page, "painting"), in_link(page, "seed")) == (fenced, "3")
@@ -78,16 +82,18 @@ def test_the_keyboard_paints_and_undoes(visit):
     wait_for_link(page, "painting", "r-20.21-14.21")
     page.keyboard.press("Control+z")
     wait_for_link(page, "painting", "")
+    press(page, "Invent")
+    expect(page.locator(".palette")).to_have_count(0)
 
 
 def test_the_unpainted_run_stays_in_view_after_many_strokes(visit):
     page = visit("?size=40&steps=50&animats=10")
     press(page, "Paint the land")
     page.locator(".easel").focus()
-    for faded in ("", "painting of 1 stroke; ", "painting of 2 strokes; "):
+    for faded in ("", "“painting of 1 stroke” and ", "“painting of 2 strokes” and "):
         for key in ("Space", "Space", "ArrowUp"):
             page.keyboard.press(key)
-        expect(page.locator(".faded-key")).to_contain_text(f"Faded: {faded}no painting.")
+        expect(page.locator(".faded-key")).to_contain_text(f": {faded}“no painting”.")
 
 
 def test_strokes_made_while_the_server_is_busy_share_one_run(visit):
@@ -115,7 +121,7 @@ def test_a_slider_reruns_before_it_is_let_go(visit):
     page.mouse.move(box["x"] + box["width"], y, steps=5)
     wait_for_link(page, "winter", "20")
     page.mouse.up()
-    expect(page.locator(".faded-key")).to_contain_text("Faded: winter 2.")
+    expect(page.locator(".faded-key")).to_contain_text(": “winter 2”.")
 
 
 @pytest.mark.parametrize("width", [390, 1366])
@@ -124,7 +130,7 @@ def test_the_corridor_challenge(visit, width):
     press(page, "Corridor challenge")
     page.wait_for_selector(".corridor canvas")
     assert_accessible(page)
-    press(page, "Always the corridor")
+    press(page, "Clearly the corridor, for every strategy")
     drag(page, (44, 30), (8.5, 15.5), (20.5, 15.5), (36.5, 15.5))
     expect(page.get_by_text("48 of 72 cells left")).to_be_visible()
     press(page, "Score my design")

@@ -114,7 +114,7 @@ def test_grazed_cells_are_the_models_alone_and_together(visit):
         for step in (20, 40, 1):
             field(page, "Timeline").fill(str(step))
             assert page.locator("canvas").last.evaluate(STOCKS) == pytest.approx(stocks[step])
-    expect(page.locator(".faded-key")).to_contain_text("Faded: each alone.")
+    expect(page.locator(".faded-key")).to_contain_text(": “each alone”.")
     assert "layout=together" in page.url
     assert_accessible(page)
 
