@@ -22,6 +22,8 @@ from model.options import make_setup
 from model.parameters import ENGINE
 from model.support.errors import InputError
 
+_GETTING_READY = "Getting ready. The first time, this can take a minute or two."
+
 
 def configure_solara() -> None:
     from solara.server import settings
@@ -62,6 +64,7 @@ def serve_under_solara() -> None:
     command = click.get_current_context(silent=True)
     given = command.params if command else {}
     host, port = given.get("host") or "localhost", given.get("port") or PORT.default
+    print(_GETTING_READY, flush=True)
     configure_solara()
     file = open_board_file(None, port)
     teacher = Teacher(file.path)
@@ -80,6 +83,7 @@ def serve(
     with _listen(host, port) as listener:
         # Without this, each reply waits 40 ms for the last packet to be acknowledged.
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        print(_GETTING_READY, flush=True)
         offer, file = offer_from(options), open_board_file(board, port)
         everywhere = ipaddress.ip_address(bound := listener.getsockname()[0]).is_unspecified
         host = bound if everywhere else host  # It has several spellings.

@@ -155,10 +155,10 @@ export const Invent = {
             </tr>
           </tbody>
         </table>
-        <p class="note">On {{ card.landscapes }} fixed landscapes, not the one shown: three maps, in a mild and a harsh winter. Traps and the other settings of Watch do not count.</p>
-        <p class="note">{{ aboutScores }} Even a copy of Smart’s rule can differ from Smart by luck, because its animats take other random steps.</p>
         <Field :field="nameField" :value="name" :fault="nameFault" @change="name = $event" />
         <button :disabled="!isCurrent" @click="enter">Enter it on the board</button> <span role="status">{{ news }}</span>
+        <p class="note">On {{ card.landscapes }} fixed landscapes, not the one shown: three maps, in a mild and a harsh winter. Traps and the other settings of Watch do not count.</p>
+        <p class="note">{{ aboutScores }} Even a copy of Smart’s rule can differ from Smart by luck, because its animats take other random steps.</p>
       </div>
       <h2>What it can know</h2>
       <dl><div v-for="(meaning, word) in lab.offer.language.percepts" :key="word"><dt><code>{{ word }}</code></dt><dd>{{ meaning }} <span class="note">It is {{ lab.offer.language.ranges[word] }}.</span></dd></div></dl>
