@@ -35,6 +35,12 @@ def all_cores(_own_folder, monkeypatch):
 
 
 @pytest.fixture
+def pdf_only(monkeypatch):
+    """Draw a report's figures once, as PDF, which is the stricter format. Each PNG is left empty."""
+    monkeypatch.setattr("dispersal_lab.figures.drawing.png_of", lambda figure, dpi: b"")
+
+
+@pytest.fixture
 def dispersal(capsys):
     """Run a command line in this process, and check its exit status."""
 

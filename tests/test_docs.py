@@ -35,7 +35,7 @@ def _examples(_own_folder):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda p: p.name
 )
-def test_commands_and_snippets(page, dispersal, capsys):
+def test_commands_and_snippets(page, dispersal, capsys, pdf_only):
     printed = None  # by the last block, if it was run
     for mark, language, code in BLOCK.findall(page.read_text("utf-8")):
         if mark.startswith("file: "):

@@ -54,9 +54,13 @@ def _tables_text(tables: list[Captioned], design: Design, room: int) -> tuple[st
     return "\n\n".join(texts), all(are_whole)
 
 
-@lru_cache(maxsize=1)  # It is measured first, and printed after the report.
 def answer_text(results: StudyTables) -> str:
-    return wrapped(answer_of(results).sentences())
+    return wrapped(_sentences(results))
+
+
+@lru_cache(maxsize=1)  # They are measured first, and printed after the report.
+def _sentences(results: StudyTables) -> list[str]:
+    return answer_of(results).sentences()
 
 
 def files_text(folder: Path) -> str:

@@ -104,7 +104,7 @@ def test_swept_constants_reach_worker_processes():
     pd.testing.assert_frame_equal(here, there)
 
 
-def test_the_flag_the_design_file_and_python_agree_and_the_report_plots_it(dispersal):
+def test_the_flag_the_design_file_and_python_agree_and_the_report_plots_it(dispersal, pdf_only):
     dispersal("study", "--refuse-when", NAP, "--set", "nap.wake=5,30", *flags(QUICK), "--out", "a")
     Path("d.toml").write_text(f'refuse_when = "{NAP}"\n[sweep]\nnap.wake = [5, 30]')
     dispersal("study", "d.toml", *flags(QUICK), "--out", "b", "--no-report")

@@ -91,7 +91,7 @@ def test_our_png_is_matplotlibs_to_the_pixel():
         ),
     ],
 )
-def test_odd_designs(dispersal, options, expected):
+def test_odd_designs(dispersal, options, expected, pdf_only):
     dispersal("study", *flags(SMALL | {"replicates": 2} | options), "--out", "odd")
     assert expected in figures("odd")
 
