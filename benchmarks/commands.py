@@ -14,16 +14,24 @@ def main() -> None:
     print(machine())
     with tempfile.TemporaryDirectory() as scratch:
         study = ("study", "--no-report")
-        warm, whole = command(*study, repeats=5), command("study")
-        cold = command("study", repeats=1, env=os.environ | {"NUMBA_CACHE_DIR": scratch})
+        # Taking turns lets a change in the machine's load fall on all three alike.
+        turns = [
+            (
+                command(*study, repeats=2),
+                command("study", repeats=2),
+                command("study", repeats=1, env=os.environ | {"NUMBA_CACHE_DIR": f"{scratch}/{n}"}),
+            )
+            for n in range(3)
+        ]
+        warm, whole, cold = map(min, zip(*turns, strict=True))
         print(f"--help: {command('--help')}")
         print(f"The paper's study, with --no-report: {warm}")
         print(f"With its report: {whole}; {whole.seconds / warm.seconds:.1f} times as long")
         print(f"The first time: {cold}; {cold.seconds / warm.seconds:.1f} times as long")
 
         small = command(*study, "--replicates", 300)
-        large = command(*study, "--replicates", 3000, repeats=2)
-        single = command(*study, "--replicates", 3000, "--workers", 1, repeats=2)
+        large = command(*study, "--replicates", 3000, repeats=1)
+        single = command(*study, "--replicates", 3000, "--workers", 1, repeats=1)
         print(f"13,500 runs: {small}")
         print(f"135,000 runs: {large}; {large.seconds / small.seconds:.1f} times as long")
         print(f"The same on one core: {single}; {single.seconds / large.seconds:.2f} times as long")
@@ -59,29 +67,26 @@ def at_two_sizes(folder: Path) -> None:
     points = np.random.default_rng(0).normal(0, 100, (400, 2)).cumsum(axis=0)
     times = 1.7e9 + 7200 * np.arange(400)
     np.savetxt(track, np.column_stack([points, times]), "%.1f", ",", header="x,y,t", comments="")
+    two_winters = ("--winter", "2,3", "--no-rasters")
     cases = {
         "A grazed study": (30, "study", "--bite", 0.1),
-        "A study with a road and patches": (
-            30,
-            "study",
-            *valley,
-            *road,
-            "--winter",
-            "2,3",
-            "--no-rasters",
-        ),
+        "A study with a road and patches": (30, "study", *valley, *road, *two_winters),
         "A comparison of as many runs": (30, "compare", *valley, *road, "--scenario", "a:winter=3"),
-        "A fit to 400 fixes": (3000, "fit", "--observed-tracks", track),
+        "A fit of Smart to 400 fixes": (
+            3000,
+            "fit",
+            "--observed-tracks",
+            track,
+            "--strategy",
+            "smart",
+        ),
     }
     for name, (usual, *words) in cases.items():
-        one, ten = (
-            command(*words, "--no-report", "--replicates", n, repeats=1)
-            for n in (usual, 10 * usual)
-        )
-        print(
-            f"{name}: {one}. Ten times the size: {ten}; {ten.seconds / one.seconds:.1f} times as "
-            "long"
-        )
+        one = command(
+            *words, "--no-report", "--replicates", usual, repeats=2
+        )  # The first compiles.
+        ten = command(*words, "--no-report", "--replicates", 10 * usual, repeats=1)
+        print(f"{name}: {one}. Ten times the size: {ten}; {ten.seconds / one.seconds:.1f} times")
 
 
 def large_tile(folder: Path) -> list[Path]:

@@ -160,6 +160,5 @@ def rounded_coordinates(sites: pd.DataFrame, design: Design) -> dict[str, list[s
         sizes |= dict.fromkeys(("longitude", "latitude"), in_degrees)
     digits = {name: -math.floor(math.log10(size / 2)) for name, size in sizes.items()}
     return {
-        name: [f"{v:z.{max(places, 0)}f}" for v in sites[name]]
-        for name, places in digits.items()
+        name: [f"{v:z.{max(places, 0)}f}" for v in sites[name]] for name, places in digits.items()
     }
