@@ -11,7 +11,7 @@ from pathlib import Path
 from timing import ROOT, command, machine
 
 RELEASE = "674d88b"  # 1.1.0
-TURNS = 5
+TURNS = 7
 # Each version has this function in its own benchmarks, and runs it on its own code.
 KERNEL = """
 import engines

@@ -51,7 +51,7 @@ def refusals_of(runs: Iterable[tuple[Setup, int]], *, on_mesa: bool = False) -> 
             how = "every step, so its animats never moved"
         else:
             how = f"almost every step ({share:.1%}), so its animats hardly moved"
-        why = "Its condition is true where they stand, and staying put does not change that."
+        why = "The rule says “do not move”, and waiting does not change its answer."
         if custom and inverts_bits(custom.refuses):
             why = "It uses ~, but in Python both ~True and ~False count as true. Write not instead."
     elif share <= _ALMOST_NEVER:

@@ -61,7 +61,7 @@ def test_a_reading_reads_as_itself_and_a_mistake_lies_in_the_text(pieces):
         ("food > MEDIUM", "almost every step", "a kind of cell"),
         ("food == GOOD", "no step, so it decides like Random", "a kind of cell"),
         ("food > 200", "no step", "at most 100 here"),
-        ("moves < 5", "every step", "staying put does not change that"),
+        ("moves < 5", "every step", "waiting does not change its answer"),
     ],
 )
 def test_a_rule_that_always_or_never_refuses_is_explained(condition, share, why, dispersal):

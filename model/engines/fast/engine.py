@@ -38,7 +38,7 @@ from model.setup import Setup, Start, recipe_for, start_of
 _STRIDES = pack_strides(STRIDES)
 # The paper's three rules have loops of their own, whatever the strategy that follows one is called.
 _KINDS = {
-    repr(BUILT_IN_RULES[name]): kind
+    BUILT_IN_RULES[name]: kind
     for name, kind in zip(BUILT_IN, (RANDOM, SMART, DREAMER), strict=True)
 }
 
@@ -185,7 +185,7 @@ def _rules(setup: Setup, *, extended: bool = False) -> tuple[np.ndarray, Machine
     rows, programs, first = [], [np.empty(0, INSTRUCTION)], 0
     for strategy in setup.strategies:
         assert strategy.formula
-        kind = _KINDS.get(repr(strategy.formula), CUSTOM)
+        kind = _KINDS.get(strategy.formula, CUSTOM)
         if kind == CUSTOM:
             programs.append(program_of(strategy.formula))
         last = sum(map(len, programs))

@@ -18,7 +18,6 @@ from model.lines import FENCE, NO_LINES
 from model.support.errors import InputError
 from model.support.values import Choice
 
-DRAWN_OPTIONS = ("paint", "fence", "road", "patches")
 _log = logging.getLogger("dispersal_lab")
 _NOTABLE_NECK = 2  # cells long
 _NOTABLE_LOSS = 0.25  # of a polygon's area
