@@ -88,8 +88,8 @@ def edge_sentences(edge_shares: pd.Series | None, design: Design) -> list[str]:
         period = "a year" if design.is_a_year else "one run"
         sentences.append(
             "The map’s edge and missing data are walls here. If the real land continues, these "
-            f"results depend on where the map ends. An animat can walk up to {margin} in "
-            f"{period}. Try a larger map."
+            f"results depend on where the map ends. In {period}, 95% of animats stay within "
+            f"{margin} of their start. Try a larger map."
         )
     elif edge_shares.max() >= NOTABLE_EDGE_SHARE:
         has_rivals = len(design.candidates or design.sites) > 1

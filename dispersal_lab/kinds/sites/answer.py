@@ -81,7 +81,7 @@ class SearchAnswer(Answer):
         table = sites[["rank", "site"]].assign(**rounded_coordinates(sites, design))
         caption = f"The shortlist, by {metric_words(metric)} in new runs, with 95% intervals."
         if design.swept:
-            # These set the order. The standing in sites.csv is that of the first round.
+            # These set the order.
             found = standings(results.assumptions["score"].to_numpy().reshape(-1, len(sites)))
             table["standing: worst, mean"] = [
                 f"{own.min():.0%}, {own.mean():.0%}" for own in found.T
@@ -223,6 +223,11 @@ def _on_assumptions(results: StudyTables, design: Design) -> list[str]:
         f"The search tried {count} sets of assumptions, and chose the sites that do best under "
         f"their worst set. {first['site']} {lead}."
     ]
+    if by_edge := int(np.sum(own.get("edge_could_explain_typical", 0))):
+        sentences[0] += (
+            f" Under {by_edge} of the {count} sets it scores higher, but the map’s edge could "
+            "explain that lead."
+        )
     correlations = agreement.set_index("parameter")["rank_correlation"]
     correlations = correlations.rename(lambda name: label_of(name).lower())
     known, unknown = correlations.dropna(), list(correlations.index[correlations.isna()])

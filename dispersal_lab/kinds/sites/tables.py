@@ -37,6 +37,10 @@ def search_tables(design: Design, progress: Progress, *, is_finished: bool) -> T
         # Only the first round has every candidate, on one seed.
         standing = standings(all_scores(design, first_round).min(axis=2))[:, finalists]
         tables["assumptions"] = _by_assumption(design, judged, order, screened["site"], standing)
+        # These set the order: the standings among the shortlist, in the new runs.
+        fresh_scores = tables["assumptions"]["score"].to_numpy().reshape(count, len(order))
+        tables["sites"]["standing"] = standings(fresh_scores).min(axis=0)
+        tables["sites"]["screened_standing"] = standing.min(axis=0)[order]
         tables["agreement"] = rank_agreement(first_round[..., ONE_HALF:].min(axis=2), design)
     return tables
 
@@ -87,7 +91,7 @@ def _shortlist(
         table["edge_share"] = np.max([each.edge_share for each in judged], axis=0)
         table["edge_could_explain"] = behind & ~surely_behind
         table["edge_could_explain_typical"] = beats & ~surely_beats
-    return table.join(screened.filter(["standing"]))
+    return table
 
 
 def _by_assumption(
@@ -96,11 +100,13 @@ def _by_assumption(
     parts = []
     for assumption, each, own_standing in zip(design.conditions(), judged, standing, strict=True):
         about = pd.DataFrame({"site": names} | {name: assumption[name] for name in design.swept})
+        beats, surely_beats = each.beats_typical()
         part = about.join(each.columns(design.names)).assign(
             standing=own_standing,
             behind_the_best=each.behind(order[0]).surely,
-            beats_typical=each.beats_typical().surely,
+            beats_typical=surely_beats,
             edge_share=each.edge_share,
+            edge_could_explain_typical=beats & ~surely_beats,
         )
         parts.append(part.iloc[order])
     return pd.concat(parts, ignore_index=True)

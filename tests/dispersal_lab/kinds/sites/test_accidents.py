@@ -140,7 +140,7 @@ def test_assumptions_are_ranked_by_the_worst_and_the_one_that_matters_is_named()
     assert "depends most on winter." in said(found)
     assert "100 m a step, at most 6 km a year" in said(found)
     by_winter = found.assumptions.groupby("site")["standing"].min()
-    assert found.sites["standing"].tolist() == by_winter[found.sites["site"]].tolist()
+    assert found.sites["screened_standing"].tolist() == by_winter[found.sites["site"]].tolist()
     alone = [run_sites(**options, winter=each).sites["x"][0] for each in (1, 5)]
     assert alone[0] < found.sites["x"][0] <= alone[1]
     pd.testing.assert_frame_equal(run_sites("a/design.toml").sites, load_results("a").sites)
@@ -187,7 +187,7 @@ def test_cell_size_is_coarsen_where_that_fits():
             {"sites": [(5, 5)], "replicates": 12, "landscape": refuge(22, 1)},
             "On a larger map they may change",
         ),
-        (run_study, {}, "depend on where the map ends"),
+        (run_study, {}, "where the map ends. In one run, 95% of animats stay within"),
         (run_evolution, {"generations": 2}, "depend on where the map ends"),
     ],
 )
@@ -205,7 +205,7 @@ def test_the_shortlist_has_the_standings_of_the_candidates():
     }
     results = run_sites(**options, candidates=9, replicates=6, sweep={"winter": [2, 4]})
     standing = results.candidates.set_index("site")["standing"]
-    assert list(results.sites["standing"]) == list(standing[results.sites["site"]])
+    assert list(results.sites["screened_standing"]) == list(standing[results.sites["site"]])
 
 
 def test_an_assumption_that_kills_everybody_is_not_said_of_all_assumptions():
@@ -213,3 +213,13 @@ def test_an_assumption_that_kills_everybody_is_not_said_of_all_assumptions():
     found = run_sites(**options, sweep={"move_cost": [25, 5000]})
     assert found.assumptions.groupby("move_cost")["score"].max().tolist() == [1, 0]
     assert "Every candidate scored 0 under its worst assumptions" in said(found)
+
+
+def test_the_edge_is_named_if_it_spoils_a_lead_under_some_assumption():
+    land = np.hstack([np.full((12, 6), 3), np.full((12, 30), 1)])
+    options = {"strategy": "random", "steps": 100, "animats": 20, "longest_section": 3}
+    options |= {"candidates": 12, "top": 2, "replicates": 6, "initial_energy": 30}
+    sweep = {"risk": ["0/0/0", "0.03/0/0"]}
+    found = run_sites(landscape=land, move_cost=0, stay_cost=0, sweep=sweep, **options)
+    assert found.assumptions["edge_could_explain_typical"][::2].tolist() == [False, True]
+    assert "any set. Under 1 of the 2 sets it scores higher, but the map’s edge" in said(found)

@@ -80,3 +80,4 @@ def test_the_standings_that_are_shown_give_the_order(seed):
     shown = [[int(each) for each in row.replace("%", "").split(",")] for row in words]
     assert shown == sorted(shown, reverse=True)
     assert shown[0] > shown[-1]
+    assert (100 * found.sites["standing"]).round().tolist() == [worst for worst, _ in shown]
