@@ -32,6 +32,7 @@ from dispersal_lab.study.method import Job, Method, Tables
 from dispersal_lab.study.samples import Samples
 from model.engines.running import replicate_outcome
 from model.inputs.animal import ANIMAL_FILE, ANIMAL_FORMAT
+from model.inputs.files.counting import counted
 from model.inputs.places.drawing import hash_of
 from model.inputs.places.tracks import Tracks, read_tracks
 from model.options import cell_in_metres
@@ -41,6 +42,8 @@ from model.support.errors import InputError
 from model.support.values import is_constant
 
 _TRACKS_SECTION = 50  # cells, so that the walk does not hang on the map's size
+_NOTABLE_NOISE = 1.5  # times a figure's standard error
+_MOST_ADVISED = 10_000  # animats
 
 
 class Fit(Method):
@@ -106,6 +109,27 @@ class Fit(Method):
             yield from super().cautions(setup)
         elif setup.habitat and setup.habitat.fixed_risk is not None:
             yield "the class table has risks of its own, which the fitted risk does not replace."
+        yield from self._too_few_animats()
+
+    def _too_few_animats(self) -> Iterator[str]:
+        """Chance in a small run adds to the figure's error, and so widens the estimates."""
+        if "survival" not in self.figures or "animats" in self.design.ranges:
+            return
+        (share, error), animats = self.figures["survival"], self.design.values_of("animats")[0]
+        noise = math.sqrt(share * (1 - share) / animats)
+        if noise <= _NOTABLE_NOISE * error:
+            return
+        if any(name.endswith("_sum") for name in self.figures):
+            remedy = "observe means in place of sums, and raise --animats"
+        elif (enough := animats * min(2 * noise / error, 1e6) ** 2) > _MOST_ADVISED:
+            remedy = "raise --animats"
+        else:
+            remedy = f"use --animats {math.ceil(round(enough / 50, 6)) * 50}"
+        yield (
+            f"with {counted(animats, 'animat')}, simulated survival varies by about {noise:.2g} "
+            f"by chance. That is more than your standard error, {error:g}, so the estimates will "
+            f"be wider than they need to be. To avoid that, {remedy}."
+        )
 
     def design_entries(self, setup: Setup, archive: Any) -> dict[str, Any]:
         size, tracks = self.design.settings["cell_size"], setup.observed_tracks

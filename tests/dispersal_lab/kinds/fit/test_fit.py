@@ -275,3 +275,11 @@ def test_both_engines_run_the_animal_alike(tracked):
 def test_what_cannot_be_fitted_is_refused(options, message):
     with pytest.raises(InputError, match=message):
         run_fit(**options)
+
+
+@pytest.mark.parametrize("animats", [20, 400])
+def test_too_few_animats_for_a_figures_error_are_warned_of(dispersal, animats):
+    options = ["--observed", "survival=0.55+-0.05", "--animats", animats, "--dry-run"]
+    done = dispersal("fit", *options, "--size", 20, "--steps", 20, "--strategy", "smart")
+    for words in ("varies by about 0.11 by chance", "use --animats 400."):
+        assert (words in " ".join(done.err.split())) == (animats == 20)
