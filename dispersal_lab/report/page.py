@@ -1,6 +1,7 @@
 """report.html: one self-contained page, with its figures also as files."""
 
 import base64
+import re
 from pathlib import Path
 
 import jinja2
@@ -50,6 +51,8 @@ def draw_report(
     set_aside(path, figure_files(path, but=[each.name for each in figures]))
 
     tables = [*[answer.headline()] * (not answer.main_table_ranks), *answer.further_tables()]
+    if not results.complete:
+        tables = [(_without_files(caption), table) for caption, table in tables]
     loader = jinja2.FileSystemLoader(Path(__file__).parents[1])
     template = jinja2.Environment(loader=loader, autoescape=True).get_template(answer.template)
     page = template.render(
@@ -63,7 +66,7 @@ def draw_report(
         answer=sentences,
         note=answer.note,
         ranking=answer.headline() if answer.main_table_ranks else answer.ranking(),
-        tables=[(caption, in_plain_words(table)) for caption, table in tables],
+        tables=[(caption, in_plain_words(table)) for caption, table in tables if not table.empty],
         most_rows=_MOST_ROWS,
         figures=figures,
         encoded=lambda png: base64.b64encode(png).decode(),
@@ -72,6 +75,11 @@ def draw_report(
     )
     write_file(path / "report.html", page.encode())
     return path / "report.html"
+
+
+def _without_files(caption: str) -> str:
+    """Drop the sentences that cite a CSV file, since only a finished study writes those."""
+    return " ".join(each for each in re.split(r"(?<=\.) ", caption) if ".csv" not in each)
 
 
 def _save_table(path: Path, table: pd.DataFrame | None) -> None:

@@ -150,12 +150,11 @@ class ComparisonAnswer(Answer):
             + ("" if pd.isna(low) else f" ({100 * low:+z.1f} to {100 * high:+z.1f})")
             for mean, low, high in rows[["difference", "low", "high"]].to_numpy(float)
         ]
+        caption = "Changes from the baseline in percentage points, with 95% intervals."
+        if not self.results.complete:
+            return caption, table
         table["clear"] = np.where(rows["is_sure"], "yes", "no")
-        return (
-            "Changes from the baseline in percentage points, with 95% intervals. differences.csv "
-            "has every metric.",
-            table,
-        )
+        return f"{caption} differences.csv has every metric.", table
 
     def short_tables(self, lines: int) -> list[Captioned]:
         rows, shown = headline_differences(self.results), self._table_rows()

@@ -21,6 +21,11 @@ from model.support.values import known_names
 _log = logging.getLogger("dispersal_lab")
 READING = ("classes", *MAP_READING)
 OWN_GRID = "own_grid"
+_CANNOT_RESAMPLE = (
+    "has no coordinates, so it cannot be resampled in the same way as the baseline's map. Give it "
+    "as a DataArray or a file with the baseline's coordinates. If you read that with "
+    "read_landscape, give the baseline's coarsen or cell_size there too."
+)
 
 
 def as_read(habitat: HabitatMap) -> HabitatMap:
@@ -56,6 +61,9 @@ def inherited(request: Request, baseline: HabitatMap, changes: dict[str, Any]) -
     if is_array(given) and given.ndim == 2:
         options.pop("band", None)
     if isinstance(given, np.ndarray) and baseline.georeference:
+        is_sized = options.get("cell_size") and baseline.reading.cell_size
+        if is_sized and not changes.keys() & {"cell_size", "coarsen"}:
+            raise InputError(f"its NumPy array {_CANNOT_RESAMPLE}")
         options.pop("crop", None)  # It is in coordinates, so the array must be the window itself.
     return replace(request, options=options)
 
@@ -112,8 +120,11 @@ def check_resampled_alike(ours: HabitatMap, theirs: HabitatMap) -> None:
     """Each file is resampled by itself. Unless that is done alike, unchanged land would differ."""
     is_merged = ours.coarsen > 1 or ours.open_in_file is not None
     if is_merged:
+        is_same_grid = _grid_before_merging(ours) == _grid_before_merging(theirs)
+        if not is_same_grid and theirs.georeference and not ours.georeference:
+            raise InputError(f"{ours.path.name} {_CANNOT_RESAMPLE}")
         # A block that is partly without data would be judged by its other part alone.
-        is_alike = _grid_before_merging(ours) == _grid_before_merging(theirs) and not (
+        is_alike = is_same_grid and not (
             ours.missing is not None and theirs.strata[ours.missing].any()
         )
     else:

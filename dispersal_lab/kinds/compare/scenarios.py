@@ -113,8 +113,10 @@ def _blaming(name: str) -> Iterator[None]:
     thread, log = threading.get_ident(), logging.getLogger("dispersal_lab")
 
     def with_name(record: logging.LogRecord) -> bool:
-        if record.thread == thread and (text := record.getMessage()).startswith("Warning: "):
-            record.msg, record.args = text.replace(": ", f": in the scenario {name}, ", 1), ()
+        text, start = record.getMessage(), f"Warning: in the scenario {name}, "
+        # A record passes here twice if warnings are being recorded for the report.
+        if record.thread == thread and text.startswith("Warning: ") and not text.startswith(start):
+            record.msg, record.args = text.replace("Warning: ", start, 1), ()
         return True
 
     log.addFilter(with_name)

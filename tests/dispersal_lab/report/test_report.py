@@ -15,6 +15,8 @@ from dispersal_lab.figures.drawing import all_painters, encode, house_style, pan
 from dispersal_lab.kinds.sweep.figures.curves import density, metric_grid
 from dispersal_lab.kinds.sweep.figures.radars import overall_radars
 from dispersal_lab.study.answer import answer_of
+from dispersal_lab.study.design_file import prepare
+from dispersal_lab.study.runner import carry_out
 from helpers import DATA, EXAMPLES, SETTLER, SMALL, VALLEY, flags, posix_only
 from input_files import write_grid
 
@@ -198,3 +200,30 @@ def test_maps_of_flows_and_crossings_say_so_when_there_are_none():
         assert words in all_painters(roaming)[name]().caption
     most = roaming.tables["crossings"]["crossings"].max()
     assert f"largest is {most:.2g} " in all_painters(roaming)["crossings"]().caption
+
+
+def test_a_maps_warning_names_its_file():
+    Path("land.asc").write_text(
+        "ncols 8\nnrows 8\nxllcorner 500000\nyllcorner 5000000\ncellsize 100\n" + "3 " * 64
+    )
+    run_study(landscape="land.asc", cell_size=200, steps=10, winter=2, replicates=1, out="a")
+    assert "land.asc: It does not say what its units are" in write_report("a").read_text("utf-8")
+
+
+@pytest.mark.parametrize("share", [0.01, 0.7])
+def test_an_interrupted_comparison_claims_nothing_and_cites_no_file(share):
+    def stop(done, total):
+        if done >= share * total:
+            raise KeyboardInterrupt
+
+    options = {"size": 12, "map": "good", "steps": 10, "winter": 2, "strategy": "random"}
+    options |= {"replicates": 12, "scenarios": {"s": {"move_cost": 5000}}}
+    method, setup = prepare("compare", None, options, {})
+    with pytest.raises(KeyboardInterrupt):
+        carry_out(method, setup, out=Path("a"), workers=1, on_progress=stop)
+    page = write_report("a").read_text("utf-8")
+    assert "incomplete" in page
+    assert ("<th>change, in points</th>" in page) == (share > 0.5)
+    assert ".csv" not in page
+    assert "<th>clear</th>" not in page
+    assert not re.search(r"<tbody>\s*</tbody>", page)

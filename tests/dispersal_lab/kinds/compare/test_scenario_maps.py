@@ -182,6 +182,19 @@ def test_warnings_name_the_scenario_and_count_the_cells(caplog):
     holed = LAND.astype(float)
     holed[0, :3] = np.nan
     run_comparison(landscape=LAND, scenarios={"holed": {"landscape": holed}}, **SHORT)
-    assert "in the scenario holed, array.npy has no data for 3 of" in caplog.text
+    assert "Warning: in the scenario holed, array.npy has no data for 3 of" in caplog.text
     run_comparison(landscape=holed, scenarios={"full": {"landscape": LAND}}, **SHORT)
     assert "in the scenario full, array.npy has open land in 3 of" in caplog.text
+
+
+@pytest.mark.parametrize("reading", [{"coarsen": 3}, {"cell_size": 250}])
+def test_a_bare_array_over_a_resampled_map_gets_remedies_that_work(reading):
+    land = LAND.copy()
+    land[5, 3:20] = 0  # a barrier, which is kept at the file's own cells
+    reading = reading | {"classes": {0: "barrier", 1: "bad", 2: "medium", 3: "good"}}
+    options = SHORT | reading | {"landscape": labelled(land)}
+    with pytest.raises(InputError, match=r"no coordinates, so it cannot be resampled.*DataArray"):
+        run_comparison(**options, scenarios={"s": {"landscape": land}})
+    for plan in (labelled(land), read_landscape(labelled(land), **reading)):
+        results = run_comparison(**options, scenarios={"s": {"landscape": plan}})
+        assert not results.differences["difference"].fillna(0).any()
