@@ -4,6 +4,7 @@ import platform
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Callable
 from importlib.metadata import version
@@ -60,9 +61,12 @@ def command(*arguments: Any, repeats: int = 3, **options: Any) -> Usage:
                 stderr=subprocess.DEVNULL,
                 **options,
             )
-            while process.poll() is None:
+            # Looking more often would take time from a command that fills every core.
+            waiter = threading.Thread(target=process.communicate)
+            waiter.start()
+            while waiter.is_alive():
                 peak = max(peak, _resident(process))
-                time.sleep(0.03)
+                waiter.join(0.1)
             if process.returncode:
                 raise SystemExit(f"dispersal {' '.join(map(str, arguments))} failed")
             usages.append(Usage(time.perf_counter() - start, peak / 1e6))

@@ -87,7 +87,11 @@ def open_drawing_pool(cores: int, *, about_to_run: str = "") -> Iterator[Drawing
         return
     from loky import ProcessPoolExecutor
 
-    executor = ProcessPoolExecutor(helpers, initializer=start_worker, initargs=(None, os.getpid()))
+    # Drawing needs no linear algebra, whose idle threads would spin on the study's cores.
+    one_thread = {"OPENBLAS_NUM_THREADS": "1"}
+    executor = ProcessPoolExecutor(
+        helpers, initializer=start_worker, initargs=(None, os.getpid()), env=one_thread
+    )
     with closing(DrawingPool(executor, helpers, about_to_run=about_to_run)) as drawing_pool:
         yield drawing_pool
 
