@@ -105,9 +105,9 @@ def test_a_part_of_a_year_is_not_called_a_year():
     steps = whole.runs["steps"][0]
     assert len(whole.series) == steps + 1
     assert f"A year has {steps} steps" in whole.answer
-    assert "in a year." in whole.answer
+    assert "In a year, 95%" in whole.answer
     assert f"about {round(20 / steps * 365.25)} days" in short.design.cautions[0]
-    assert "in a year" not in short.answer
+    assert "in a year" not in short.answer.lower()
     assert "about 37 days" in planned(animal="animal.json", steps=20).design.cautions[0]
     scenario = planned("compare", animal="animal.json", scenarios={"short": {"steps": 20}}).design
     assert "about 37 days" in scenario.cautions[0]
