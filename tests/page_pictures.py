@@ -32,7 +32,7 @@ def painting(page, address):
 
 def corridor(page, address):
     page.goto(f"{address}/?view=corridor")
-    press(page, "It depends on the strategy")
+    press(page, "The corridor for Smart; about the same for the others")
     press(page, "Score my design")
     press(page, "Explain")
     press(page, "One wide corridor")
