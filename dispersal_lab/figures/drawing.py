@@ -188,7 +188,7 @@ def joined(pieces: Sequence[np.ndarray]) -> np.ndarray:
 
 
 def line_with_bars(axes: Any, x: Any, y: Any, margins: np.ndarray, **style: Any) -> None:
-    """Draw as `errorbar` does, in half the time. The `margins` are down and up."""
+    """Draw as `errorbar` does, with fewer artists. The `margins` are down and up."""
     x, y = np.asarray(x, float), np.asarray(y, float)
     ends = np.column_stack([y - margins[0], y + margins[1], np.full(len(y), np.nan)])
     caps = "_" if style["marker"] else ""
